@@ -1,0 +1,1 @@
+"""Run times as ratios to peers, at equal accuracy."""

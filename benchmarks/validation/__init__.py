@@ -1,0 +1,1 @@
+"""Accuracy against papers, planted truths and real recordings."""

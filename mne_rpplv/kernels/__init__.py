@@ -1,0 +1,5 @@
+"""The mathematics: arrays in, arrays out, with no import of MNE."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
