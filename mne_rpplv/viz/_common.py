@@ -1,0 +1,128 @@
+"""What every figure shares: axes, plain-text labels, node ticks and colour scales."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, Literal, cast
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.cm import ScalarMappable
+from matplotlib.colorbar import Colorbar
+from matplotlib.colors import Colormap, Normalize
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, Locator
+from numpy.typing import ArrayLike
+
+from ._quantities import describe_values
+
+MISSING_COLOR = "0.7"
+
+_FONT_SIZES = (6.0, 9.0)  # points: the smallest legible one, and the usual one
+_LINE_SPACING = 1.1
+
+
+def get_axes(
+    ax: Axes | None,
+    *,
+    figsize: tuple[float, float] | None = None,
+    projection: str | None = None,
+) -> tuple[Figure, Axes]:
+    """Return ``ax`` and its figure, or new ones (``figsize`` in inches) for None."""
+    if ax is None:
+        figure = plt.figure(figsize=figsize, layout="constrained")
+        return figure, figure.add_subplot(projection=projection)
+    if not isinstance(ax, Axes):
+        raise TypeError(f"ax must be one Matplotlib Axes, got {type(ax).__name__}.")
+    if projection is not None and ax.name != projection:
+        raise ValueError(f"ax must be made with projection={projection!r}.")
+    return cast(Figure, ax.figure.figure), ax
+
+
+def finish(figure: Figure, show: bool) -> Figure:
+    """Show the figure if asked, where the backend has a screen, and return it."""
+    if show and plt.get_backend().lower() not in {"agg", "pdf", "ps", "svg"}:
+        plt.show()
+    return figure
+
+
+def plain(text: object) -> str:
+    """Escape a user's text, so that Matplotlib prints it and never parses it."""
+    printable = "".join(char if char.isprintable() else " " for char in str(text))
+    return printable.replace("$", r"\$")
+
+
+def label_nodes(ax: Axes, which: Literal["x", "y"], names: Sequence[object]) -> None:
+    """Name the positions 0, 1, ... of an axis, thinned so that no labels overlap.
+
+    The thinning follows the view, so that zooming in reveals every name.
+    """
+    axis = ax.xaxis if which == "x" else ax.yaxis
+    labels = dict(enumerate(map(plain, names)))
+    room = _length_in_points(axis) / len(labels) / _LINE_SPACING
+    size = float(np.clip(math.floor(room), *_FONT_SIZES))
+    axis.set_major_locator(_ThinnedTicks(len(labels), size * _LINE_SPACING))
+    axis.set_major_formatter(FuncFormatter(lambda at, _: labels.get(round(at), "")))
+    rotation = 90 if which == "x" else 0
+    axis.set_tick_params(labelsize=size, labelrotation=rotation, length=2, pad=2)
+
+
+def inches_for(n_labels: int, *, at_least: float = 3.0, at_most: float = 10.0) -> float:
+    """Choose the length of an axis that is to carry ``n_labels`` names."""
+    return float(np.clip(n_labels * 0.115, at_least, at_most))
+
+
+def color_scale(
+    con: Any,
+    values: ArrayLike,
+    *,
+    cmap: str | Colormap | None = None,
+    vlim: tuple[float | None, float | None] = (None, None),
+) -> ScalarMappable:
+    """Choose colours (``.cmap``, ``.norm``) for ``values`` of the result ``con``.
+
+    Signed quantities diverge from their neutral value. Missing values are grey.
+    """
+    quantity = describe_values(con)
+    values = np.asarray(values, dtype=float)
+    departures = values[np.isfinite(values)] - quantity.neutral
+    reach = float(np.abs(departures).max(initial=0.0)) or 0.5
+    if quantity.is_pvalue:
+        default, limits = "viridis_r", (0.0, 1.0)
+    elif quantity.signed or (departures < 0).any():
+        default, limits = "RdBu_r", (quantity.neutral - reach, quantity.neutral + reach)
+    else:
+        default, limits = "viridis", (0.0, reach)
+    low, high = (a if b is None else b for a, b in zip(limits, vlim, strict=True))
+    if not low < high:
+        raise ValueError(f"vlim must be (low, high), got ({low:g}, {high:g}).")
+    colors = plt.get_cmap(cmap or default).with_extremes(bad=MISSING_COLOR)
+    return ScalarMappable(Normalize(low, high), colors)
+
+
+def add_colorbar(ax: Axes, scale: ScalarMappable, con: Any, **style: Any) -> Colorbar:
+    """Put a colour bar beside ``ax``, named for the values of ``con`` with units."""
+    style = {"fraction": 0.05, "pad": 0.02, "aspect": 30} | style
+    label = plain(describe_values(con).label)
+    return ax.figure.colorbar(scale, ax=ax, label=label, **style)
+
+
+def _length_in_points(axis: Any) -> float:
+    box = axis.axes.bbox
+    pixels = box.width if axis is axis.axes.xaxis else box.height
+    return float(pixels * 72 / axis.axes.figure.dpi)
+
+
+class _ThinnedTicks(Locator):
+    """Ticks on whole numbers below ``count``, at least ``spacing`` points apart."""
+
+    def __init__(self, count: int, spacing: float) -> None:
+        self.count, self.spacing = count, spacing
+
+    def __call__(self) -> Sequence[float]:
+        axis = cast(Axis, self.axis)
+        low, high = sorted(axis.get_view_interval())
+        step = math.ceil((high - low) * self.spacing / max(_length_in_points(axis), 1))
+        first, last = max(math.ceil(low), 0), min(math.floor(high), self.count - 1)
+        return list(range(first, last + 1, max(step, 1)))
