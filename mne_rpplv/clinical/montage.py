@@ -1,0 +1,144 @@
+"""The bipolar montage along the shafts of depth electrodes."""
+
+import re
+from collections import defaultdict
+from typing import Any
+
+import mne
+import numpy as np
+
+from .._checks import list_names
+from .._logging import logger, warn
+from ._contact_names import Contact, bare_name, parse_contact, parse_pair
+
+__all__ = ["bipolar_montage", "bipolar_pairs"]
+
+_LONGEST_SHAFT = 20  # contacts; anything longer is a grid
+_MIDLINE = re.compile(r"(Fp|AF|F|FC|C|CP|P|PO|O)z\.*", re.I)
+_TEN_TWENTY = re.compile(r"(Fp|O|A|M)[12]|[FP][3478]|C[34]|T[3-8]", re.I)
+_TEN_TEN = re.compile(r"(Fp|AF|F|FC|FT|C|T|CP|TP|P|PO|O|A|M)(\d|10)", re.I)
+
+
+def bipolar_pairs(info: mne.Info) -> dict[str, tuple[str, str]]:
+    """Pair each good contact with the next one on its shaft.
+
+    Shafts and numbers are read from names such as ``A1``, ``A'1``, ``POL LA10`` and
+    ``EEG B'2-Ref``. No pair spans a bad contact or a gap in the numbering, since it
+    would be twice as long as the others. On a grid with positions, no pair joins the
+    end of one row to the start of the next.
+
+    Parameters
+    ----------
+    info : instance of mne.Info
+        Its sEEG, ECoG, DBS and EEG channels are paired, scalp electrodes excepted.
+
+    Returns
+    -------
+    pairs : dict
+        Maps each pair's name, such as ``"LA1-LA2"``, to its two channels.
+    """
+    pairs = {}
+    for shaft, channels in _find_shafts(info).items():
+        neighbours = {
+            f"{Contact(shaft, number)}-{Contact(shaft, number + 1)}": pair
+            for number in sorted(channels)
+            if None not in (pair := (channels[number], channels.get(number + 1)))
+            and set(pair).isdisjoint(info["bads"])
+        }
+        if len(channels) > _LONGEST_SHAFT and neighbours:
+            neighbours = _within_rows(info, shaft, neighbours)
+        pairs.update(neighbours)
+    return pairs
+
+
+@mne.utils.verbose
+def bipolar_montage(inst: Any, *, verbose: bool | str | int | None = None) -> Any:
+    """Subtract from each contact the next one on its shaft.
+
+    Parameters
+    ----------
+    inst : instance of mne.io.Raw | mne.Epochs | mne.Evoked
+        A referential recording. It is not modified.
+    verbose : bool | str | int | None
+        The logging level, as in MNE.
+
+    Returns
+    -------
+    bipolar : instance of mne.io.Raw | mne.Epochs | mne.Evoked
+        A loaded copy with only the pairs of :func:`bipolar_pairs`, such as
+        ``LA1-LA2``, each placed midway between its contacts.
+    """
+    pairs = bipolar_pairs(inst.info)
+    if not pairs:
+        is_bipolar = sum(map(bool, map(parse_pair, inst.ch_names))) > 1
+        cause = (
+            "It seems to be bipolar already" if is_bipolar else "Name them as A1, A2"
+        )
+        raise ValueError(
+            "A bipolar montage needs good contacts that follow each other on a shaft, "
+            f"and the recording has {list_names(inst.ch_names, 5)}. {cause}."
+        )
+    paired = {name for pair in pairs.values() for name in pair}
+    if unpaired := [name for name in inst.ch_names if name not in paired]:
+        logger.info(f"In no bipolar pair, so left out: {list_names(unpaired, 30)}.")
+    anodes, cathodes = map(list, zip(*pairs.values(), strict=True))
+    with mne.use_log_level("warning"):
+        contacts = inst.copy().pick([name for name in inst.ch_names if name in paired])
+        if not isinstance(contacts, mne.Evoked):
+            contacts.load_data()
+        bipolar = mne.set_bipolar_reference(
+            contacts, anodes, cathodes, ch_name=list(pairs), copy=False
+        )
+    for channel in bipolar.info["chs"]:
+        channel["loc"][:3] = _positions(inst.info, pairs[channel["ch_name"]]).mean(0)
+    return bipolar
+
+
+def _find_shafts(info: mne.Info) -> dict[str, dict[int, str]]:
+    picks = mne.pick_types(info, eeg=True, seeg=True, ecog=True, dbs=True, exclude=())
+    names = [info.ch_names[pick] for pick in picks]
+    # Some systems name the common reference in every channel: "A1-G2", "A2-G2".
+    references = {name.rpartition("-")[2] for name in names if parse_pair(name)}
+    suffix = f"-{references.pop()}" if len(references) == 1 else ""
+    shafts: dict[str, dict[int, str]] = defaultdict(dict)
+    for name in names:
+        if contact := parse_contact(name.removesuffix(suffix)):
+            other = shafts[contact.shaft].setdefault(contact.number, name)
+            if other in info["bads"]:
+                shafts[contact.shaft][contact.number] = name
+            elif other != name and name not in info["bads"]:
+                raise ValueError(
+                    f"Channels {other} and {name} are both contact {contact}. Mark one "
+                    "of them as bad, or rename it."
+                )
+    # Fp1-Fp2 and C3-C4 cross the midline, and its electrodes betray a scalp montage.
+    bare = [bare_name(name.removesuffix(suffix)) for name in names]
+    n_midline = sum(bool(_MIDLINE.fullmatch(name)) for name in bare)
+    scalp = _TEN_TEN if n_midline > 4 else _TEN_TWENTY
+    return {
+        shaft: channels
+        for shaft, channels in shafts.items()
+        if not (n_midline and all(scalp.fullmatch(f"{shaft}{n}") for n in channels))
+    }
+
+
+def _within_rows(info: mne.Info, grid: str, pairs: dict[str, Any]) -> dict[str, Any]:
+    lengths = [
+        np.linalg.norm(np.subtract(*_positions(info, p))) for p in pairs.values()
+    ]
+    if np.isnan(lengths).all():
+        warn(
+            f"{grid} has more than {_LONGEST_SHAFT} contacts and no positions. If it "
+            "is a grid, the pairs that span two rows do not join neighbours: give the "
+            "positions, or use the average reference."
+        )
+        return pairs
+    longest = 2 * np.nanmedian(lengths)
+    measured = zip(pairs.items(), lengths, strict=True)
+    return dict(item for item, length in measured if not length > longest)
+
+
+def _positions(info: mne.Info, names: tuple[str, str]) -> np.ndarray:
+    """Return shape (2, 3); NaN for a contact that MNE has at the origin or nowhere."""
+    points = np.array([info["chs"][info.ch_names.index(n)]["loc"][:3] for n in names])
+    return np.where(points.any(axis=1, keepdims=True), points, np.nan)
