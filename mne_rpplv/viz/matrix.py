@@ -1,0 +1,79 @@
+"""A network as a matrix."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import Colormap
+from matplotlib.figure import Figure
+
+from ..adapters.networks import read_network
+from ._common import (
+    add_colorbar,
+    color_scale,
+    finish,
+    get_axes,
+    inches_for,
+    label_nodes,
+)
+
+__all__ = ["plot_matrix"]
+
+
+def plot_matrix(
+    con: Any,
+    *,
+    tmin: float | None = None,
+    tmax: float | None = None,
+    epoch: int | None = None,
+    band: int | None = None,
+    cmap: str | Colormap | None = None,
+    vlim: tuple[float | None, float | None] = (None, None),
+    colorbar: bool = True,
+    ax: Axes | None = None,
+    show: bool = True,
+) -> Figure:
+    """Plot a network as a matrix, from the row's node to the column's.
+
+    Signed values diverge from white. The diagonal and missing values are grey. Where
+    names would overlap only some are written, and zooming in reveals the others.
+
+    Parameters
+    ----------
+    con : Connectivity
+        Any mne-connectivity result with one real value an edge.
+    tmin, tmax : float | None
+        A dynamic network is averaged over the windows centred in this period, in
+        seconds. None reaches to its start or end.
+    epoch, band : int | None
+        The index of the epoch and of the band, where the result has several.
+    cmap : str | matplotlib.colors.Colormap | None
+        The colour map. None chooses one that suits the measure.
+    vlim : tuple of float | None
+        The ends of the colour scale. None takes that end from the values.
+    colorbar : bool
+        Whether to add a colour bar.
+    ax : matplotlib.axes.Axes | None
+        The axes to draw in. None makes a new figure.
+    show : bool
+        Whether to show the figure.
+
+    Returns
+    -------
+    fig : matplotlib.figure.Figure
+        The figure.
+    """
+    network = read_network(con, epoch=epoch, band=band)
+    matrix = network.mean(tmin, tmax)
+    np.fill_diagonal(matrix, np.nan)
+    scale = color_scale(con, matrix, cmap=cmap, vlim=vlim)
+    side = inches_for(len(matrix), at_least=3.5)
+    figure, ax = get_axes(ax, figsize=(side + 2, side + 1))
+    image = ax.imshow(matrix, cmap=scale.cmap, norm=scale.norm, interpolation="nearest")
+    if colorbar:
+        add_colorbar(ax, image, con)
+    label_nodes(ax, "x", network.names)
+    label_nodes(ax, "y", network.names)
+    ax.set_xlabel("To node" if network.directed else "Node")
+    ax.set_ylabel("From node" if network.directed else "Node")
+    return finish(figure, show)
