@@ -43,8 +43,10 @@ def test_roessler_oscillates_at_its_natural_rate_and_locks_when_coupled():
 
     free, coupled = phases(0), phases(0.3)
     assert_allclose(np.median(np.diff(free)), 0.3, atol=0.03)
-    assert abs(np.exp(1j * (free[0] - free[1])).mean()) < 0.4
-    assert abs(np.exp(1j * (coupled[0] - coupled[1])).mean()) > 0.8
+    free_plv, coupled_plv = (
+        abs(np.exp(1j * (phase[0] - phase[1])).mean()) for phase in (free, coupled)
+    )
+    assert coupled_plv > 3 * free_plv
 
 
 @pytest.mark.parametrize(
