@@ -1,0 +1,293 @@
+"""One call's signals, bands and windows: what a measure maps its kernel over."""
+
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import product
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._logging import logger, progress, warn
+from .._threads import count_threads, thread_map
+from .bands import Band, design_filter, make_bands, warn_if_short
+from .filtering import BandReader
+from .inputs import SIGNED_SOURCES, to_signals
+from .limits import check_result_size
+from .quality import data_rank
+from .screening import screen
+from .signals import Signals, Span
+from .windows import Windows
+
+Result = TypeVar("Result")
+Read: TypeAlias = Callable[[int, Span], NDArray[Any]]  # (index of the stretch, span)
+Transform: TypeAlias = Callable[[list[NDArray[Any]]], Sequence[NDArray[Any]]]
+
+
+@dataclass(frozen=True)
+class Cell:
+    """The samples of one network: one window, band and group of pooled epochs."""
+
+    band: Band
+    band_index: int
+    n_jobs: int | None  # Threads that the kernel may use for this cell
+    _spans: list[tuple[int, Span]]
+    _read: Read
+    _block_length: int
+
+    @property
+    def lengths(self) -> list[int]:
+        """The number of samples in each continuous part."""
+        return [span.n_samples for _, span in self._spans]
+
+    @property
+    def n_samples(self) -> int:
+        """The number of samples in all."""
+        return sum(self.lengths)
+
+    def pieces(
+        self, history: int = 0, *, step: int = 1, whole: bool = False
+    ) -> Iterator[NDArray[Any]]:
+        """Yield continuous arrays, shape (n_nodes, n_samples). Do not write to them.
+
+        Unless ``whole``, a long part comes in blocks that start on multiples of
+        ``step`` and overlap by ``history`` samples, so that each row with that many
+        lags occurs once.
+        """
+        for stretch, span in self._spans:
+            blocks = span.blocks(self._block_length, history, step)
+            for block in [span] if whole else blocks:
+                yield self._read(stretch, block)
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """Checked signals with their bands and windows. Made by ``prepare``."""
+
+    signals: Signals
+    bands: list[Band]
+    windows: Windows
+    settings: dict[str, Any]
+    has_band_axis: bool
+    n_jobs: int | None
+    _taps: list[NDArray[np.float64] | None]
+    _transform: Transform | None = None
+    # The latest reader is kept, so that a second pass finds its blocks filtered.
+    _latest: dict[Any, Read] = field(default_factory=dict)
+    # Shared with every transformed copy.
+    _memo: dict[Any, Any] = field(default_factory=dict)
+    _lock: Any = field(default_factory=threading.RLock)
+
+    @property
+    def names(self) -> list[str]:
+        """The names of the nodes."""
+        return self.signals.names
+
+    @property
+    def sfreq(self) -> float:
+        """The sampling rate in Hz."""
+        return self.signals.sfreq
+
+    @property
+    def stretches(self) -> list[Span]:
+        """The continuous clean stretches, in order of epoch and time."""
+        return self.windows.stretches
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        """The number of networks: (n_groups, n_bands, n_windows)."""
+        return len(self.windows.groups), len(self.bands), len(self.windows.starts)
+
+    def cell(
+        self,
+        group: int,
+        band: int,
+        window: int,
+        *,
+        analytic: bool = False,
+        filtered: bool = True,
+    ) -> Cell:
+        """Give the samples of one network: real, or complex if ``analytic``."""
+        n_jobs = self.n_jobs if self.shape[0] * self.shape[2] == 1 else 1
+        spans = self.windows.spans(group, window)
+        return self._cell(spans, band, n_jobs, analytic, filtered)
+
+    def whole(
+        self, band: int, *, analytic: bool = False, filtered: bool = True
+    ) -> Cell:
+        """Give all the clean data of one band, for choices that hold for all cells."""
+        spans = list(enumerate(self.stretches))
+        return self._cell(spans, band, self.n_jobs, analytic, filtered)
+
+    def stream(
+        self,
+        function: Callable[[Cell], Result],
+        indices: Sequence[tuple[int, int, int]],
+        *,
+        analytic: bool = False,
+        filtered: bool = True,
+    ) -> Iterator[Result]:
+        """Lazily apply ``function`` to the cells at (group, band, window) indices."""
+        cells = (self.cell(*at, analytic=analytic, filtered=filtered) for at in indices)
+        return thread_map(function, cells, self.n_jobs if len(indices) > 1 else 1)
+
+    def map(
+        self,
+        function: Callable[[Cell], Any],
+        *,
+        analytic: bool = False,
+        filtered: bool = True,
+    ) -> NDArray[Any]:
+        """Stack ``function`` of every cell: (n_groups, n_bands, n_windows, ...)."""
+        values = None
+        n_groups, n_bands, n_windows = self.shape
+        for band in range(n_bands):
+            indices = list(product(range(n_groups), [band], range(n_windows)))
+            results = self.stream(
+                function, indices, analytic=analytic, filtered=filtered
+            )
+            if self._transform is None:
+                results = progress(results, len(indices), "Networks")
+            for index, result in zip(indices, results, strict=True):
+                result = np.asarray(result)
+                if values is None:
+                    values = np.empty(self.shape + result.shape, result.dtype)
+                values[index] = result
+        assert values is not None
+        return values
+
+    def transformed(self, transform: Transform) -> "Analysis":
+        """Give a copy whose stretches pass through ``transform`` after filtering.
+
+        ``transform`` gets one array (n_nodes, n_samples) for each of ``stretches``,
+        and returns new ones of the same shapes. All copies share one reading and
+        filtering of the data, which is then held in memory.
+        """
+        return replace(self, _transform=transform, _latest={})
+
+    def check_full_rank(self, what: str, remedy: str) -> None:
+        """Raise, saying that ``what`` is undefined, if channels depend on others."""
+        rank = self._once("rank", lambda: data_rank(self.signals, self.stretches))
+        if rank < len(self.names):
+            raise ValueError(
+                f"The data has rank {rank} for {len(self.names)} nodes, so {what} is "
+                "undefined. Likely causes are an average reference, ICA, SSS, "
+                "projectors, interpolated channels, or more nodes than samples. "
+                f"{remedy}"
+            )
+
+    def _once(self, key: Any, compute: Callable[[], Result]) -> Result:
+        with self._lock:
+            if key not in self._memo:
+                self._memo[key] = compute()
+            return self._memo[key]
+
+    def _cell(
+        self,
+        spans: list[tuple[int, Span]],
+        band: int,
+        n_jobs: int | None,
+        analytic: bool,
+        filtered: bool,
+    ) -> Cell:
+        key = (band if filtered else None, analytic)
+        read = self._latest.get(key)
+        if read is None:
+            self._latest.clear()
+            read = self._latest[key] = self._reader(*key)
+        length = self.signals.block_length
+        return Cell(self.bands[band], band, n_jobs, spans, read, length)
+
+    def _reader(self, band: int | None, analytic: bool) -> Read:
+        if self.signals.is_magnitude:
+            self._once("signed", lambda: _object_to_magnitudes(analytic))
+        stretches = self.stretches
+        reader = BandReader(
+            self.signals,
+            None if band is None else self._taps[band],
+            analytic=analytic,
+            # Every window of pooled epochs returns to every epoch.
+            keep_all=len(self.windows.groups[0]) > 1 and self.shape[2] > 1,
+            n_jobs=self.n_jobs,
+        )
+        if self._transform is None:
+            return lambda index, span: reader.read(stretches[index], span)
+        arrays = self._transform(
+            self._once(
+                (band, analytic),
+                lambda: [reader.read(span, span) for span in stretches],
+            )
+        )
+
+        def read(index: int, span: Span) -> NDArray[Any]:
+            start = span.start - stretches[index].start
+            return arrays[index][:, start : start + span.n_samples]
+
+        return read
+
+
+def prepare(
+    data: Any,
+    *,
+    fmin: float | Sequence[float] | None = None,
+    fmax: float | Sequence[float] | None = None,
+    duration: float | None = None,
+    overlap: float = 0.0,
+    average: bool = True,
+    picks: Any = None,
+    tmin: float | None = None,
+    tmax: float | None = None,
+    reject_by_annotation: bool = True,
+    sfreq: float | None = None,
+    names: Sequence[str] | None = None,
+    n_jobs: int | None = None,
+    verbose: bool | str | int | None = None,
+) -> Analysis:
+    """Check the data and the common options, and lay out the bands and windows.
+
+    An ``Analysis`` passes through, taking on ``n_jobs`` alone. ``verbose`` has already
+    been applied by the ``measure`` decorator.
+    """
+    count_threads(n_jobs)
+    if isinstance(data, Analysis):
+        return replace(data, n_jobs=n_jobs)
+    signals = to_signals(data, picks, sfreq, names, reject_by_annotation)
+    signals = signals.cropped(tmin, tmax)
+    bands = make_bands(fmin, fmax, signals.sfreq)
+    windows = screen(signals, duration, overlap, average)
+    n_networks = len(windows.groups) * len(bands) * len(windows.starts)
+    check_result_size(n_networks, len(signals.names))
+
+    all_taps = [design_filter(band, signals.sfreq) for band in bands]
+    n_samples = sum(span.n_samples for _, span in windows.spans(0, 0))
+    for band, taps in zip(bands, all_taps, strict=True):
+        if taps is not None:
+            seconds = n_samples / signals.sfreq
+            warn_if_short(band, len(taps), signals.sfreq, windows.stretches, seconds)
+    logger.info(f"Estimating {n_networks} network(s) of {len(signals.names)} nodes.")
+    settings = {
+        "fmin": _edges(fmin, [band.edges(signals.sfreq)[0] for band in bands]),
+        "fmax": _edges(fmax, [band.edges(signals.sfreq)[1] for band in bands]),
+        "duration": duration,
+        "overlap": overlap,
+        "average": bool(average),
+        "tmin": tmin,
+        "tmax": tmax,
+        "reject_by_annotation": bool(reject_by_annotation),
+        "sfreq": signals.sfreq,
+        "n_windows_dropped": windows.n_planned - windows.n_used,
+    }
+    has_band_axis = bool(np.ndim(fmin) or np.ndim(fmax))  # type: ignore[arg-type]
+    return Analysis(signals, bands, windows, settings, has_band_axis, n_jobs, all_taps)
+
+
+def _edges(given: Any, resolved: list[float]) -> list[float] | None:
+    return None if given is None else resolved
+
+
+def _object_to_magnitudes(needs_phase: bool) -> None:
+    cause = "The source estimate is never negative: it holds magnitudes (pick_ori=None)"
+    if needs_phase:
+        raise ValueError(f"{cause}, which have no phase. {SIGNED_SOURCES}")
+    warn(f"{cause}, which distort the waveforms. {SIGNED_SOURCES}")

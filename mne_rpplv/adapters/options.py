@@ -1,0 +1,104 @@
+"""The options that every measure shares: their types, defaults and documentation."""
+
+import functools
+import inspect
+from collections.abc import Callable, Sequence
+from typing import Any, ParamSpec, TypeAlias, TypedDict, TypeVar
+
+import mne
+
+from .analysis import prepare
+
+Parameters = ParamSpec("Parameters")
+Result = TypeVar("Result")
+
+# MNE's containers share no public base class.
+Data: TypeAlias = Any
+
+
+class CommonOptions(TypedDict, total=False):
+    """The keywords of every measure. Their defaults are those of ``prepare``."""
+
+    fmin: float | Sequence[float] | None
+    fmax: float | Sequence[float] | None
+    duration: float | None
+    overlap: float
+    average: bool
+    picks: Any
+    tmin: float | None
+    tmax: float | None
+    reject_by_annotation: bool
+    sfreq: float | None
+    names: Sequence[str] | None
+    n_jobs: int | None
+    verbose: bool | str | int | None
+
+
+_DOCS = {
+    "%(data)s": """\
+data : Raw | Epochs | Evoked | SourceEstimate | iterable | ndarray
+    The signals: an MNE object, a list or generator of source estimates or arrays
+    (one an epoch, read once), or an array of shape ``([n_epochs,] n_nodes,
+    n_times)`` with ``sfreq``. Complex data is taken as analytic. A Raw that is
+    not preloaded is read in blocks. The input is never modified.""",
+    "%(options)s": """\
+fmin, fmax : float | sequence of float | None
+    Edges of the band in Hz. Sequences give one network a band. With neither,
+    nothing is filtered.
+duration : float | None
+    Length of the sliding windows in seconds. ``None`` gives one static network.
+overlap : float
+    Overlap of consecutive windows in seconds.
+average : bool
+    Whether to pool the statistics of the epochs, or to give one network an epoch.
+picks : str | array-like | slice | None
+    Channels by name, type or index. ``None`` takes the good data channels.
+tmin, tmax : float | None
+    First and last time to use, in seconds on the input's ``times`` axis. Data
+    outside them has no influence, also not through the filter.
+reject_by_annotation : bool
+    Whether to leave out what BAD annotations cover. Joins are never crossed.
+sfreq : float | None
+    Sampling rate in Hz. Needed for arrays only.
+names : sequence of str | None
+    Names of the nodes, for arrays and source estimates.
+n_jobs : int | None
+    Number of threads; ``-1`` uses all cores.
+verbose : bool | str | int | None
+    How much to log, as in :func:`mne.verbose`.""",
+    "%(con)s": """\
+con : Connectivity
+    An mne-connectivity object. ``con.get_data("dense")`` has shape
+    ``([n_epochs,] n_nodes, n_nodes[, n_bands][, n_windows])``, with an axis only
+    where ``average=False``, sequences of band edges or ``duration`` ask for one.
+    ``con.attrs`` holds the settings.""",
+}
+
+
+def measure(function: Callable[Parameters, Result]) -> Callable[Parameters, Result]:
+    """Spell out a measure's ``**options`` in its signature, and apply ``verbose``.
+
+    Also fills ``%(data)s``, ``%(options)s`` and ``%(con)s`` in its docstring.
+    """
+    own = inspect.signature(function)
+    *own_parameters, _ = own.parameters.values()
+    _, *common = inspect.signature(prepare).parameters.values()
+    signature = own.replace(parameters=[*own_parameters, *common])
+
+    @functools.wraps(function)
+    def wrapper(*args: Parameters.args, **kwargs: Parameters.kwargs) -> Result:
+        try:
+            signature.bind(*args, **kwargs)
+        except TypeError as error:
+            raise TypeError(f"{function.__name__}(): {error}") from None
+        level = kwargs.pop("verbose", None)
+        if level is None:  # The level is global: threads must not reset it.
+            return function(*args, **kwargs)
+        with mne.use_log_level(level):
+            return function(*args, **kwargs)
+
+    wrapper.__doc__ = inspect.cleandoc(function.__doc__ or "")
+    for placeholder, text in _DOCS.items():
+        wrapper.__doc__ = wrapper.__doc__.replace(placeholder, text)
+    wrapper.__signature__ = signature  # type: ignore[attr-defined]
+    return wrapper

@@ -1,0 +1,103 @@
+"""Faults in the samples: missing values, flat or repeated channels, lost rank."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._checks import list_names
+from .signals import Signals, Span
+
+LEAVE_OUT = 'to info["bads"] or leave {} out with picks'
+# Steps this small against a channel's largest value are rounding, not signal.
+_FLAT_TOLERANCE = 1e-13
+# Data stored in single precision keeps its null space to about 1e-14 in power.
+_RANK_TOLERANCE = 1e-11
+
+
+def channels_are(names: Sequence[str]) -> str:
+    """Begin a sentence about one channel or several."""
+    if len(names) == 1:
+        return f"Channel {names[0]} is"
+    return f"Channels {list_names(names)} are"
+
+
+def scan(
+    signals: Signals, stretches: Sequence[Span], min_flat: int
+) -> dict[str, list[Span]]:
+    """Raise for unusable channels; return the others' flat runs of ``min_flat``+."""
+    names = np.array(signals.names, dtype=object)
+    flat_runs = defaultdict(list)
+    varies = np.zeros(len(names), dtype=bool)
+    twins = [list(range(len(names)))]
+    for stretch in stretches:
+        for block in stretch.blocks(signals.block_length, history=min_flat):
+            samples = signals.read(block)
+            peak = np.abs(samples).max(axis=1, keepdims=True)
+            if not np.isfinite(peak).all():
+                raise ValueError(_describe_missing(signals, block, samples))
+            is_still = np.abs(np.diff(samples)) <= _FLAT_TOLERANCE * peak
+            n_still = np.count_nonzero(is_still, axis=1)
+            varies |= n_still < is_still.shape[1]
+            for row in np.flatnonzero(n_still >= min_flat - 1):
+                for run in _runs(is_still[row], block, min_flat):
+                    flat_runs[signals.names[row]].append(run)
+            twins = [same for group in twins for same in _identical(samples, group)]
+    if not varies.all():
+        raise ValueError(
+            f"{channels_are(names[~varies].tolist())} flat, and a flat channel has no "
+            f"connectivity. Add each {LEAVE_OUT.format('it')}."
+        )
+    if twins:
+        groups = "; so are ".join(
+            list_names(names[group].tolist()) for group in twins[1:]
+        )
+        raise ValueError(
+            f"{channels_are(names[twins[0]].tolist())} identical"
+            f"{'; so are ' if groups else ''}{groups}. Their connectivity would be an "
+            f"artefact. Add all but one {LEAVE_OUT.format('them')}."
+        )
+    return flat_runs
+
+
+def data_rank(signals: Signals, stretches: Sequence[Span]) -> int:
+    """Count the linearly independent channels, whatever their units."""
+    products: Any = 0.0
+    for stretch in stretches:
+        for block in stretch.blocks(signals.block_length):
+            samples = signals.read(block)
+            centred = samples - samples.mean(axis=1, keepdims=True)
+            products = products + centred @ centred.conj().T
+    scale = np.sqrt(np.diag(products).real)
+    scale[scale == 0] = 1.0
+    powers = np.linalg.eigvalsh(products / np.outer(scale, scale))
+    return int(np.count_nonzero(powers > _RANK_TOLERANCE * powers[-1]))
+
+
+def _describe_missing(signals: Signals, block: Span, samples: NDArray[Any]) -> str:
+    rows, columns = np.nonzero(~np.isfinite(samples))
+    names = [signals.names[row] for row in np.unique(rows)]
+    epoch = f" of epoch {block.epoch}" if signals.is_epoched else ""
+    return (
+        f"{channels_are(names)} NaN or infinite, first at "
+        f"{signals.time(block.start + columns.min()):g} s{epoch}. Cover such times "
+        "with BAD annotations (mne.preprocessing.annotate_nan), or add each channel "
+        f"{LEAVE_OUT.format('it')}."
+    )
+
+
+def _runs(is_still: NDArray[np.bool_], block: Span, min_flat: int) -> Iterator[Span]:
+    edges = np.flatnonzero(np.diff(is_still, prepend=False, append=False))
+    starts, stops = edges[::2], edges[1::2] + 1  # n equal steps join n + 1 samples
+    is_long = stops - starts >= min_flat
+    for start, stop in zip(starts[is_long], stops[is_long], strict=True):
+        yield Span(block.epoch, block.start + int(start), block.start + int(stop))
+
+
+def _identical(samples: NDArray[Any], rows: list[int]) -> list[list[int]]:
+    rows_of = defaultdict(list)
+    for row in rows:
+        rows_of[samples[row].tobytes()].append(row)
+    return [same for same in rows_of.values() if len(same) > 1]

@@ -1,0 +1,108 @@
+"""Correlation and phase synchrony matrices, and their partial forms."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import hyp2f1
+
+__all__ = ["correlation", "gaussian_plv", "partial_coherence", "phase_synchrony"]
+
+
+def phase_synchrony(
+    pieces: NDArray[np.complex128] | Iterable[NDArray[np.complex128]],
+) -> NDArray[np.complex128]:
+    """Average exp(i(φ_j - φ_k)) over all samples. Its modulus is the PLV.
+
+    Parameters
+    ----------
+    pieces : ndarray, shape (n_nodes, n_samples) | iterable of such
+        Analytic signals. Pieces are pooled sample by sample.
+
+    Returns
+    -------
+    synchrony : ndarray, shape (n_nodes, n_nodes)
+        Hermitian and positive semi-definite, with a unit diagonal.
+    """
+    products: Any = 0.0
+    for piece in _as_pieces(pieces):
+        # A sample of zero amplitude has no phase, and adds nothing.
+        amplitude = np.maximum(np.abs(piece), np.finfo(float).tiny)
+        products = products + _products(piece * (1 / amplitude))
+    return unit_diagonal(products)
+
+
+def correlation(pieces: NDArray[Any] | Iterable[NDArray[Any]]) -> NDArray[Any]:
+    """Correlate real signals about their means, or analytic ones about zero.
+
+    Parameters
+    ----------
+    pieces : ndarray, shape (n_nodes, n_samples) | iterable of such
+        Real or analytic signals. Their products are pooled. Each real piece is
+        centred on its own mean, so that offsets between pieces do not correlate.
+
+    Returns
+    -------
+    correlation : ndarray, shape (n_nodes, n_nodes)
+        Real or complex as the input, with a unit diagonal.
+    """
+    products: Any = 0.0
+    for piece in _as_pieces(pieces):
+        if np.isrealobj(piece):
+            piece = piece - piece.mean(axis=1, keepdims=True)
+        products = products + _products(piece)
+    return unit_diagonal(products)
+
+
+def gaussian_plv(coherence: NDArray[Any]) -> NDArray[np.float64]:
+    """Give the PLV of circular Gaussian signals, (π/4) r ₂F₁(½, ½; 2; r²).
+
+    Parameters
+    ----------
+    coherence : ndarray
+        Complex correlations of analytic signals, or their moduli r.
+
+    Returns
+    -------
+    plv : ndarray
+        Between 0 and 1, of the same shape.
+
+    References
+    ----------
+    Aydore, Pantazis and Leahy (2013). A note on the phase locking value and its
+    properties. NeuroImage 74, 231-244.
+    """
+    modulus = np.minimum(np.abs(coherence), 1.0)
+    return np.minimum(np.pi / 4 * modulus * hyp2f1(0.5, 0.5, 2.0, modulus**2), 1.0)
+
+
+def partial_coherence(precision: NDArray[Any]) -> NDArray[np.float64]:
+    """Scale precision matrices to the moduli of Ω_ij / √(Ω_ii Ω_jj).
+
+    Parameters
+    ----------
+    precision : ndarray, shape (..., n_nodes, n_nodes)
+        Positive-definite matrices, real or complex.
+
+    Returns
+    -------
+    coherence : ndarray, shape (..., n_nodes, n_nodes)
+        Between 0 and 1, with a unit diagonal.
+    """
+    return np.abs(unit_diagonal(precision))
+
+
+def unit_diagonal(matrices: NDArray[Any]) -> NDArray[Any]:
+    """Scale matrices, shape (..., n_nodes, n_nodes), to M_ij / √(M_ii M_jj)."""
+    scale = np.sqrt(np.diagonal(matrices, axis1=-2, axis2=-1).real)
+    return matrices / (scale[..., :, None] * scale[..., None, :])
+
+
+def _products(piece: NDArray[Any]) -> NDArray[Any]:
+    products = piece @ piece.conj().T
+    return (products + products.conj().T) / 2  # BLAS rounds the triangles differently.
+
+
+def _as_pieces(pieces: Any) -> Iterable[NDArray[Any]]:
+    return [pieces] if isinstance(pieces, np.ndarray) and pieces.ndim == 2 else pieces

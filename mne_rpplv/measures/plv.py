@@ -1,0 +1,60 @@
+"""The phase locking value."""
+
+from typing import Any, Unpack
+
+import numpy as np
+
+from .._checks import check_choice
+from ..adapters import CommonOptions, Data, measure, prepare, to_connectivity
+from ..kernels.synchrony import correlation, gaussian_plv, phase_synchrony
+
+__all__ = ["phase_locking_value"]
+
+# For each estimator: the matrix that it pools, and the map from that matrix to a PLV.
+ESTIMATORS: dict[str, tuple[Any, Any]] = {
+    "nonparametric": (phase_synchrony, lambda matrix: np.minimum(np.abs(matrix), 1.0)),
+    "gaussian": (correlation, gaussian_plv),
+}
+
+
+@measure
+def phase_locking_value(
+    data: Data, *, estimator: str = "nonparametric", **options: Unpack[CommonOptions]
+) -> Any:
+    """Measure how constant the phase difference of each pair of nodes is.
+
+    The PLV runs from 0 to 1. It is pairwise, so it also links nodes that only share a
+    driver or a reference; :func:`partial_plv` removes such links.
+
+    Parameters
+    ----------
+    %(data)s
+    estimator : "nonparametric" | "gaussian"
+        ``"nonparametric"`` is the modulus of the mean phase difference.
+        ``"gaussian"`` derives the PLV from the complex correlation, which varies less
+        in short windows but assumes Gaussian signals: spikes and bursts bias it.
+    %(options)s
+
+    Returns
+    -------
+    %(con)s
+
+    References
+    ----------
+    Lachaux, Rodriguez, Martinerie and Varela (1999). Measuring phase synchrony in
+    brain signals. Human Brain Mapping 8, 194-208.
+
+    Aydore, Pantazis and Leahy (2013). A note on the phase locking value and its
+    properties. NeuroImage 74, 231-244.
+    """
+    check_choice("estimator", estimator, ESTIMATORS)
+    pool, to_plv = ESTIMATORS[estimator]
+    analysis = prepare(data, **options)
+    values = analysis.map(lambda cell: to_plv(pool(cell.pieces())), analytic=True)
+    return to_connectivity(
+        analysis,
+        values,
+        method="phase_locking_value",
+        directed=False,
+        estimator=estimator,
+    )
