@@ -1,0 +1,76 @@
+"""Put label signals into Raw, Epochs or Evoked, with one misc channel a label."""
+
+from typing import Any
+
+import mne
+from mne.io.constants import FIFF
+from numpy.typing import NDArray
+
+from ._reduction import Reduction
+from ._sensors import clean_times
+
+# A FIF file keeps a misc channel's position but not its frame, so the description does.
+DESCRIPTIONS = {
+    "head": "Label signals; positions in head coordinates",
+    "mri": "Label signals; positions in MRI (surface RAS) coordinates",
+}
+
+
+def wrap_like(like: Any, reduced: NDArray, reduction: Reduction) -> Any:
+    """Give label signals, shape (n_epochs, n_rows, n_times), the form of ``like``."""
+    signals = reduction.orient(reduced, clean_times(like))
+    kept = ("sfreq", "highpass", "lowpass", "meas_date", "line_freq")
+    info = _label_info(reduction, **{key: like.info[key] for key in kept})
+    if isinstance(like, mne.io.BaseRaw):
+        raw = mne.io.RawArray(signals[0], info, like.first_samp, verbose=False)
+        annotations = _for_all_channels(like.annotations)
+        if annotations.orig_time is None:
+            annotations.onset -= like.first_time  # set_annotations adds it again
+        return raw.set_annotations(annotations, emit_warning=False)
+
+    # Swapping the channels of a copy keeps what no constructor takes, such as the
+    # sampling rate that the events of decimated epochs count in.
+    labels = wrap_new(signals, info, like.times[0], isinstance(like, mne.BaseEpochs))
+    result = like.copy().pick([0])
+    result.info["bads"] = []
+    result.add_channels([labels], force_update_info=True)
+    result.drop_channels(result.ch_names[:1])
+    result.info["description"] = info["description"]
+    if isinstance(like, mne.BaseEpochs) and like.annotations is not None:
+        result.set_annotations(_for_all_channels(like.annotations))
+    return result
+
+
+def wrap_estimates(
+    first: Any, reduced: NDArray, reduction: Reduction, as_epochs: bool
+) -> Any:
+    """Give label signals the times of the source estimate ``first``."""
+    info = _label_info(reduction, sfreq=first.sfreq)
+    return wrap_new(reduction.orient(reduced), info, first.tmin, as_epochs)
+
+
+def wrap_new(signals: NDArray, info: Any, tmin: float, as_epochs: bool) -> Any:
+    """Make Epochs, or an Evoked of the only epoch, that start exactly at ``tmin``."""
+    if as_epochs:
+        inst = mne.EpochsArray(signals, info, tmin=tmin, verbose=False)
+    else:
+        inst = mne.EvokedArray(signals[0], info, tmin=tmin, verbose=False)
+    # The constructors round tmin to a whole sample.
+    return inst if inst.times[0] == tmin else inst.shift_time(tmin, relative=False)
+
+
+def _label_info(reduction: Reduction, **settings: Any) -> Any:
+    blank = mne.create_info(reduction.names, settings["sfreq"], "misc")
+    for channel, position in zip(blank["chs"], reduction.positions, strict=True):
+        channel["loc"][:3] = position
+        channel["coord_frame"] = reduction.coord_frame
+    frame = "head" if reduction.coord_frame == FIFF.FIFFV_COORD_HEAD else "mri"
+    return mne.Info({**blank, **settings, "description": DESCRIPTIONS[frame]})
+
+
+def _for_all_channels(annotations: Any) -> Any:
+    """Untie annotations from sensors: each sensor feeds every label."""
+    annotations = annotations.copy()
+    for index in range(len(annotations)):
+        annotations.ch_names[index] = ()
+    return annotations

@@ -1,0 +1,139 @@
+"""Label signals from a linear inverse, without computing the sources."""
+
+from typing import Any
+
+import mne
+import numpy as np
+from mne.minimum_norm import InverseOperator, prepare_inverse_operator
+from numpy.typing import NDArray
+from scipy import sparse
+
+from .._checks import check_choice, check_number
+from .._logging import logger
+from . import _sensors
+from ._containers import wrap_like
+from ._reduction import Reduction
+from ._regions import used_vertices
+
+__all__ = ["apply_inverse_labels"]
+
+LINEAR_METHODS = ("MNE", "dSPM", "sLORETA", "eLORETA")
+
+
+@mne.verbose
+def apply_inverse_labels(
+    inst: Any,
+    inverse_operator: Any,
+    labels: Any,
+    *,
+    method: str = "dSPM",
+    lambda2: float = 1 / 9,
+    mode: str = "mean_flip",
+    allow_empty: bool = False,
+    prepared: bool = False,
+    verbose: bool | str | int | None = None,
+) -> Any:
+    """Turn MEG or EEG into one signed signal for each label.
+
+    The inverse and the reduction are folded into one matrix of shape (n_labels,
+    n_channels), so the sources are never computed.
+
+    Parameters
+    ----------
+    inst : Raw | Epochs | Evoked
+        The sensor data, preloaded or not.
+    inverse_operator : InverseOperator
+        With fixed, loose or free orientations, on any kind of source space.
+    labels : list of Label | path-like | tuple | None
+        On the cortex, a list of labels; a mixed source space adds one signal for each
+        of its volumes. In a volume: the path of a FreeSurfer atlas, ``(path, names)``,
+        ``(path, {name: voxel value})``, labels from `find_active_regions`, or None for
+        the volumes that the source space is made of.
+    method : "MNE" | "dSPM" | "sLORETA" | "eLORETA"
+        The inverse method.
+    lambda2 : float
+        The regularisation, 1 / SNR².
+    mode : "mean_flip" | "mean" | "pca_flip" | "max"
+        How a cortical label's sources are combined, as in
+        :func:`mne.extract_label_time_course`. The last two are not linear: they go
+        through the sources of one epoch or block at a time. ``"max"`` has no phase.
+    allow_empty : bool
+        Whether labels without a source are left out with a warning, or raise an error.
+    prepared : bool
+        Whether the operator comes from
+        :func:`mne.minimum_norm.prepare_inverse_operator`, which then fixes the method,
+        ``lambda2`` and the number of averages. It saves fitting eLORETA's weights.
+    verbose : bool | str | int | None
+        The logging level, as in MNE.
+
+    Returns
+    -------
+    signals : Raw | Epochs | Evoked
+        The same kind as ``inst``, with its times, events, metadata and annotations.
+        Each label is a ``misc`` channel, in A·m for MNE and eLORETA, whose ``loc``
+        starts with the label's centre in head coordinates (m).
+
+    See Also
+    --------
+    extract_labels, apply_mem_labels
+
+    Notes
+    -----
+    Phase needs signed sources. Cortical sources are taken along their normals
+    (``pick_ori="normal"``). A volume region's mean current vector is projected on its
+    direction of greatest variance over all the data, outside BAD annotations. The
+    overall sign of a label's signal is a convention.
+    """
+    inst = _sensors.load(inst)
+    if not isinstance(inverse_operator, InverseOperator):
+        raise TypeError(
+            f"inverse_operator must come from mne.minimum_norm.make_inverse_operator, "
+            f"got {type(inverse_operator).__name__}."
+        )
+    check_choice("method", method, LINEAR_METHODS)
+    check_number("lambda2", lambda2, above=0)
+    names = inverse_operator["noise_cov"].ch_names
+    _sensors.check_channels(inst.info, names, inverse_operator["info"])
+    _sensors.check_projectors(inst.info, names, inverse_operator["projs"])
+
+    src, axes = inverse_operator["src"], inverse_operator["source_nn"]
+    is_fixed = len(axes) == inverse_operator["nsource"]
+    reduction = Reduction(
+        labels,
+        src,
+        used_vertices(src),
+        mode=mode,
+        allow_empty=allow_empty,
+        axes=None if is_fixed else axes.reshape(-1, 3, 3),
+    )
+    if not prepared:
+        nave = inst.nave if isinstance(inst, mne.Evoked) else 1
+        inverse_operator = prepare_inverse_operator(
+            inverse_operator, nave, lambda2, method, copy="non-src", verbose=False
+        )
+    elif "whitener" not in inverse_operator:
+        raise ValueError("prepared=True needs the result of prepare_inverse_operator.")
+    kernel = _fold(reduction.matrix, inverse_operator)
+    logger.info(f"Mapping {len(names)} channels to {len(reduction.names)} labels")
+
+    if isinstance(inst, mne.io.BaseRaw):
+        reduced = reduction.reduce(
+            lambda: (kernel @ block for block in _sensors.read_blocks(inst, names))
+        )[None]
+    else:
+        epochs = _sensors.read_epochs(inst, names)
+        reduced = np.array([reduction.reduce_whole(kernel @ data) for data in epochs])
+    return wrap_like(inst, reduced, reduction)
+
+
+def _fold(matrix: sparse.csr_array, inverse: Any) -> NDArray[np.float64]:
+    """Multiply ``matrix`` by a prepared operator's kernel, starting from the left."""
+    scale = np.ones(matrix.shape[1])
+    if not inverse["eigen_leads_weighted"]:
+        scale *= np.sqrt(inverse["source_cov"]["data"])
+    if len(inverse["noisenorm"]):
+        scale *= np.repeat(inverse["noisenorm"], len(scale) // inverse["nsource"])
+    used = np.unique(matrix.indices)
+    leads = (matrix * scale).tocsr()[:, used] @ inverse["eigen_leads"]["data"][used]
+    fields = inverse["reginv"][:, None] * inverse["eigen_fields"]["data"]
+    return leads @ fields @ inverse["whitener"] @ inverse["proj"]
