@@ -1,18 +1,17 @@
 """Warnings and progress bars through MNE, so that ``verbose`` governs them."""
 
 import logging
-import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
 import mne.utils
 from mne.utils import logger
 
-__all__ = ["logger", "progress", "warn"]
+__all__ = ["logger", "progress", "progress_bar", "warn"]
 
 Item = TypeVar("Item")
 
-_QUIET_SECONDS = 1.0
+_QUIET_SECONDS = 2.0
 
 
 def warn(message: str) -> None:
@@ -22,13 +21,17 @@ def warn(message: str) -> None:
 
 def progress(items: Iterable[Item], total: int, label: str) -> Iterator[Item]:
     """Yield ``items``, with a progress bar once the work has proved to be long."""
-    shown_after = time.monotonic() + _QUIET_SECONDS
-    remaining = iter(items)
-    for n_done, item in enumerate(remaining, start=1):
+    advance_to = progress_bar(total, label)
+    for n_done, item in enumerate(items, start=1):
+        advance_to(n_done)
         yield item
-        is_long = n_done < total and time.monotonic() > shown_after
-        if is_long and logger.isEnabledFor(logging.INFO):
-            yield from mne.utils.ProgressBar(
-                remaining, initial_value=n_done, max_value=total, mesg=label
-            )
-            return
+
+
+def progress_bar(total: int, label: str) -> Callable[[int], None]:
+    """Return a function that moves a bar, which shows only if the work is long."""
+    if not logger.isEnabledFor(logging.INFO):
+        return lambda n_done: None
+    bar = mne.utils.ProgressBar(
+        total, mesg=label, delay=_QUIET_SECONDS, mininterval=0.2
+    )
+    return bar.update

@@ -47,18 +47,35 @@ class Cell:
         return sum(self.lengths)
 
     def pieces(
-        self, history: int = 0, *, step: int = 1, whole: bool = False
+        self,
+        history: int = 0,
+        *,
+        step: int = 1,
+        whole: bool = False,
+        centred: bool = False,
     ) -> Iterator[NDArray[Any]]:
         """Yield continuous arrays, shape (n_nodes, n_samples). Do not write to them.
 
         Unless ``whole``, a long part comes in blocks that start on multiples of
         ``step`` and overlap by ``history`` samples, so that each row with that many
-        lags occurs once.
+        lags occurs once. With ``centred``, each part of real signals loses its mean.
         """
         for stretch, span in self._spans:
-            blocks = span.blocks(self._block_length, history, step)
-            for block in [span] if whole else blocks:
-                yield self._read(stretch, block)
+            blocks = [span] if whole else span.blocks(self._block_length, history, step)
+            mean = None
+            for block in blocks:
+                piece = self._read(stretch, block)
+                if centred and np.isrealobj(piece):
+                    if mean is None:
+                        is_all = block == span
+                        mean = (
+                            piece.mean(axis=1) if is_all else self._mean(stretch, span)
+                        )
+                    piece = piece - mean[:, None]
+                yield piece
+
+    def _mean(self, stretch: int, span: Span) -> NDArray[Any]:
+        return span.mean(lambda block: self._read(stretch, block), self._block_length)
 
 
 @dataclass(frozen=True)

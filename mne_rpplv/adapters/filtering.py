@@ -97,7 +97,7 @@ class BandReader:
         if block == stretch:
             mean = samples.mean(axis=1, keepdims=True)
         else:
-            mean = self._mean(stretch) if self._analytic else self._mean(stretch).real
+            mean = self._mean(stretch)
         if np.iscomplexobj(samples) and self._taps is None:
             return samples[:, block.start - start : block.stop - start]
 
@@ -125,11 +125,8 @@ class BandReader:
 
     def _mean(self, stretch: Span) -> NDArray[Any]:
         if stretch not in self._means:
-            sums = [
-                self._signals.read(block).sum(axis=1, keepdims=True)
-                for block in stretch.blocks(self._length)
-            ]
-            self._means[stretch] = np.sum(sums, axis=0) / stretch.n_samples
+            mean = stretch.mean(self._signals.read, self._length)[:, None]
+            self._means[stretch] = mean if self._analytic else mean.real
         return self._means[stretch]
 
 

@@ -2,7 +2,7 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ParamSpec, TypeAlias, TypedDict, TypeVar
 
 import mne
@@ -11,6 +11,7 @@ from .analysis import prepare
 
 Parameters = ParamSpec("Parameters")
 Result = TypeVar("Result")
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 # MNE's containers share no public base class.
 Data: TypeAlias = Any
@@ -97,8 +98,17 @@ def measure(function: Callable[Parameters, Result]) -> Callable[Parameters, Resu
         with mne.use_log_level(level):
             return function(*args, **kwargs)
 
-    wrapper.__doc__ = inspect.cleandoc(function.__doc__ or "")
-    for placeholder, text in _DOCS.items():
-        wrapper.__doc__ = wrapper.__doc__.replace(placeholder, text)
     wrapper.__signature__ = signature  # type: ignore[attr-defined]
-    return wrapper
+    return documented(_DOCS)(wrapper)
+
+
+def documented(texts: Mapping[str, str]) -> Callable[[Function], Function]:
+    """Replace the placeholders in a function's docstring with shared texts."""
+
+    def fill(function: Function) -> Function:
+        function.__doc__ = inspect.cleandoc(function.__doc__ or "")
+        for placeholder, text in texts.items():
+            function.__doc__ = function.__doc__.replace(placeholder, text)
+        return function
+
+    return fill

@@ -1,18 +1,17 @@
 """Faults in the samples: missing values, flat or repeated channels, lost rank."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._checks import list_names
+from .flat import FlatFinder
 from .signals import Signals, Span
 
 LEAVE_OUT = 'to info["bads"] or leave {} out with picks'
-# Steps this small against a channel's largest value are rounding, not signal.
-_FLAT_TOLERANCE = 1e-13
 # Data stored in single precision keeps its null space to about 1e-14 in power.
 _RANK_TOLERANCE = 1e-11
 
@@ -29,37 +28,29 @@ def scan(
 ) -> dict[str, list[Span]]:
     """Raise for unusable channels; return the others' flat runs of ``min_flat``+."""
     names = np.array(signals.names, dtype=object)
-    flat_runs = defaultdict(list)
-    varies = np.zeros(len(names), dtype=bool)
+    flat = FlatFinder(len(names), min_flat)
     twins = [list(range(len(names)))]
     for stretch in stretches:
-        for block in stretch.blocks(signals.block_length, history=min_flat):
+        for block in stretch.blocks(signals.block_length, history=2 * min_flat):
             samples = signals.read(block)
             peak = np.abs(samples).max(axis=1, keepdims=True)
             if not np.isfinite(peak).all():
                 raise ValueError(_describe_missing(signals, block, samples))
-            is_still = np.abs(np.diff(samples)) <= _FLAT_TOLERANCE * peak
-            n_still = np.count_nonzero(is_still, axis=1)
-            varies |= n_still < is_still.shape[1]
-            for row in np.flatnonzero(n_still >= min_flat - 1):
-                for run in _runs(is_still[row], block, min_flat):
-                    flat_runs[signals.names[row]].append(run)
+            flat.add(block, samples, peak)
             twins = [same for group in twins for same in _identical(samples, group)]
-    if not varies.all():
+    if not flat.varies.all():
         raise ValueError(
-            f"{channels_are(names[~varies].tolist())} flat, and a flat channel has no "
+            f"{channels_are(names[~flat.varies].tolist())} flat, and a flat channel has no "
             f"connectivity. Add each {LEAVE_OUT.format('it')}."
         )
     if twins:
-        groups = "; so are ".join(
-            list_names(names[group].tolist()) for group in twins[1:]
-        )
+        first, *others = (names[group].tolist() for group in twins)
+        also = "".join(f"; so are {list_names(group)}" for group in others)
         raise ValueError(
-            f"{channels_are(names[twins[0]].tolist())} identical"
-            f"{'; so are ' if groups else ''}{groups}. Their connectivity would be an "
+            f"{channels_are(first)} identical{also}. Their connectivity would be an "
             f"artefact. Add all but one {LEAVE_OUT.format('them')}."
         )
-    return flat_runs
+    return {signals.names[row]: runs for row, runs in flat.runs().items()}
 
 
 def data_rank(signals: Signals, stretches: Sequence[Span]) -> int:
@@ -86,14 +77,6 @@ def _describe_missing(signals: Signals, block: Span, samples: NDArray[Any]) -> s
         "with BAD annotations (mne.preprocessing.annotate_nan), or add each channel "
         f"{LEAVE_OUT.format('it')}."
     )
-
-
-def _runs(is_still: NDArray[np.bool_], block: Span, min_flat: int) -> Iterator[Span]:
-    edges = np.flatnonzero(np.diff(is_still, prepend=False, append=False))
-    starts, stops = edges[::2], edges[1::2] + 1  # n equal steps join n + 1 samples
-    is_long = stops - starts >= min_flat
-    for start, stop in zip(starts[is_long], stops[is_long], strict=True):
-        yield Span(block.epoch, block.start + int(start), block.start + int(stop))
 
 
 def _identical(samples: NDArray[Any], rows: list[int]) -> list[list[int]]:

@@ -115,6 +115,4 @@ def _flat(value: Any) -> Any:
     array = np.asarray(value)
     if array.ndim > 1 or array.dtype == object:
         raise TypeError(f"Settings must be scalars or flat lists, got {value!r}.")
-    if array.dtype == bool:  # NetCDF has no booleans: save() would warn.
-        array = array.astype(int)
     return array.item() if array.size == 1 else array.tolist()

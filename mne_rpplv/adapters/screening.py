@@ -43,7 +43,7 @@ def screen(
         if (new_loss := _describe_loss(signals, windows)) != loss:
             warn(
                 f"{cause} (clipping or stimulation?). Dropping those times leaves "
-                f"{new_loss}. {remedy} to keep them."
+                f"{new_loss}. {remedy}, if you need those times."
             )
     return windows
 

@@ -37,6 +37,11 @@ class Span(NamedTuple):
             stop = self.stop if start == starts[-1] else start + stride + history
             yield Span(self.epoch, start, stop)
 
+    def mean(self, read: Callable[["Span"], NDArray[Any]], length: int) -> NDArray[Any]:
+        """Average each row over the span, read in blocks: shape (n_nodes,)."""
+        sums = [read(block).sum(axis=1) for block in self.blocks(length)]
+        return np.sum(sums, axis=0) / self.n_samples
+
 
 @dataclass(frozen=True)
 class Signals:

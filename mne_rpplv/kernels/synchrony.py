@@ -39,8 +39,7 @@ def correlation(pieces: NDArray[Any] | Iterable[NDArray[Any]]) -> NDArray[Any]:
     Parameters
     ----------
     pieces : ndarray, shape (n_nodes, n_samples) | iterable of such
-        Real or analytic signals. Their products are pooled. Each real piece is
-        centred on its own mean, so that offsets between pieces do not correlate.
+        Real or analytic signals. Pieces are pooled sample by sample.
 
     Returns
     -------
@@ -48,11 +47,17 @@ def correlation(pieces: NDArray[Any] | Iterable[NDArray[Any]]) -> NDArray[Any]:
         Real or complex as the input, with a unit diagonal.
     """
     products: Any = 0.0
+    sums: Any = 0.0
+    origin, n_samples = None, 0
     for piece in _as_pieces(pieces):
         if np.isrealobj(piece):
-            piece = piece - piece.mean(axis=1, keepdims=True)
+            if origin is None:  # Near the mean, so that a large offset costs no digits.
+                origin = piece.mean(axis=1, keepdims=True)
+            piece = piece - origin
+            sums = sums + piece.sum(axis=1)
         products = products + _products(piece)
-    return unit_diagonal(products)
+        n_samples += piece.shape[1]
+    return unit_diagonal(products - np.outer(sums, sums) / n_samples)
 
 
 def gaussian_plv(coherence: NDArray[Any]) -> NDArray[np.float64]:
