@@ -1,0 +1,223 @@
+"""Transfer entropy between binned phases."""
+
+from typing import Any
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+from scipy.special import xlogy
+
+from .._checks import check_count, check_number
+from .._threads import count_threads, thread_map
+from .pieces import Pieces, checked_pieces
+
+__all__ = ["directed_phase_transfer_entropy", "phase_transfer_entropy"]
+
+MAX_BINS = 256  # A binned phase is one byte.
+_CHUNK_VALUES = 2**16  # Samples are binned a few at a time, in the CPU's cache.
+_TABLE_SIZE = 4096
+_COUNT_LOG_COUNT = xlogy(np.arange(_TABLE_SIZE), np.arange(_TABLE_SIZE))
+_ROUNDING_BITS = 1e-12
+
+
+def phase_transfer_entropy(
+    pieces: Pieces,
+    delay: int,
+    n_bins: int,
+    *,
+    bias_correction: bool = False,
+    n_jobs: int | None = None,
+) -> NDArray[np.float64]:
+    """Give I(y(t); x(t - delay) | y(t - delay)) of binned phases, for all pairs.
+
+    Parameters
+    ----------
+    pieces : ndarray, shape (n_nodes, n_samples) | iterable of such
+        Analytic signals, or phases from -π to π. The counts of all pieces are pooled,
+        and no delay spans two of them. One byte is kept of every value.
+    delay : int
+        The delay in samples.
+    n_bins : int
+        The number of equal bins on the circle, from 2 to 256.
+    bias_correction : bool
+        Whether to apply the Miller-Madow correction to each of the four entropies.
+    n_jobs : int | None
+        Number of threads.
+
+    Returns
+    -------
+    pte : ndarray, shape (n_nodes, n_nodes)
+        In bits. ``[i, j]`` is from node i to node j, and the diagonal is zero.
+
+    References
+    ----------
+    Lobier, Siebenhühner, Palva and Palva (2014). Phase transfer entropy: a novel
+    phase-based measure for directed connectivity in networks coupled by oscillatory
+    interactions. NeuroImage 85, 853-872.
+    """
+    delay = check_count("delay", delay)
+    n_bins = check_count("n_bins", n_bins, at_least=2)
+    check_number("n_bins", n_bins, at_most=MAX_BINS)
+    bins, pasts = _bin_pieces(pieces, delay, n_bins, n_jobs)
+    n_nodes = bins.shape[1]
+    # Miller-Madow adds half a nat for each occupied cell, over the sample count.
+    per_cell = 0.5 if bias_correction else 0.0
+    table = _COUNT_LOG_COUNT - per_cell * (np.arange(_TABLE_SIZE) > 0)
+
+    def into(targets: NDArray[np.intp]) -> list[NDArray[np.float64]]:
+        return [
+            _information(bins, pasts, target, delay, n_bins, table, per_cell)
+            for target in targets
+        ]
+
+    # Tasks are long enough to hide their overhead, and short enough to interrupt.
+    n_tasks = max(2 * count_threads(n_jobs), n_nodes * bins.size // 2**26)
+    tasks = np.array_split(np.arange(n_nodes), min(n_tasks, n_nodes))
+    nats = np.vstack(list(thread_map(into, tasks, n_jobs))).T
+    pte = nats / (len(pasts) * np.log(2))
+    pte[np.abs(pte) < _ROUNDING_BITS] = 0.0
+    np.fill_diagonal(pte, 0.0)
+    return pte
+
+
+def directed_phase_transfer_entropy(pte: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Give the share of each pair's transfer that runs from node i to node j.
+
+    Parameters
+    ----------
+    pte : ndarray, shape (..., n_nodes, n_nodes)
+        Phase transfer entropy. Negative values, from bias correction, count as zero.
+
+    Returns
+    -------
+    dpte : ndarray, shape (..., n_nodes, n_nodes)
+        PTE_ij / (PTE_ij + PTE_ji), or the neutral 0.5 where both are zero.
+
+    References
+    ----------
+    Hillebrand et al. (2016). Direction of information flow in large-scale
+    resting-state networks is frequency-dependent. PNAS 113, 3867-3872.
+    """
+    forward = np.maximum(pte, 0.0)
+    both = forward + forward.swapaxes(-1, -2)
+    return np.divide(forward, both, out=np.full(both.shape, 0.5), where=both > 0)
+
+
+def phases_of(piece: NDArray[Any]) -> NDArray[np.float64]:
+    """Give the phases of analytic signals; phases pass through."""
+    if np.iscomplexobj(piece):
+        return np.angle(piece)
+    if np.abs(piece).max(initial=0.0) > np.pi + 1e-6:
+        raise ValueError(
+            "Real input must hold phases from -π to π. Pass analytic signals, or "
+            "their numpy.angle."
+        )
+    return piece
+
+
+def _bin_pieces(
+    pieces: Pieces, delay: int, n_bins: int, n_jobs: int | None
+) -> tuple[NDArray[np.uint8], NDArray[np.intp]]:
+    """Give the bins, shape (n_samples, n_nodes), and the samples that have a future."""
+
+    def to_bytes(chunk: NDArray[Any]) -> bytes:
+        position = (phases_of(chunk) + np.pi) / (2 * np.pi / n_bins)
+        return np.minimum(position, n_bins - 1).astype(np.uint8).T.tobytes()
+
+    stored = bytearray()  # Grows in place, where joining arrays would need a copy.
+    pasts = []
+    for piece in checked_pieces(pieces, real=False):
+        n_nodes, n_samples = piece.shape
+        pasts.append(len(stored) // n_nodes + np.arange(n_samples - delay))
+        chunks = np.array_split(piece, piece.size // _CHUNK_VALUES + 1, axis=1)
+        for binned in thread_map(to_bytes, chunks, n_jobs if len(chunks) > 3 else 1):
+            stored += binned
+    if not any(map(len, pasts)):
+        raise ValueError(f"delay={delay} samples is not shorter than any piece.")
+    return np.frombuffer(stored, np.uint8).reshape(-1, n_nodes), np.concatenate(pasts)
+
+
+@njit(cache=True, nogil=True)
+def _information(
+    bins: NDArray[np.uint8],
+    pasts: NDArray[np.intp],
+    target: int,
+    delay: int,
+    n_bins: int,
+    table: NDArray[np.float64],
+    per_cell: float,
+) -> NDArray[np.float64]:
+    """Give the transfer from every node to one target, in nats times samples.
+
+    The samples are visited in order of the target's (past, future) state. One state's
+    counts of all sources then fit in the fastest cache, and no cube of bins is needed.
+    """
+    n_nodes = bins.shape[1]
+    order, edges = _sort_by_state(bins[:, target].copy(), pasts, delay, n_bins)
+    in_state = np.zeros((n_nodes, n_bins), np.uint32)
+    in_past = np.zeros((n_nodes, n_bins), np.uint32)
+    total = np.zeros(n_nodes)
+    for past in range(n_bins):
+        first = past * n_bins
+        for state in range(first, first + n_bins):
+            samples = order[edges[state] : edges[state + 1]]
+            for sample in samples:
+                for node in range(n_nodes):
+                    in_state[node, bins[sample, node]] += np.uint32(1)
+            if 2 * len(samples) < n_bins:  # Most cells are empty: visit the others.
+                for sample in samples:
+                    for node in range(n_nodes):
+                        source = bins[sample, node]
+                        total[node] += table[in_state[node, source]]
+                        in_state[node, source] = 0
+                        in_past[node, source] += np.uint32(1)
+            else:
+                _add_terms(total, in_state, 1.0, len(samples), table, per_cell)
+                for node in range(n_nodes):
+                    for cell in range(n_bins):
+                        in_past[node, cell] += in_state[node, cell]
+                        in_state[node, cell] = 0
+        n_in_past = edges[first + n_bins] - edges[first]
+        _add_terms(total, in_past, -1.0, n_in_past, table, per_cell)
+        in_past[:] = 0
+    # The target adds nothing to its own past, so its sum holds the other two entropies.
+    return total - total[target]
+
+
+@njit(cache=True, nogil=True)
+def _add_terms(
+    total: NDArray[np.float64],
+    counts: NDArray[np.uint32],
+    sign: float,
+    largest: int,
+    table: NDArray[np.float64],
+    per_cell: float,
+) -> None:
+    """Add each node's sum of n log n, less ``per_cell`` for each occupied cell."""
+    for node in range(len(counts)):
+        terms = 0.0
+        if largest < len(table):
+            for cell in range(counts.shape[1]):
+                terms += table[counts[node, cell]]
+        else:
+            for count in counts[node]:
+                terms += count * np.log(np.float64(count)) - per_cell if count else 0.0
+        total[node] += sign * terms
+
+
+@njit(cache=True, nogil=True)
+def _sort_by_state(
+    bins: NDArray[np.uint8], pasts: NDArray[np.intp], delay: int, n_bins: int
+) -> tuple[NDArray[np.uint32], NDArray[np.intp]]:
+    """Counting sort: give the samples in order, and where each state's begin."""
+    edges = np.zeros(n_bins * n_bins + 2, np.intp)
+    for sample in pasts:
+        edges[bins[sample] * n_bins + bins[sample + delay] + 2] += 1
+    for state in range(2, len(edges)):
+        edges[state] += edges[state - 1]
+    order = np.empty(len(pasts), np.uint32)
+    for sample in pasts:
+        slot = bins[sample] * n_bins + bins[sample + delay] + 1
+        order[edges[slot]] = sample
+        edges[slot] += 1
+    return order, edges

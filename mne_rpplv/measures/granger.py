@@ -1,0 +1,249 @@
+"""Time-domain Granger causality."""
+
+from collections.abc import Sequence
+from itertools import product
+from typing import Any, Unpack
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._checks import check_choice, check_count, list_names
+from .._logging import logger, warn
+from ..adapters import (
+    Analysis,
+    Cell,
+    CommonOptions,
+    Data,
+    measure,
+    prepare,
+    to_connectivity,
+)
+from ..adapters.quality import LEAVE_OUT, channels_are
+from ..kernels import granger
+from ..kernels.granger_assumptions import Violations, find_violations
+from ..kernels.lagged_products import DegenerateNodes, count_rows
+from ..kernels.pieces import Rereadable
+from .outputs import list_outputs
+
+__all__ = ["granger_causality"]
+
+_MOST_SCORED_CELLS = 16
+_INVALID = "so the F test is invalid and Granger causality may be spurious"
+_WARNINGS = {
+    "unstable": "The autoregressive model of {nodes} is unstable or nearly so{where}, "
+    f"{_INVALID}. Remove drifts with fmin alone, or use windows within which the "
+    "signals are stationary.",
+    "offsets": "The offsets of {nodes} differ between epochs or stretches by more than "
+    f"the signals vary{{where}}, {_INVALID}. Remove them with fmin alone or a baseline.",
+    "narrow_band": "The data of {nodes} is narrow-band: part of the spectrum is "
+    f"empty{{where}}, {_INVALID}. Use unfiltered data, resampled if need be, or "
+    "stats.surrogate_test.",
+    "coloured_residuals": "The residuals of {nodes} are not white{where}, "
+    f"{_INVALID}. The data is too narrow-band or the order too low: use unfiltered "
+    "data, a higher order, or stats.surrogate_test.",
+}
+
+
+@measure
+def granger_causality(
+    data: Data,
+    *,
+    order: str | int = "bic",
+    conditional: bool = False,
+    output: str | Sequence[str] = "gc",
+    max_order: int = 30,
+    **options: Unpack[CommonOptions],
+) -> Any:
+    """Measure how much each node's past improves the linear prediction of another.
+
+    ``[i, j]`` is from node i to node j. Prefer unfiltered data: a band-pass filter
+    makes unrelated signals predict each other. A warning says when that, or an unstable
+    model, invalidates the F test.
+
+    Parameters
+    ----------
+    %(data)s
+    order : "bic" | "aic" | int
+        The number of past samples in the model, or the criterion that chooses one
+        order a band for all pairs and windows. It must reach the longest delay.
+    conditional : bool
+        Whether to account for the past of all other nodes, which removes indirect
+        links. That needs data of full rank, and many more samples than nodes times
+        order.
+    output : "gc" | "pvalue" | list of these
+        ``"gc"`` is the natural logarithm of the residual variance without the source
+        over that with it. ``"pvalue"`` is that of the F test, not corrected for the
+        number of edges. A list gives a list of results.
+    max_order : int
+        The highest order that a criterion tries. Short data lowers it.
+    %(options)s
+
+    Returns
+    -------
+    %(con)s
+
+    Notes
+    -----
+    Both regressions are least-squares fits to the same rows, with one intercept for
+    all pooled epochs. Of complex data the real part is used.
+
+    References
+    ----------
+    Granger (1969). Investigating causal relations by econometric models and
+    cross-spectral methods. Econometrica 37, 424-438.
+
+    Barnett and Seth (2011). Behaviour of Granger causality under filtering:
+    theoretical invariance and practical application. Journal of Neuroscience Methods
+    201, 404-419.
+    """
+    outputs = list_outputs(output, ("gc", "pvalue"))
+    if isinstance(order, str):
+        check_choice("order", order, granger.CRITERIA)
+    else:
+        check_count("order", order)
+    max_order = check_count("max_order", max_order)
+    analysis = prepare(data, **options)
+    if conditional:
+        analysis.check_full_rank(
+            "conditional Granger causality",
+            "Use conditional=False, or leave out as many channels as the rank lacks.",
+        )
+    lengths = _fewest_rows(
+        analysis, 1 if isinstance(order, str) else order, conditional
+    )
+    violations: list[Violations] = []
+
+    def estimate(cell: Cell) -> list[NDArray[np.float64]]:
+        n_lags = orders[cell.band_index]
+        pieces = Rereadable(lambda: cell.pieces(history=n_lags))
+        result = granger.granger_causality(
+            pieces, n_lags, conditional=conditional, n_jobs=cell.n_jobs
+        )
+        violations.append(find_violations(cell.pieces(), result))
+        return [getattr(result, name) for name in outputs]
+
+    try:
+        orders = [
+            _choose_order(analysis, band, order, conditional, max_order, lengths)
+            for band in range(len(analysis.bands))
+        ]
+        values = analysis.map(estimate)
+    except DegenerateNodes as error:
+        raise ValueError(_describe_degenerate(analysis.names, error)) from None
+    _warn_of(np.array(violations), analysis.names)
+    results = [
+        to_connectivity(
+            analysis,
+            values[:, :, :, index],
+            method="granger_causality",
+            directed=True,
+            diagonal=float(name == "pvalue"),
+            order=orders,
+            conditional=bool(conditional),
+            output=name,
+            max_order=max_order,
+        )
+        for index, name in enumerate(outputs)
+    ]
+    return results[0] if isinstance(output, str) else results
+
+
+def _cells(analysis: Analysis, band: int) -> list[tuple[int, int, int]]:
+    n_groups, _, n_windows = analysis.shape
+    return list(product(range(n_groups), [band], range(n_windows)))
+
+
+def _fewest_rows(analysis: Analysis, order: int, conditional: bool) -> list[int]:
+    """Give the lengths of the network with the least data, if it can bear ``order``."""
+    lengths = min(
+        (
+            [span.n_samples for _, span in analysis.windows.spans(group, window)]
+            for group, _, window in _cells(analysis, 0)
+        ),
+        key=lambda lengths: count_rows(lengths, order),
+    )
+    n_rows = count_rows(lengths, order)
+    n_nodes = len(analysis.names) if conditional else 2
+    if n_rows <= n_nodes * order + 1:
+        raise ValueError(
+            f"A model of {n_nodes} nodes and order {order} has {n_nodes * order + 1} "
+            f"coefficients, but a network has only {n_rows} samples with that much "
+            f"past, so its rank is at most {n_rows}. Use longer windows, a lower order"
+            f"{', fewer nodes or conditional=False' if conditional else ''}."
+        )
+    return lengths
+
+
+def _choose_order(
+    analysis: Analysis,
+    band: int,
+    order: str | int,
+    conditional: bool,
+    max_order: int,
+    lengths: list[int],
+) -> int:
+    if not isinstance(order, str):
+        return int(order)
+    n_nodes = len(analysis.names) if conditional else 2
+    highest = granger.highest_order(lengths, n_nodes, max_order)
+    # Windows are scored one by one: all the data would support a higher order.
+    cells = _cells(analysis, band)
+    cells = cells[:: -(-len(cells) // _MOST_SCORED_CELLS)]
+
+    def score(cell: Cell) -> NDArray[np.float64]:
+        return granger.order_criterion(
+            Rereadable(lambda: cell.pieces(history=highest)),
+            highest,
+            criterion=order,
+            conditional=conditional,
+            n_jobs=cell.n_jobs,
+        )
+
+    while highest > 1:
+        try:
+            best = int(np.sum(list(analysis.stream(score, cells)), axis=0).argmin()) + 1
+        except DegenerateNodes as error:
+            if error.jointly:  # A lower order would miss the link.
+                raise
+            highest //= 2  # After a steep filter, a long past predicts exactly.
+        else:
+            logger.info(f"{order.upper()} chose order {best}, of up to {highest}.")
+            return best
+    return 1
+
+
+def _describe_degenerate(names: list[str], error: DegenerateNodes) -> str:
+    subject = channels_are([names[node] for node in error.nodes])
+    if not error.jointly:
+        return (
+            f"{subject} predicted exactly by the channel's own past (a noiseless "
+            "signal, or a very narrow band), so Granger causality is undefined. Use "
+            "unfiltered data or a lower order, or add each such channel "
+            f"{LEAVE_OUT.format('it')}."
+        )
+    if len(error.nodes) == 2:
+        return (
+            f"{subject} exact scaled, delayed or filtered copies of each other, so "
+            "their Granger causality is undefined. Add one of them "
+            f"{LEAVE_OUT.format('it')}."
+        )
+    return (
+        f"The lagged samples of the {len(names)} nodes do not have full rank, so "
+        "conditional Granger causality is undefined. Likely causes are a narrow band, "
+        "short windows, or a channel that is a delayed mix of others. Use unfiltered "
+        "data, longer windows, a lower order, or conditional=False."
+    )
+
+
+def _warn_of(violations: NDArray[np.bool_], names: list[str]) -> None:
+    """Warn once of each kind, from flags of shape (n_cells, n_kinds, n_nodes)."""
+    flags = dict(zip(Violations._fields, violations.swapaxes(0, 1), strict=True))
+    # An empty band also colours the residuals and pushes the roots outward.
+    for consequence in ("coloured_residuals", "unstable"):
+        flags[consequence] &= ~flags["narrow_band"].any(axis=0)
+    for kind, is_broken in flags.items():
+        if is_broken.any():
+            nodes = [names[node] for node in np.flatnonzero(is_broken.any(axis=0))]
+            share = f" in {is_broken.any(axis=1).sum()} of {len(is_broken)} networks"
+            where = share if len(is_broken) > 1 else ""
+            warn(_WARNINGS[kind].format(nodes=list_names(nodes, 5), where=where))

@@ -1,0 +1,153 @@
+"""Phase transfer entropy."""
+
+from collections.abc import Sequence
+from typing import Any, Unpack
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._checks import check_choice, check_count, check_number
+from .._logging import logger
+from ..adapters import (
+    Analysis,
+    Cell,
+    CommonOptions,
+    Data,
+    measure,
+    prepare,
+    to_connectivity,
+)
+from ..kernels import phase_rules, transfer_entropy
+from ..kernels.lagged_products import count_rows
+from .outputs import list_outputs
+
+__all__ = ["phase_transfer_entropy"]
+
+
+@measure
+def phase_transfer_entropy(
+    data: Data,
+    *,
+    delay: str | float = "half_period",
+    n_bins: str | int = 12,
+    bias_correction: bool = False,
+    output: str | Sequence[str] = "pte",
+    **options: Unpack[CommonOptions],
+) -> Any:
+    """Measure how much each node's phase tells about another's future phase.
+
+    ``[i, j]`` is from node i to node j. Give the band of a rhythm: on broadband data
+    the direction runs from the cleaner channel to the noisier one, whatever the
+    coupling.
+
+    Parameters
+    ----------
+    %(data)s
+    delay : "half_period" | "quarter_period" | float
+        How far ahead to predict, in seconds, or a rule that counts the sign changes of
+        the phases: ``"half_period"`` is that of pyPTE and ``"quarter_period"`` that of
+        Brainstorm. A rule gives one delay a band.
+    n_bins : "scott" | "otnes" | int
+        The number of equal phase bins, from 2 to 256, or a rule that grows with the
+        samples in one network. ``"scott"`` is the default of pyPTE and Brainstorm, and
+        ``"otnes"`` gives about three times as many. Both find the direction less often
+        than the default.
+    bias_correction : bool
+        Whether to apply the Miller-Madow correction. Without it unrelated signals have
+        a positive PTE; with it values can be negative.
+    output : "pte" | "dpte" | list of these
+        ``"pte"`` is in bits. ``"dpte"`` is PTE_ij / (PTE_ij + PTE_ji): above 0.5 where
+        node i leads, and 0.5 where neither does. A list gives a list of results.
+    %(options)s
+
+    Returns
+    -------
+    %(con)s
+
+    References
+    ----------
+    Lobier, Siebenhühner, Palva and Palva (2014). Phase transfer entropy: a novel
+    phase-based measure for directed connectivity in networks coupled by oscillatory
+    interactions. NeuroImage 85, 853-872.
+
+    Hillebrand et al. (2016). Direction of information flow in large-scale
+    resting-state networks is frequency-dependent. PNAS 113, 3867-3872.
+    """
+    outputs = list_outputs(output, ("pte", "dpte"))
+    if isinstance(delay, str):
+        check_choice("delay", delay, phase_rules.DELAY_RULES)
+    else:
+        check_number("delay", delay, above=0)
+    if isinstance(n_bins, str):
+        check_choice("n_bins", n_bins, phase_rules.BIN_RULES)
+    else:
+        check_count("n_bins", n_bins, at_least=2)
+    analysis = prepare(data, **options)
+    bands = range(len(analysis.bands))
+    delays = [_choose_delay(analysis, band, delay) for band in bands]
+    bins = [_choose_bins(analysis, band, n_bins, delays[band]) for band in bands]
+
+    def estimate(cell: Cell) -> list[NDArray[np.float64]]:
+        n_delay = delays[cell.band_index]
+        if n_delay >= max(cell.lengths):
+            raise ValueError(
+                f"The delay of {n_delay / analysis.sfreq:g} s must be shorter than the "
+                "windows, epochs or clean stretches "
+                f"({max(cell.lengths) / analysis.sfreq:g} s). Lower delay, which is in "
+                "seconds, raise fmin, or use longer windows."
+            )
+        pte = transfer_entropy.phase_transfer_entropy(
+            cell.pieces(history=n_delay),
+            n_delay,
+            bins[cell.band_index],
+            bias_correction=bias_correction,
+            n_jobs=cell.n_jobs,
+        )
+        dpte = transfer_entropy.directed_phase_transfer_entropy(pte)
+        return [pte if name == "pte" else dpte for name in outputs]
+
+    values = analysis.map(estimate, analytic=True)
+    results = [
+        to_connectivity(
+            analysis,
+            values[:, :, :, index],
+            method="phase_transfer_entropy",
+            directed=True,
+            delay=[n_delay / analysis.sfreq for n_delay in delays],
+            n_bins=bins,
+            bias_correction=bool(bias_correction),
+            output=name,
+        )
+        for index, name in enumerate(outputs)
+    ]
+    return results[0] if isinstance(output, str) else results
+
+
+def _choose_delay(analysis: Analysis, band: int, delay: str | float) -> int:
+    """Give the delay in samples."""
+    if not isinstance(delay, str):
+        if not (n_delay := round(delay * analysis.sfreq)):
+            raise ValueError(
+                f"delay={delay:g} s is less than one sample "
+                f"({1 / analysis.sfreq:.3g} s). Raise it."
+            )
+        return n_delay
+    pieces = analysis.whole(band, analytic=True).pieces()
+    chosen = phase_rules.crossing_delay(pieces, phase_rules.DELAY_RULES[delay])
+    if chosen is None:
+        raise ValueError(
+            f'The phases never change sign, so delay="{delay}" finds no rhythm. Give '
+            "the delay in seconds, and real or analytic signals."
+        )
+    logger.info(f"The delay is {chosen} samples ({chosen / analysis.sfreq:.3g} s).")
+    return chosen
+
+
+def _choose_bins(analysis: Analysis, band: int, n_bins: str | int, delay: int) -> int:
+    if not isinstance(n_bins, str):
+        return int(n_bins)
+    lengths = analysis.cell(0, band, 0, analytic=True).lengths
+    if n_bins == "otnes":
+        return phase_rules.otnes_bins(count_rows(lengths, delay))
+    pieces = analysis.whole(band, analytic=True).pieces()
+    return phase_rules.scott_bins(pieces, sum(lengths))

@@ -1,0 +1,87 @@
+"""The peak of the cross-correlation, and its lag."""
+
+from collections.abc import Sequence
+from typing import Any, Unpack
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._checks import check_number
+from ..adapters import Cell, CommonOptions, Data, measure, prepare, to_connectivity
+from ..kernels import lagged_correlation
+from .outputs import list_outputs
+
+__all__ = ["cross_correlation"]
+
+
+@measure
+def cross_correlation(
+    data: Data,
+    *,
+    max_lag: float = 0.15,
+    output: str | Sequence[str] = "peak",
+    **options: Unpack[CommonOptions],
+) -> Any:
+    """Find how strongly, and after what delay, each node's waveform recurs in another.
+
+    On spikes the lag is the propagation delay. Every pair has a lag, also an unrelated
+    one, so read lags only where the peak is large or significant. On a rhythm the lag
+    is ambiguous by half a period.
+
+    Parameters
+    ----------
+    %(data)s
+    max_lag : float
+        The largest lag to either side, in seconds.
+    output : "peak" | "lag" | list of these
+        ``"peak"`` is the correlation of largest magnitude, with its sign, and is
+        symmetric. ``"lag"`` is its lag in seconds, a whole number of samples: positive
+        at ``[i, j]`` where node i leads node j. A list gives a list of results.
+    %(options)s
+
+    Returns
+    -------
+    %(con)s
+
+    Notes
+    -----
+    Each window, epoch or clean stretch loses its own mean. The products at every lag
+    are divided by the same total power, so a lag of k in n samples is shrunk by k / n.
+    Of complex data the real part is used.
+    """
+    outputs = list_outputs(output, ("peak", "lag"))
+    max_lag = check_number("max_lag", max_lag, at_least=0)
+    analysis = prepare(data, **options)
+    n_lags = round(max_lag * analysis.sfreq)
+    if max_lag and not n_lags:
+        raise ValueError(
+            f"max_lag={max_lag:g} s is less than one sample ({1 / analysis.sfreq:.3g} "
+            "s). Raise it, or use 0 for the plain correlation."
+        )
+
+    def estimate(cell: Cell) -> list[NDArray[np.float64]]:
+        if n_lags >= max(cell.lengths):
+            raise ValueError(
+                f"max_lag={max_lag:g} s must be shorter than the windows, epochs or "
+                f"clean stretches ({max(cell.lengths) / analysis.sfreq:g} s). It is in "
+                "seconds: lower it, or use longer windows."
+            )
+        result = lagged_correlation.cross_correlation(
+            cell.pieces(centred=True), n_lags, lengths=cell.lengths, n_jobs=cell.n_jobs
+        )
+        found = {"peak": result.peak, "lag": result.lag / analysis.sfreq}
+        return [found[name] for name in outputs]
+
+    values = analysis.map(estimate)
+    results = [
+        to_connectivity(
+            analysis,
+            values[:, :, :, index],
+            method="cross_correlation",
+            directed=name == "lag",
+            max_lag=max_lag,
+            output=name,
+        )
+        for index, name in enumerate(outputs)
+    ]
+    return results[0] if isinstance(output, str) else results
