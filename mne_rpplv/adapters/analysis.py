@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import product
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from .._logging import logger, progress, warn
 from .._threads import count_threads, thread_map
 from .bands import Band, design_filter, make_bands, warn_if_short
+from .cells import Cell, Read, Transform, read_from
 from .filtering import BandReader
 from .inputs import SIGNED_SOURCES, to_signals
 from .limits import check_result_size
@@ -21,61 +22,6 @@ from .signals import Signals, Span
 from .windows import Windows
 
 Result = TypeVar("Result")
-Read: TypeAlias = Callable[[int, Span], NDArray[Any]]  # (index of the stretch, span)
-Transform: TypeAlias = Callable[[list[NDArray[Any]]], Sequence[NDArray[Any]]]
-
-
-@dataclass(frozen=True)
-class Cell:
-    """The samples of one network: one window, band and group of pooled epochs."""
-
-    band: Band
-    band_index: int
-    n_jobs: int | None  # Threads that the kernel may use for this cell
-    _spans: list[tuple[int, Span]]
-    _read: Read
-    _block_length: int
-
-    @property
-    def lengths(self) -> list[int]:
-        """The number of samples in each continuous part."""
-        return [span.n_samples for _, span in self._spans]
-
-    @property
-    def n_samples(self) -> int:
-        """The number of samples in all."""
-        return sum(self.lengths)
-
-    def pieces(
-        self,
-        history: int = 0,
-        *,
-        step: int = 1,
-        whole: bool = False,
-        centred: bool = False,
-    ) -> Iterator[NDArray[Any]]:
-        """Yield continuous arrays, shape (n_nodes, n_samples). Do not write to them.
-
-        Unless ``whole``, a long part comes in blocks that start on multiples of
-        ``step`` and overlap by ``history`` samples, so that each row with that many
-        lags occurs once. With ``centred``, each part of real signals loses its mean.
-        """
-        for stretch, span in self._spans:
-            blocks = [span] if whole else span.blocks(self._block_length, history, step)
-            mean = None
-            for block in blocks:
-                piece = self._read(stretch, block)
-                if centred and np.isrealobj(piece):
-                    if mean is None:
-                        is_all = block == span
-                        mean = (
-                            piece.mean(axis=1) if is_all else self._mean(stretch, span)
-                        )
-                    piece = piece - mean[:, None]
-                yield piece
-
-    def _mean(self, stretch: int, span: Span) -> NDArray[Any]:
-        return span.mean(lambda block: self._read(stretch, block), self._block_length)
 
 
 @dataclass(frozen=True)
@@ -90,6 +36,7 @@ class Analysis:
     n_jobs: int | None
     _taps: list[NDArray[np.float64] | None]
     _transform: Transform | None = None
+    _transforms_cells: bool = False
     # The latest reader is kept, so that a second pass finds its blocks filtered.
     _latest: dict[Any, Read] = field(default_factory=dict)
     # Shared with every transformed copy.
@@ -174,14 +121,34 @@ class Analysis:
         assert values is not None
         return values
 
-    def transformed(self, transform: Transform) -> "Analysis":
-        """Give a copy whose stretches pass through ``transform`` after filtering.
+    def transformed(self, transform: Transform, *, by_cell: bool = False) -> "Analysis":
+        """Give a copy whose signals pass through ``transform`` after filtering.
 
-        ``transform`` gets one array (n_nodes, n_samples) for each of ``stretches``,
-        and returns new ones of the same shapes. All copies share one reading and
-        filtering of the data, which is then held in memory.
+        ``transform`` gets one array (n_nodes, n_samples) for each of ``stretches`` or,
+        if ``by_cell``, for each part of one cell, the cells in order. It returns new
+        arrays of the same shapes. All copies share one reading and filtering of the
+        data, which is then held in memory.
         """
-        return replace(self, _transform=transform, _latest={})
+        return replace(
+            self, _transform=transform, _transforms_cells=by_cell, _latest={}
+        )
+
+    def only_band(self, index: int) -> "Analysis":
+        """Give the analysis of one band, with no band axis."""
+        edges = {
+            name: None if self.settings[name] is None else [self.settings[name][index]]
+            for name in Band._fields
+        }
+        return replace(
+            self,
+            bands=[self.bands[index]],
+            settings=self.settings | edges,
+            has_band_axis=False,
+            _taps=[self._taps[index]],
+            _latest={},
+            # The filtered bands, whose keys are tuples, stay behind.
+            _memo={key: val for key, val in self._memo.items() if isinstance(key, str)},
+        )
 
     def check_full_rank(self, what: str, remedy: str) -> None:
         """Raise, saying that ``what`` is undefined, if channels depend on others."""
@@ -214,7 +181,10 @@ class Analysis:
             self._latest.clear()
             read = self._latest[key] = self._reader(*key)
         length = self.signals.block_length
-        return Cell(self.bands[band], band, n_jobs, spans, read, length)
+        cell = Cell(self.bands[band], band, n_jobs, spans, read, length)
+        if self._transform is not None and self._transforms_cells:
+            return cell.transformed(self._transform)
+        return cell
 
     def _reader(self, band: int | None, analytic: bool) -> Read:
         if self.signals.is_magnitude:
@@ -230,18 +200,12 @@ class Analysis:
         )
         if self._transform is None:
             return lambda index, span: reader.read(stretches[index], span)
-        arrays = self._transform(
-            self._once(
-                (band, analytic),
-                lambda: [reader.read(span, span) for span in stretches],
-            )
+        arrays = self._once(
+            (band, analytic), lambda: [reader.read(span, span) for span in stretches]
         )
-
-        def read(index: int, span: Span) -> NDArray[Any]:
-            start = span.start - stretches[index].start
-            return arrays[index][:, start : start + span.n_samples]
-
-        return read
+        return read_from(
+            arrays if self._transforms_cells else self._transform(arrays), stretches
+        )
 
 
 def prepare(

@@ -40,8 +40,8 @@ def scan(
             twins = [same for group in twins for same in _identical(samples, group)]
     if not flat.varies.all():
         raise ValueError(
-            f"{channels_are(names[~flat.varies].tolist())} flat, and a flat channel has no "
-            f"connectivity. Add each {LEAVE_OUT.format('it')}."
+            f"{channels_are(names[~flat.varies].tolist())} flat, and a flat channel "
+            f"has no connectivity. Add each {LEAVE_OUT.format('it')}."
         )
     if twins:
         first, *others = (names[group].tolist() for group in twins)

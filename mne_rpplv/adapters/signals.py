@@ -1,6 +1,5 @@
 """Signals of any origin, behind one way to read them."""
 
-import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
@@ -26,12 +25,9 @@ class Span(NamedTuple):
         """The length in samples."""
         return self.stop - self.start
 
-    def blocks(self, length: int, history: int = 0, step: int = 1) -> Iterator["Span"]:
-        """Cut into blocks that start on multiples of ``step``, of ``length`` or more.
-
-        Each block ends with the first ``history`` samples of the next.
-        """
-        stride = math.ceil(max(length, 2 * history) / step) * step
+    def blocks(self, length: int, history: int = 0) -> Iterator["Span"]:
+        """Cut into blocks of ``length`` or more that overlap by ``history`` samples."""
+        stride = max(length, 2 * history)
         starts = range(self.start, max(self.stop - stride, self.start) + 1, stride)
         for start in starts:
             stop = self.stop if start == starts[-1] else start + stride + history

@@ -1,18 +1,17 @@
 """Correlation and phase synchrony matrices, and their partial forms."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import hyp2f1
 
+from .pieces import Pieces, checked_pieces
+
 __all__ = ["correlation", "gaussian_plv", "partial_coherence", "phase_synchrony"]
 
 
-def phase_synchrony(
-    pieces: NDArray[np.complex128] | Iterable[NDArray[np.complex128]],
-) -> NDArray[np.complex128]:
+def phase_synchrony(pieces: Pieces) -> NDArray[np.complex128]:
     """Average exp(i(φ_j - φ_k)) over all samples. Its modulus is the PLV.
 
     Parameters
@@ -26,14 +25,16 @@ def phase_synchrony(
         Hermitian and positive semi-definite, with a unit diagonal.
     """
     products: Any = 0.0
-    for piece in _as_pieces(pieces):
+    for piece in checked_pieces(pieces, real=False):
+        if np.isrealobj(piece):
+            raise TypeError("Phases need analytic signals: apply scipy.signal.hilbert.")
         # A sample of zero amplitude has no phase, and adds nothing.
         amplitude = np.maximum(np.abs(piece), np.finfo(float).tiny)
         products = products + _products(piece * (1 / amplitude))
-    return unit_diagonal(products)
+    return _normalised(products)
 
 
-def correlation(pieces: NDArray[Any] | Iterable[NDArray[Any]]) -> NDArray[Any]:
+def correlation(pieces: Pieces) -> NDArray[Any]:
     """Correlate real signals about their means, or analytic ones about zero.
 
     Parameters
@@ -49,7 +50,7 @@ def correlation(pieces: NDArray[Any] | Iterable[NDArray[Any]]) -> NDArray[Any]:
     products: Any = 0.0
     sums: Any = 0.0
     origin, n_samples = None, 0
-    for piece in _as_pieces(pieces):
+    for piece in checked_pieces(pieces, real=False):
         if np.isrealobj(piece):
             if origin is None:  # Near the mean, so that a large offset costs no digits.
                 origin = piece.mean(axis=1, keepdims=True)
@@ -57,7 +58,7 @@ def correlation(pieces: NDArray[Any] | Iterable[NDArray[Any]]) -> NDArray[Any]:
             sums = sums + piece.sum(axis=1)
         products = products + _products(piece)
         n_samples += piece.shape[1]
-    return unit_diagonal(products - np.outer(sums, sums) / n_samples)
+    return _normalised(products - np.outer(sums, sums) / n_samples)
 
 
 def gaussian_plv(coherence: NDArray[Any]) -> NDArray[np.float64]:
@@ -109,5 +110,7 @@ def _products(piece: NDArray[Any]) -> NDArray[Any]:
     return (products + products.conj().T) / 2  # BLAS rounds the triangles differently.
 
 
-def _as_pieces(pieces: Any) -> Iterable[NDArray[Any]]:
-    return [pieces] if isinstance(pieces, np.ndarray) and pieces.ndim == 2 else pieces
+def _normalised(products: NDArray[Any]) -> NDArray[Any]:
+    if (silent := np.flatnonzero(np.diagonal(products).real <= 0)).size:
+        raise ValueError(f"Rows {silent.tolist()} are flat. Leave them out.")
+    return unit_diagonal(products)
