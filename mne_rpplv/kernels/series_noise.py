@@ -1,0 +1,86 @@
+"""The noise in a series of vectors, shape (n_rows, n_features): measured, whitened.
+
+All of it is read from differences between nearby rows, which a few changes of the
+mean hardly touch.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+_SAMPLED_ROWS = 300
+_MAX_REACH = 100
+_ROWS_PER_FEATURE = 5  # Fewer, and the noise's covariance is too uncertain to invert.
+_RIDGE = 0.03
+
+
+def lagged_distances(series: Floats, max_lag: int) -> Floats:
+    """Give half the squared distance from row t to row t + lag, at ``[t, lag]``."""
+    distances = np.zeros((len(series), min(len(series), max_lag + 1)))
+    norms = np.einsum("ij,ij->i", series, series)
+    for lag in range(1, distances.shape[1]):
+        products = np.einsum("ij,ij->i", series[lag:], series[:-lag])
+        distances[:-lag, lag] = (norms[lag:] + norms[:-lag]) / 2 - products
+    return distances
+
+
+def effective_dimension(series: Floats) -> float:
+    """Count the independent features of the noise, as (tr Σ)² / tr Σ²."""
+    stride = len(series) // _SAMPLED_ROWS + 1
+    steps = series[1::stride] - series[:-1:stride]
+    products = steps @ steps.T
+    rows, columns = np.triu_indices(len(steps), 3)  # Nearer steps share their noise.
+    alignment = np.sum(products[rows, columns] ** 2)
+    size = products.diagonal()[rows] @ products.diagonal()[columns]
+    return float(min(size / alignment, series.shape[1])) if alignment > 0 else 1.0
+
+
+def estimate_reach(series: Floats) -> int:
+    """Find the lag from which rows are no more alike than distant ones."""
+    variogram = _variogram(series, min(len(series) // 4, _MAX_REACH) + 1)
+    has_levelled = variogram[1:] <= 1.02 * variogram[:-1]
+    return 1 + int(np.argmax(np.r_[has_levelled, True]))
+
+
+def unsmooth(
+    series: Floats, is_joined: NDArray[np.bool_], weight: float, reach: int
+) -> Floats:
+    """Undo a penalty on squared steps, which made the series from (I + aL)⁻¹ y.
+
+    ``a`` depends on the conditioning of the problem that was solved. It is raised from
+    ``weight`` until rows ``reach`` apart are no more alike than more distant ones.
+    ``is_joined`` tells which steps between rows were penalised.
+    """
+    pull = np.zeros_like(series)
+    pull[1:] = np.diff(series, axis=0) * is_joined[:, None]
+    pull[:-1] -= pull[1:]
+    sample = slice(_SAMPLED_ROWS)
+    n_values = len(series[sample]) * effective_dimension(series)
+    for strength in weight * 1.15 ** np.arange(25):
+        variogram = _variogram(series[sample] + strength * pull[sample], 4 * reach)
+        if len(variogram) <= reach:
+            break
+        if variogram[reach:].mean() <= (0.98 + n_values**-0.5) * variogram[reach - 1]:
+            break
+    return series + strength * pull
+
+
+def whiten_features(series: Floats) -> Floats:
+    """Decorrelate the features' noise, where the rows are enough to estimate it.
+
+    Noise that moves all features together then no longer hides a change among them.
+    """
+    n_rows, n_features = series.shape
+    if n_rows < _ROWS_PER_FEATURE * n_features:
+        return series
+    steps = np.diff(series, axis=0)
+    variances, axes = np.linalg.eigh(steps.T @ steps / n_rows)
+    return series @ (axes / np.sqrt(variances + _RIDGE * variances.mean()))
+
+
+def _variogram(series: Floats, max_lag: int) -> Floats:
+    """Give the median of ``lagged_distances`` at lags from 1."""
+    distances = lagged_distances(series, max_lag)
+    lags = range(1, distances.shape[1])
+    return np.array([np.median(distances[:-lag, lag]) for lag in lags])

@@ -1,0 +1,198 @@
+"""The successive states of a dynamic network."""
+
+import math
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import mne
+import numpy as np
+from mne_connectivity import Connectivity
+from numpy.typing import NDArray
+
+from .._checks import check_count, check_number
+from ..adapters.networks import Network, read_network
+from ..adapters.results import make_connectivity
+from ..kernels.segmentation import split_at_changes, split_into
+from ..kernels.series_noise import estimate_reach, unsmooth, whiten_features
+
+__all__ = ["find_states"]
+
+Floats = NDArray[np.float64]
+
+_FEWEST_WINDOWS = 3
+# "frobenius" and "l1" flatten the noise by which a change would be judged. It is
+# taken as this share of the network's norm, or of the least norm worth a state.
+_FLATTENED_NOISE, _LEAST_NORM = 0.4, 0.1
+# The attrs that describe the axes of a result, which a state's network lacks.
+_AXIS_ATTRS = {"method", "indices", "n_nodes", "node_names", "events", "directed"}
+
+
+def find_states(
+    con: Any,
+    *,
+    n_states: int | None = None,
+    min_duration: float | None = None,
+    band: int | None = None,
+    epoch: int | None = None,
+) -> tuple[mne.Annotations, list[Connectivity]]:
+    """Divide a dynamic network into successive states, at its change points.
+
+    Parameters
+    ----------
+    con : mne_connectivity.TemporalConnectivity
+        A result with a time axis, from any measure. It may also have bands or epochs.
+    n_states : int | None
+        The number of states. With None, a change is kept if it is larger than the
+        fluctuation within the states explains, so a stationary network has one state.
+    min_duration : float | None
+        The shortest state, in seconds of window steps. By default it is three
+        windows, or more if that is needed for two of them not to overlap.
+    band : int | None
+        The index of the band, if there are several.
+    epoch : int | None
+        The index of the epoch, if there are several.
+
+    Returns
+    -------
+    annotations : mne.Annotations
+        ``"state 1"``, ``"state 2"`` and so on, with onsets in seconds on the axis of
+        ``con.times``. A change lies half-way between two windows' centres. A state
+        may span windows that were left out; where it changes among them, they belong
+        to no state.
+    networks : list of mne_connectivity.Connectivity
+        The mean network of each state.
+
+    Notes
+    -----
+    States are numbered in order of time: a network that returns is a new state.
+    A slow drift is cut into steps.
+
+    ``raw.set_annotations(annotations)`` lines the states up with the Raw that was
+    analysed, cropped or not, and replaces its annotations. To keep those::
+
+        raw.annotations.append(
+            annotations.onset + raw.first_time,
+            annotations.duration,
+            annotations.description,
+        )
+    """
+    network = read_network(con, epoch=epoch, band=band)
+    if network.times is None:
+        raise ValueError(
+            "States need a network that changes over time, but this one is static. "
+            "Compute it with a duration, such as duration=2, overlap=1."
+        )
+    times = network.times
+    attrs = {name: _of_band(con, name, band) for name in con.attrs.keys() - _AXIS_ATTRS}
+    duration, step = _window_layout(times, attrs)
+    is_joined = np.diff(times) < 1.5 * step
+    series = _edge_series(network)
+    # The number of windows that share samples, where the result tells.
+    reach = math.ceil(duration / step - 0.01) if duration else estimate_reach(series)
+    min_size = _min_size(len(times), n_states, min_duration, step, reach)
+
+    if n_states is None and not series.size:
+        bounds = np.array([0, len(times)])
+    else:
+        series, hidden_noise = _expose_changes(series, is_joined, attrs, reach)
+        if n_states is None:
+            bounds = split_at_changes(series, min_size, reach + 1, hidden_noise)
+        else:
+            bounds = split_into(series, n_states, min_size)
+    networks = [
+        make_connectivity(
+            replace(network, values=network.values[start:stop]).mean(),
+            network.names,
+            method=network.method,
+            directed=network.directed,
+            **attrs,
+        )
+        for start, stop in pairwise(bounds)
+    ]
+    return _annotate(times, bounds, is_joined, duration), networks
+
+
+def _of_band(con: Any, name: str, band: int | None) -> Any:
+    """Read a setting; one that has a value for each band gives that of ``band``."""
+    value = con.attrs[name]
+    n_bands = len(con.freqs) if "freqs" in con.dims else 0
+    if not isinstance(value, list | tuple | np.ndarray):
+        return value if np.isscalar(value) else None
+    return value[band or 0] if np.shape(value) == (n_bands,) else None
+
+
+def _window_layout(times: Floats, attrs: dict[str, Any]) -> tuple[float, float]:
+    """Give the windows' length (0 if unknown) and step, in seconds."""
+    if attrs.get("duration") and attrs.get("sfreq"):
+        length = round(attrs["duration"] * attrs["sfreq"]) / attrs["sfreq"]
+        return length, attrs["duration"] - attrs.get("overlap", 0.0)
+    return 0.0, float(np.median(np.diff(times))) if len(times) > 1 else 1.0
+
+
+def _edge_series(network: Network) -> Floats:
+    """Give the edges that are always known and not constant: (n_times, n_edges)."""
+    values = network.values
+    is_edge = ~np.eye(len(network.names), dtype=bool)
+    is_edge = is_edge if network.directed else np.triu(is_edge)
+    is_edge &= np.isfinite(values).all(axis=0)
+    if not is_edge.any():
+        raise ValueError(
+            "No edge has a finite value in every window, so windows cannot be "
+            "compared. Leave out the windows that hold NaN."
+        )
+    return values[:, is_edge & (values != values[0]).any(axis=0)]
+
+
+def _min_size(
+    n_windows: int,
+    n_states: int | None,
+    min_duration: float | None,
+    step: float,
+    reach: int,
+) -> int:
+    """Give the fewest windows of a state."""
+    room = n_windows // (1 if n_states is None else check_count("n_states", n_states))
+    if min_duration is None:
+        size = max(min(max(_FEWEST_WINDOWS, reach + 1), room), 1)
+    else:
+        seconds = check_number("min_duration", min_duration, above=0)
+        size = max(math.ceil(seconds / step - 1e-6), 1)
+    if n_states is None:
+        return max(size, 2)  # A single window has no fluctuation to be judged by.
+    if size > room:
+        raise ValueError(
+            f"n_states={n_states} states of at least {size} window(s) do not fit in "
+            f"{n_windows} windows. Lower n_states or min_duration."
+        )
+    return size
+
+
+def _expose_changes(
+    series: Floats, is_joined: NDArray[np.bool_], attrs: dict[str, Any], reach: int
+) -> tuple[Floats, float]:
+    """Allow for the measure's smoothing; also give the noise that it has removed."""
+    smoothness = attrs.get("smoothness")
+    if not series.size:
+        return series, 0.0
+    if smoothness and attrs.get("penalty") != "laplacian":
+        norm = max(np.linalg.norm(series) / math.sqrt(len(series)), _LEAST_NORM)
+        return series, float(_FLATTENED_NOISE * norm) ** 2
+    series -= series.mean(axis=0)
+    if smoothness:
+        series = unsmooth(series, is_joined, 1.5 * smoothness, reach)
+    return whiten_features(series), 0.0
+
+
+def _annotate(
+    times: Floats, bounds: NDArray[np.intp], is_joined: NDArray[np.bool_], length: float
+) -> mne.Annotations:
+    starts, stops = times - length / 2, times + length / 2
+    middles = (times[:-1] + times[1:]) / 2
+    is_touching = is_joined | (stops[:-1] > starts[1:])
+    starts[1:][is_touching] = stops[:-1][is_touching] = middles[is_touching]
+    # To the microsecond, and inward: MNE warns of an annotation beyond the data.
+    onsets = np.ceil(np.round(starts[bounds[:-1]] * 1e6, 3)) / 1e6
+    ends = np.floor(np.round(stops[bounds[1:] - 1] * 1e6, 3)) / 1e6
+    names = [f"state {number}" for number in range(1, len(bounds))]
+    return mne.Annotations(onsets, np.maximum(ends - onsets, 0), names)

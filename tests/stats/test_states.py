@@ -1,0 +1,111 @@
+import mne
+import numpy as np
+import pytest
+from mne_connectivity import TemporalConnectivity, read_connectivity
+from numpy.testing import assert_allclose, assert_array_equal
+
+from mne_rpplv import partial_plv, phase_locking_value
+from mne_rpplv.simulation import simulate_roessler, simulate_seizure
+from mne_rpplv.stats import find_states
+
+WINDOWS = {"fmin": 4, "fmax": 40, "duration": 2, "overlap": 1}
+
+
+def small_seizure(**options):
+    options = {"n_shafts": 3, "n_contacts": 4, "duration": 40, "sfreq": 128} | options
+    return simulate_seizure(**options, rng=0)[0]
+
+
+@pytest.mark.parametrize("penalty", ["frobenius", "laplacian"])
+def test_roessler_has_three_states_and_its_first_third_one(penalty):
+    raw, _ = simulate_roessler(rng=0)
+    options = {"sparsity": 0.1, "smoothness": 0.5, "penalty": penalty, "duration": 1}
+    states, _ = find_states(partial_plv(raw, **options))
+    assert_allclose(states.onset, [0, 30, 60], atol=2)
+    assert len(find_states(partial_plv(raw, tmax=29.9, **options))[0]) == 1
+
+
+@pytest.mark.parametrize("smoothness", [0, 1, 10])
+def test_smoothing_neither_hides_the_onset_nor_adds_states(smoothness):
+    con = partial_plv(small_seizure(), smoothness=smoothness, **WINDOWS)
+    assert_allclose(find_states(con)[0].onset, [0, 20], atol=1.5)
+
+
+def test_networks_are_the_states_means_and_can_be_saved(tmp_path):
+    con = partial_plv(small_seizure(), **WINDOWS)
+    before = con.get_data().copy()
+    states, networks = find_states(con, n_states=3)
+    assert list(states.description) == ["state 1", "state 2", "state 3"]
+    times = np.array(con.times)
+    for state, network in zip(states, networks, strict=True):
+        inside = (times > state["onset"]) & (times < state["onset"] + state["duration"])
+        assert_allclose(network.get_data(), before[:, inside].mean(axis=1))
+    networks[0].save(tmp_path / "state-con.nc")
+    saved = read_connectivity(tmp_path / "state-con.nc")
+    assert (saved.method, saved.attrs["sparsity"]) == ("partial_plv", 0.3)
+    assert_array_equal(con.get_data(), before)
+
+
+@pytest.mark.parametrize("meas_date", [None, 1e9])
+@pytest.mark.parametrize("sfreq", [128, 129.41])
+def test_annotations_line_up_on_a_cropped_raw(meas_date, sfreq):
+    raw = small_seizure(sfreq=sfreq).set_meas_date(meas_date).crop(7)
+    states, _ = find_states(phase_locking_value(raw, **WINDOWS), n_states=2)
+    kept = raw.copy()
+    kept.annotations.append(
+        states.onset + raw.first_time, states.duration, states.description
+    )
+    for annotated in (raw.set_annotations(states), kept):
+        events, _ = mne.events_from_annotations(annotated, {"state 2": 1})
+        assert_allclose(events[0, 0] / sfreq, 20, atol=1)
+
+
+def test_a_change_within_a_gap_leaves_the_gap_out():
+    raw = small_seizure()
+    raw.annotations.append(17.5, 5, "BAD_movement")
+    states, _ = find_states(partial_plv(raw, **WINDOWS))
+    assert_allclose(states.onset, [0, 23])
+    assert_allclose(states.onset + states.duration, [17, 40])
+
+
+def test_a_band_is_chosen_by_index():
+    con = partial_plv(small_seizure(), fmin=[4, 20], fmax=[20, 40], duration=2)
+    with pytest.raises(ValueError, match="band="):
+        find_states(con)
+    states, networks = find_states(con, band=0)
+    assert_allclose(states.onset, [0, 20])
+    assert networks[0].attrs["fmax"] == 20
+
+
+@pytest.mark.parametrize("n_windows", [1, 2, 5, 7])
+def test_few_windows_are_one_state(n_windows):
+    con = partial_plv(small_seizure(), tmax=n_windows + 1, **WINDOWS)
+    states, _ = find_states(con)
+    assert_allclose([*states.onset, *states.duration], [0, n_windows + 1])
+    assert len(find_states(con, n_states=n_windows)[0]) == n_windows
+
+
+def test_an_empty_network_is_one_state():
+    con = partial_plv(small_seizure(), sparsity=1, **WINDOWS)
+    assert len(find_states(con)[0]) == 1
+    assert len(find_states(con, n_states=2)[0]) == 2
+
+
+def test_a_foreign_result_without_noise():
+    values = np.repeat([[0.1, 0.7, 0.3]], 10, axis=1)
+    con = TemporalConnectivity(values, np.arange(30.0), 3, indices=([0], [1]))
+    assert_allclose(find_states(con)[0].onset, [0, 9.5, 19.5])
+    assert len(find_states(con, min_duration=16)[0]) == 1
+
+
+def test_bad_requests():
+    raw = small_seizure()
+    with pytest.raises(ValueError, match="static.*duration"):
+        find_states(phase_locking_value(raw))
+    with pytest.raises(ValueError, match="do not fit in 39 windows"):
+        find_states(phase_locking_value(raw, **WINDOWS), n_states=4, min_duration=10)
+
+
+def test_the_real_seizure_changes_at_its_visible_onset(seizure):
+    onsets = find_states(partial_plv(seizure, **WINDOWS))[0].onset
+    assert ((onsets > 5.5) & (onsets < 8.5)).any()
