@@ -13,6 +13,8 @@ from numpy.typing import NDArray
 
 from .._checks import check_choice, check_count, list_names
 from ..adapters.networks import Network, read_network
+from ..adapters.quantities import describe_values
+from ..clinical._links import rank_edges
 from ._common import (
     add_colorbar,
     color_scale,
@@ -21,7 +23,6 @@ from ._common import (
     inches_for,
     label_nodes,
 )
-from ._quantities import describe_values
 
 __all__ = ["plot_edges_over_time"]
 
@@ -91,12 +92,15 @@ def plot_edges_over_time(
     shown = np.flatnonzero(network.within(tmin, tmax))
     values, times = network.values[shown[0] : shown[-1] + 1], network.times[shown]
     if edges is None:
-        neutral = describe_values(con).neutral
-        pairs, n_all = _strongest(values, network.directed, neutral, n_edges, order)
-        is_subset = len(pairs) < n_all
-        ylabel = (
-            f"Edge (the {len(pairs)} strongest of {n_all})" if is_subset else "Edge"
-        )
+        ranked, centres = _ranked(con, values, network.directed)
+        pairs = ranked[: None if n_edges is None else check_count("n_edges", n_edges)]
+        if order == "nodes":
+            pairs = np.unique(pairs, axis=0)
+        elif order == "time":
+            pairs = pairs[np.argsort(centres[: len(pairs)], kind="stable")]
+        ylabel = "Edge"
+        if len(pairs) < len(ranked):
+            ylabel += f" (the {len(pairs)} strongest of {len(ranked)})"
     else:
         pairs, ylabel = _named(network, edges), "Edge"
     step = _window_step(con, network.times)
@@ -121,42 +125,25 @@ def plot_edges_over_time(
     return finish(figure, show)
 
 
-def _strongest(
-    values: NDArray[np.float64],
-    directed: bool,
-    neutral: float,
-    n_edges: int | None,
-    order: str,
-) -> tuple[NDArray[np.intp], int]:
-    """Choose the rows, shape (n_rows, 2), and count the edges to choose from."""
+def _ranked(
+    con: Any, values: NDArray[np.float64], directed: bool
+) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
+    """Return the edges, strongest first, and the mean time of each one's activity."""
+    neutral = describe_values(con).neutral
     total, power, moment, count = np.zeros((4, *values.shape[1:]))
-    for position, matrix in enumerate(
-        values
-    ):  # Hours of windows leave no room to copy.
+    for position, matrix in enumerate(values):  # Hours of windows are too big to copy.
         departure = np.nan_to_num(matrix - neutral)
         total += departure
         power += departure**2
         moment += position * departure**2
         count += ~np.isnan(matrix)
-    is_edge = ~np.tri(len(total), dtype=bool)
-    if directed and total.any() and np.allclose(total[is_edge], -total.T[is_edge]):
-        # Lags and dPTE say the same both ways: keep the way from the leader.
-        is_edge = (is_edge & (total >= 0)) | (is_edge & (total < 0)).T
-    elif directed:
-        is_edge |= is_edge.T
-    is_edge &= count > 0
-    if not is_edge.any():
+    with np.errstate(invalid="ignore"):
+        typical = neutral + np.copysign(np.sqrt(power / count), total)
+        centres = moment / power
+    pairs, _ = rank_edges(con, typical, directed)
+    if len(pairs) == 0:
         raise ValueError("Every value of the network is missing.")
-    limit = None if n_edges is None else check_count("n_edges", n_edges)
-    chosen = np.argsort(-power[is_edge] / count[is_edge], kind="stable")[:limit]
-    if order == "nodes":
-        chosen = np.sort(chosen)
-    elif order == "time":
-        centre = np.divide(
-            moment, power, out=np.full_like(power, np.inf), where=power > 0
-        )
-        chosen = chosen[np.argsort(centre[is_edge][chosen], kind="stable")]
-    return np.argwhere(is_edge)[chosen], int(is_edge.sum())
+    return pairs, centres[*pairs.T]
 
 
 def _named(network: Network, edges: Sequence[tuple[str, str]]) -> NDArray[np.intp]:

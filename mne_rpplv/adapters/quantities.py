@@ -27,6 +27,7 @@ _BY_METHOD = {
     "cross_correlation": Quantity("Peak cross-correlation", signed=True),
     "copula_glasso": Quantity("Partial coherence"),
     "graph_learning": Quantity("Edge weight (a.u.)"),
+    "dpli": Quantity("Directed phase lag index", neutral=0.5, signed=True),
 }
 
 
