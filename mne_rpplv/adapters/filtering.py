@@ -8,13 +8,10 @@ import numpy as np
 import scipy.fft
 from numpy.typing import NDArray
 
-from .._threads import count_threads
-from .signals import Signals, Span
+from .._threads import thread_map
+from .signals import Signals, Span, row_chunks
 
 _CACHE_BYTES = 2**28
-_CHUNK_VALUES = (
-    2**17
-)  # Rows are transformed a few at a time, to stay in the CPU's cache.
 # Without a high-pass the Hilbert transform reaches far.
 _BROADBAND_TAPER_SECONDS = 10.0
 
@@ -37,7 +34,7 @@ class BandReader:
         n_jobs: int | None,
     ) -> None:
         self._signals, self._taps, self._analytic = signals, taps, analytic
-        self._keep_all, self._n_threads = keep_all, count_threads(n_jobs)
+        self._keep_all, self._n_jobs = keep_all, n_jobs
         self._reach = 0 if taps is None else len(taps) // 2
         self._gain_at_zero = 1.0 if taps is None else float(taps.sum())
         is_high_passed = self._gain_at_zero < 0.5
@@ -69,10 +66,7 @@ class BandReader:
             with self._lock:
                 if block in self._cache:
                     return self._cache[block]
-            # Blocks of one stretch come one by one, so there the FFT takes the threads.
-            n_threads = self._n_threads if self._signals.n_epochs == 1 else 1
-            with scipy.fft.set_workers(n_threads):
-                samples = self._compute(stretch, block)
+            samples = self._compute(stretch, block)
             self._remember(block, samples)
             return samples
 
@@ -109,16 +103,21 @@ class BandReader:
             fade[len(fade) - margin :] = ramp[::-1]
         dtype = complex if self._analytic else float
         result: NDArray[Any] = np.empty((len(samples), block.n_samples), dtype)
-        n_rows = max(_CHUNK_VALUES // len(fade), 2 * self._n_threads)
-        for first in range(0, len(samples), n_rows):
-            rows = slice(first, first + n_rows)
+        core = np.s_[:, block.start - start : block.stop - start]
+
+        def fill(rows: slice) -> None:
             # The stop band would let 0.2% of a large offset through.
             chunk = samples[rows] - mean[rows]
             if self._taps is not None:
                 chunk = _convolve(chunk, self._taps)
+            result[rows] = chunk[core]
             if self._analytic and np.isrealobj(chunk):
-                chunk = chunk + 1j * _hilbert(chunk * fade)
-            result[rows] = chunk[:, block.start - start : block.stop - start]
+                chunk *= fade
+                result[rows].imag = _hilbert(chunk)[core]
+
+        # Epochs are filtered side by side, each on the thread that first needs it.
+        n_jobs = self._n_jobs if self._signals.n_epochs == 1 else 1
+        list(thread_map(fill, row_chunks(samples), n_jobs))
         if not self._analytic and self._gain_at_zero > 0.5:
             result += mean
         return result
@@ -147,4 +146,6 @@ def _hilbert(samples: NDArray[np.float64]) -> NDArray[np.float64]:
     """Give the imaginary part of ``raw.apply_hilbert()``, from real FFTs alone."""
     n_samples = samples.shape[1]
     n_fft = scipy.fft.next_fast_len(n_samples, real=True)
-    return scipy.fft.irfft(-1j * scipy.fft.rfft(samples, n_fft), n_fft)[:, :n_samples]
+    spectrum = scipy.fft.rfft(samples, n_fft)
+    spectrum *= -1j
+    return scipy.fft.irfft(spectrum, n_fft)[:, :n_samples]

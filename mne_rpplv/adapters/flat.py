@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .signals import Span
+from .signals import Span, row_chunks
 
 # Steps this small against a channel's largest value are rounding, not signal.
 _ROUNDING = 1e-13
@@ -29,24 +29,31 @@ class FlatFinder:
         self._mean_steps: list[NDArray[np.float64]] = []
         self._repeats_often: list[NDArray[np.bool_]] = []
 
-    def add(self, block: Span, samples: NDArray[Any], peak: NDArray[Any]) -> None:
-        """Take in a block. ``peak`` is each row's largest modulus, (n_nodes, 1)."""
+    def add(self, block: Span, samples: NDArray[Any], peaks: NDArray[Any]) -> None:
+        """Take in a block. ``peaks`` is each row's largest modulus, (n_nodes,)."""
         length = self._min_length
-        steps = np.abs(np.diff(samples))
-        is_still = steps <= _ROUNDING * peak
-        n_still = np.count_nonzero(is_still, axis=1)
-        self.varies |= n_still < is_still.shape[1]
-        for row in np.flatnonzero(n_still >= length - 1).tolist():
-            for first, last in _true_runs(is_still[row], length - 1):
-                run = Span(block.epoch, block.start + first, block.start + last + 1)
-                self._runs[row].append(run)
-
-        shape = (len(samples), steps.shape[1] // length, length)
-        whole = np.s_[:, : shape[1] * length]
-        n_repeats = np.count_nonzero(is_still[whole].reshape(shape), axis=2)
+        n_segments = (block.n_samples - 1) // length
+        mean_steps = np.empty((len(samples), n_segments))
+        repeats_often = np.zeros((len(samples), n_segments), dtype=bool)
+        for rows in row_chunks(samples):
+            steps = np.abs(np.diff(samples[rows]))
+            segments = steps[:, : n_segments * length].reshape(len(steps), -1, length)
+            mean_steps[rows] = segments @ np.full(length, 1 / length)
+            still_rows = steps <= _ROUNDING * peaks[rows, None]
+            for row, is_still in enumerate(still_rows, start=rows.start):
+                n_still = np.count_nonzero(is_still)
+                self.varies[row] |= n_still < len(is_still)
+                if n_still < _REPEATED_SHARE * length:
+                    continue
+                repeats = np.flatnonzero(is_still) // length
+                counts = np.bincount(repeats, minlength=n_segments)[:n_segments]
+                repeats_often[row] = counts >= _REPEATED_SHARE * length
+                for first, last in _true_runs(is_still, length - 1):
+                    run = Span(block.epoch, block.start + first, block.start + last + 1)
+                    self._runs[row].append(run)
         self._blocks.append(block)
-        self._mean_steps.append(steps[whole].reshape(shape).mean(axis=2))
-        self._repeats_often.append(n_repeats >= _REPEATED_SHARE * length)
+        self._mean_steps.append(mean_steps)
+        self._repeats_often.append(repeats_often)
 
     def runs(self) -> dict[int, list[Span]]:
         """Give the flat runs of each row that has any. They may overlap."""

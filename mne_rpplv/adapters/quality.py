@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .._checks import list_names
 from .flat import FlatFinder
-from .signals import Signals, Span
+from .signals import Signals, Span, row_chunks
 
 LEAVE_OUT = 'to info["bads"] or leave {} out with picks'
 # Data stored in single precision keeps its null space to about 1e-14 in power.
@@ -33,11 +33,14 @@ def scan(
     for stretch in stretches:
         for block in stretch.blocks(signals.block_length, history=2 * min_flat):
             samples = signals.read(block)
-            peak = np.abs(samples).max(axis=1, keepdims=True)
-            if not np.isfinite(peak).all():
+            peaks = np.hstack(
+                [np.abs(samples[rows]).max(axis=1) for rows in row_chunks(samples)]
+            )
+            if not np.isfinite(peaks).all():
                 raise ValueError(_describe_missing(signals, block, samples))
-            flat.add(block, samples, peak)
-            twins = [same for group in twins for same in _identical(samples, group)]
+            flat.add(block, samples, peaks)
+            for part in (samples[:, :64], samples):  # Most rows differ at once.
+                twins = [same for group in twins for same in _identical(part, group)]
     if not flat.varies.all():
         raise ValueError(
             f"{channels_are(names[~flat.varies].tolist())} flat, and a flat channel "

@@ -11,6 +11,13 @@ from .._checks import check_number
 
 # Values held at once when a long stretch is read in blocks: 32 MB of real samples.
 BLOCK_VALUES = 2**22
+_CHUNK_VALUES = 2**16
+
+
+def row_chunks(samples: NDArray[Any]) -> list[slice]:
+    """Group rows so that the temporary arrays of a group stay in the CPU's cache."""
+    n_rows = max(_CHUNK_VALUES // samples.shape[1], 4)  # The FFT does 4 rows at once.
+    return [slice(first, first + n_rows) for first in range(0, len(samples), n_rows)]
 
 
 class Span(NamedTuple):
