@@ -83,9 +83,10 @@ def bipolar_montage(inst: Any, *, verbose: bool | str | int | None = None) -> An
         logger.info(f"In no bipolar pair, so left out: {list_names(unpaired, 30)}.")
     anodes, cathodes = map(list, zip(*pairs.values(), strict=True))
     with mne.use_log_level("warning"):
-        contacts = inst.copy().pick([name for name in inst.ch_names if name in paired])
+        contacts = inst.copy()
         if not isinstance(contacts, mne.Evoked):
             contacts.load_data()
+        contacts.pick([name for name in inst.ch_names if name in paired])
         bipolar = mne.set_bipolar_reference(
             contacts, anodes, cathodes, ch_name=list(pairs), copy=False
         )

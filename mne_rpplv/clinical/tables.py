@@ -258,4 +258,13 @@ def _seconds(table: Table, column: str) -> np.ndarray:
     unit = table.units.get(column, "s")
     if unit not in _SECONDS:
         raise ValueError(f"{table.file_name} gives {column} in {unit}. Use s or ms.")
+    cells = table.columns[column]
+    commas = [line for line, cell in cells.items() if "," in cell]
+    is_grouped = all(re.fullmatch(r"[1-9]\d{0,2},\d{3}", cells[at]) for at in commas)
+    if commas and is_grouped and any(map(str.isdigit, cells.values())):
+        raise table.error(
+            commas[0],
+            f"the comma in {cells[commas[0]]!r} may mark decimals or thousands. Write "
+            "decimal points, and no thousands separator.",
+        )
     return table.numbers(column) * _SECONDS[unit]
