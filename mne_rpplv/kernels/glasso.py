@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._checks import check_count, check_number
 from .._threads import count_threads, single_threaded_blas
-from .glasso_admm import solve
+from .glasso_solver.stages import solve
 from .glasso_problem import Problem, check_bounded, check_warm_start, make_problem
 
 __all__ = ["GlassoResult", "time_varying_glasso"]
@@ -133,9 +133,8 @@ def solve_problem(
     report = callback or (lambda fraction: None)
     with single_threaded_blas():
         check_bounded(problem)
-        precision, n_iter, residual, gap = solve(
-            problem, start, tol, max_iter, n_threads, report
-        )
+        certificate, n_iter = solve(problem, start, tol, max_iter, n_threads, report)
+    precision, residual, gap = certificate
     report(1.0)
     return GlassoResult(precision, n_iter, residual <= tol, residual, gap)
 

@@ -1,12 +1,35 @@
-"""The time-varying graphical lasso of a long run of windows, in bounded memory."""
+"""The time-varying graphical lasso of a long run of windows, in bounded memory.
 
+A window's influence on its neighbours fades with distance. So blocks are solved with
+a margin on each side, which is then dropped. Where two blocks meet, both have solved
+the same window, and their difference there shows whether the margin was enough.
+"""
+
+import warnings
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .glasso import DEFAULT_MAX_ITER, DEFAULT_TOL, GlassoResult, time_varying_glasso
+from .._checks import check_count
+from .glasso import (
+    DEFAULT_MAX_ITER,
+    DEFAULT_TOL,
+    GlassoResult,
+    solve_problem,
+    warn_unless_converged,
+)
+from .glasso_problem import Problem, diagonals, make_problem, unit_diagonal
+
+_MEMORY = 700e6  # bytes
+_COPIES = 24  # of a window's matrix in double precision, at the solver's peak
+_MIN_BLOCK = 64
+_MIN_MARGIN = 4
+_DECAY_LENGTHS = 3
+_SEAM = 4e-3  # in partial coherence: each side may be 2e-3 from the joint solution
 
 
 def solve_in_blocks(
@@ -21,15 +44,124 @@ def solve_in_blocks(
     tol: float = DEFAULT_TOL,
     max_iter: int = DEFAULT_MAX_ITER,
     callback: Callable[[float], object] | None = None,
+    block_size: int | None = None,
 ) -> Iterator[GlassoResult]:
-    """Yield the solutions for consecutive ranges of windows."""
-    stack = np.array(list(covariances))
-    options: dict[str, Any] = dict(
-        penalty=penalty, n_jobs=n_jobs, tol=tol, max_iter=max_iter, callback=callback
-    )
-    result = time_varying_glasso(stack, sparsity, smoothness, **options)
-    if refit:
-        result = time_varying_glasso(
-            stack, 0, smoothness, support=result.precision != 0, **options
+    """Yield the solutions for consecutive ranges of windows, which do not overlap.
+
+    ``covariances`` yields the ``n_windows`` matrices of one unbroken run, and is read
+    only as far as needed. ``refit`` solves again on the selected edges, without the
+    sparsity penalty. ``block_size`` is the most windows solved together: by default
+    as many as fit in 700 MB. The rest is as in :func:`time_varying_glasso`. Each
+    certificate is that of a block, margins included.
+    """
+    n_windows = check_count("n_windows", n_windows)
+    source = iter(covariances)
+    held = _draw(source, 1, n_windows)
+    if block_size is None:
+        matrix_bytes = held[0].size * (16 if np.iscomplexobj(held[0]) else 8)
+        block_size = max(int(_MEMORY / (_COPIES * matrix_bytes)), _MIN_BLOCK)
+    block_size = check_count("block_size", block_size, at_least=3)
+
+    first = done = 0  # the index of held[0], and the number of windows yielded
+    seam, largest_step, converged = None, 0.0, True
+    progress = _Progress(callback, n_windows)
+    while done < n_windows:
+        stop = min(first + block_size, n_windows)
+        held += _draw(source, stop - first - len(held), n_windows)
+        reports = progress.split(stop, 2 if refit else 1)
+        try:
+            problem = make_problem(held, sparsity, smoothness, penalty, None)
+            result = solve_problem(problem, None, tol, max_iter, n_jobs, reports[0])
+            selected = result.precision
+            if refit and sparsity > 0:
+                result = _refit(problem, result, tol, max_iter, n_jobs, reports[1])
+        except ValueError as error:
+            if first > 0:
+                error.add_note(f"These windows are counted from window {first}.")
+            raise
+        if converged:
+            warn_unless_converged(result, tol)
+            converged = result.converged
+
+        if seam is not None:
+            step = np.abs(unit_diagonal(selected[done - first]) - seam).max()
+            largest_step = max(largest_step, step)
+        margin = 0 if stop == n_windows else _margin(problem, result.precision)
+        cut = stop - margin
+        seam = unit_diagonal(selected[cut - first]) if margin else None
+        result = replace(result, precision=result.precision[done - first : cut - first])
+        del problem, selected, held[: cut - margin - first]
+        first, done = cut - margin, cut
+        yield result
+    progress.report(n_windows)
+    if largest_step > max(_SEAM, 10 * tol):
+        warnings.warn(
+            f"The {n_windows} windows were solved in blocks of {block_size} to bound "
+            f"memory, but with penalty={penalty!r} and smoothness={smoothness:g} "
+            f"windows influence each other beyond the blocks' overlap: values step by "
+            f"up to {largest_step:.2g} where two blocks meet. To avoid that, lower "
+            f"smoothness, use penalty='laplacian', or analyse fewer windows or nodes.",
+            RuntimeWarning,
+            stacklevel=2,
         )
-    yield result
+
+
+def _draw(source: Iterator[NDArray[Any]], count: int, total: int) -> list[NDArray[Any]]:
+    """Copy the next matrices, in case the source reuses its array."""
+    matrices = [np.array(matrix) for matrix in islice(source, count)]
+    if len(matrices) < count:
+        raise ValueError(f"covariances holds fewer matrices than n_windows={total}.")
+    return matrices
+
+
+def _refit(
+    problem: Problem,
+    selection: GlassoResult,
+    tol: float,
+    max_iter: int,
+    n_jobs: int | None,
+    report: Callable[[float], object],
+) -> GlassoResult:
+    """Solve on the selected edges; the result has converged only if both fits have."""
+    problem = replace(problem, sparsity=0.0, support=selection.precision != 0)
+    result = solve_problem(problem, selection.precision, tol, max_iter, n_jobs, report)
+    return replace(
+        result,
+        n_iter=max(result.n_iter, selection.n_iter),
+        converged=result.converged and selection.converged,
+        kkt_residual=max(result.kkt_residual, selection.kkt_residual),
+    )
+
+
+def _margin(problem: Problem, precision: NDArray[Any]) -> int:
+    """Return the number of windows next to a block's end that feel the missing ones."""
+    if problem.smoothness == 0:
+        return 0
+    widest = len(precision) // 3
+    if problem.penalty != "laplacian":
+        return widest  # norms fuse windows over any distance
+    # The likelihood's curvature is about 1 / Ω_ii², that of a link is 2 γ.
+    length = np.sqrt(2 * problem.smoothness) * diagonals(precision).max()
+    return int(min(_MIN_MARGIN + np.ceil(_DECAY_LENGTHS * length), widest))
+
+
+class _Progress:
+    """Turn the progress of each fit into that of the run."""
+
+    def __init__(self, callback: Callable[[float], object] | None, total: int) -> None:
+        self._callback, self._total, self._reached = callback, total, 0
+
+    def report(self, n_done: float) -> None:
+        if self._callback is not None:
+            self._callback(n_done / self._total)
+
+    def split(self, stop: int, n_fits: int) -> list[Callable[[float], object]]:
+        """Return a callback for each of the fits that take the run up to ``stop``."""
+        start, self._reached = self._reached, stop
+
+        def for_fit(fit: int) -> Callable[[float], object]:
+            return lambda part: self.report(
+                start + (stop - start) * (fit + part) / n_fits
+            )
+
+        return [for_fit(fit) for fit in range(n_fits)]
