@@ -34,7 +34,6 @@ class Analysis:
     settings: dict[str, Any]
     has_band_axis: bool
     n_jobs: int | None
-    _taps: list[NDArray[np.float64] | None]
     _transform: Transform | None = None
     _transforms_cells: bool = False
     # The latest reader is kept, so that a second pass finds its blocks filtered.
@@ -144,7 +143,6 @@ class Analysis:
             bands=[self.bands[index]],
             settings=self.settings | edges,
             has_band_axis=False,
-            _taps=[self._taps[index]],
             _latest={},
             # The filtered bands, whose keys are tuples, stay behind.
             _memo={key: val for key, val in self._memo.items() if isinstance(key, str)},
@@ -190,9 +188,12 @@ class Analysis:
         if self.signals.is_magnitude:
             self._once("signed", lambda: _object_to_magnitudes(analytic))
         stretches = self.stretches
+        edges = Band() if band is None else self.bands[band]
         reader = BandReader(
             self.signals,
-            None if band is None else self._taps[band],
+            self._once(
+                ("taps", edges), lambda: design_filter(edges, self.sfreq, stretches)
+            ),
             analytic=analytic,
             # Every window of pooled epochs returns to every epoch.
             keep_all=len(self.windows.groups[0]) > 1 and self.shape[2] > 1,
@@ -240,12 +241,9 @@ def prepare(
     n_networks = len(windows.groups) * len(bands) * len(windows.starts)
     check_result_size(n_networks, len(signals.names))
 
-    all_taps = [design_filter(band, signals.sfreq) for band in bands]
     n_samples = sum(span.n_samples for _, span in windows.spans(0, 0))
-    for band, taps in zip(bands, all_taps, strict=True):
-        if taps is not None:
-            seconds = n_samples / signals.sfreq
-            warn_if_short(band, len(taps), signals.sfreq, windows.stretches, seconds)
+    for band in bands:
+        warn_if_short(band, signals.sfreq, n_samples / signals.sfreq)
     logger.info(f"Estimating {n_networks} network(s) of {len(signals.names)} nodes.")
     settings = {
         "fmin": _edges(fmin, [band.edges(signals.sfreq)[0] for band in bands]),
@@ -260,7 +258,7 @@ def prepare(
         "n_windows_dropped": windows.n_planned - windows.n_used,
     }
     has_band_axis = bool(np.ndim(fmin) or np.ndim(fmax))  # type: ignore[arg-type]
-    return Analysis(signals, bands, windows, settings, has_band_axis, n_jobs, all_taps)
+    return Analysis(signals, bands, windows, settings, has_band_axis, n_jobs)
 
 
 def _edges(given: Any, resolved: list[float]) -> list[float] | None:

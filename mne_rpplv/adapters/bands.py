@@ -40,17 +40,30 @@ def make_bands(fmin: Any, fmax: Any, sfreq: float) -> list[Band]:
     return [_band(low, high, sfreq) for low, high in zip(lows, highs, strict=True)]
 
 
-def design_filter(band: Band, sfreq: float) -> NDArray[np.float64] | None:
+def design_filter(
+    band: Band, sfreq: float, stretches: Sequence[Span]
+) -> NDArray[np.float64] | None:
     """Give the taps of the zero-phase FIR filter that ``raw.filter`` would use."""
     if band == Band():
         return None
-    return mne.filter.create_filter(None, sfreq, *band, verbose="error")
+    taps = mne.filter.create_filter(None, sfreq, *band, verbose="error")
+    lengths = np.array([stretch.n_samples for stretch in stretches])
+    is_short = lengths < len(taps)
+    if lengths[is_short].sum() > lengths.sum() / 4:
+        low, high = band.edges(sfreq)
+        warn(
+            f"The filter for {low:g}-{high:g} Hz is {len(taps) / sfreq:.3g} s long, "
+            f"but {is_short.sum()} of {len(lengths)} epochs or clean stretches are "
+            f"shorter (down to {lengths.min() / sfreq:.3g} s), so distortion is "
+            "likely. Use longer ones, raise fmin, or filter the continuous data first."
+        )
+    return taps
 
 
-def warn_if_short(
-    band: Band, n_taps: int, sfreq: float, stretches: Sequence[Span], seconds: float
-) -> None:
-    """Warn where ``seconds`` of data a network, or the stretches, are too few."""
+def warn_if_short(band: Band, sfreq: float, seconds: float) -> None:
+    """Warn where ``seconds`` of data a network are too few for the band."""
+    if band == Band():
+        return
     low, high = band.edges(sfreq)
     # Within 1 / bandwidth any two narrow-band signals look locked.
     slowest = min(low or high, high - low)
@@ -61,15 +74,6 @@ def warn_if_short(
             f"({_MIN_CYCLES:g} cycles of its lower edge and of its width). Unrelated "
             "signals will look coupled. Use a longer duration, or a higher or wider "
             "band."
-        )
-    lengths = np.array([stretch.n_samples for stretch in stretches])
-    is_short = lengths < n_taps
-    if lengths[is_short].sum() > lengths.sum() / 4:
-        warn(
-            f"The filter for {low:g}-{high:g} Hz is {n_taps / sfreq:.3g} s long, but "
-            f"{is_short.sum()} of {len(lengths)} epochs or clean stretches are shorter "
-            f"(down to {lengths.min() / sfreq:.3g} s), so distortion is likely. "
-            "Use longer ones, raise fmin, or filter the continuous data yourself."
         )
 
 

@@ -71,7 +71,7 @@ def node_table(
     is_described = network.within(tmin, tmax)
     before = np.full(len(network.names), np.nan)
     if baseline is not None:
-        if np.shape(baseline) != (2,):  # type: ignore[arg-type]
+        if np.asarray(baseline).shape != (2,):
             raise ValueError(f"baseline must be (start, end) in s, got {baseline!r}.")
         is_baseline = network.within(*baseline)
         before = _strengths(network, quantity, is_baseline)["strength"]

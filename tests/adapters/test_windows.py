@@ -118,4 +118,5 @@ def test_warnings_for_too_little_data(raw, samples):
     with pytest.warns(RuntimeWarning, match="1 s of data.*20-21 Hz.*2 s"):
         prepare(raw, fmin=20, fmax=21, duration=1)
     with pytest.warns(RuntimeWarning, match="filter.*1.65 s long.*20 of 20"):
-        prepare(np.stack(np.split(samples, 20, axis=1)), sfreq=100, fmin=4, fmax=40)
+        epochs = np.stack(np.split(samples, 20, axis=1))
+        rp.phase_locking_value(epochs, sfreq=100, fmin=4, fmax=40)
