@@ -2,21 +2,27 @@ from . import clinical, kernels, pipeline, simulation, source, stats, viz
 from ._version import __version__
 from .measures import (
     copula_glasso,
+    cross_correlation,
+    granger_causality,
     graph_learning,
     partial_correlation,
     partial_plv,
     phase_locking_value,
+    phase_transfer_entropy,
 )
 
 __all__ = [
     "__version__",
     "clinical",
     "copula_glasso",
+    "cross_correlation",
+    "granger_causality",
     "graph_learning",
     "kernels",
     "partial_correlation",
     "partial_plv",
     "phase_locking_value",
+    "phase_transfer_entropy",
     "pipeline",
     "simulation",
     "source",

@@ -1,4 +1,5 @@
 from .edges import edge_table, to_networkx
+from .evoked_map import evoked_potential_map
 from .montage import bipolar_montage, bipolar_pairs
 from .nodes import node_table
 from .tables import read_electrodes, read_onset_zone, read_stimulation_events
@@ -7,6 +8,7 @@ __all__ = [
     "bipolar_montage",
     "bipolar_pairs",
     "edge_table",
+    "evoked_potential_map",
     "node_table",
     "read_electrodes",
     "read_onset_zone",

@@ -1,0 +1,39 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint doc benchmark clean
+.DEFAULT_GOAL := test
+
+demo: $(VENV)/.has-package
+	$(BIN)/mne-rpplv demo --out demo --overwrite
+
+test: $(VENV)/.has-test
+	$(BIN)/pytest -n auto --dist worksteal
+
+lint: $(VENV)/.has-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# Runs every tutorial, and fails on any warning.
+doc: $(VENV)/.has-doc
+	$(BIN)/sphinx-build -W --keep-going -b html doc doc/_build/html
+
+benchmark: $(VENV)/.has-benchmark
+	$(BIN)/python -m benchmarks speed
+
+clean:
+	rm -rf $(VENV) build demo doc/_build doc/auto_tutorials doc/generated
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.has-package: setup.cfg | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	touch $@
+
+$(VENV)/.has-%: setup.cfg | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[$*]"
+	touch $@

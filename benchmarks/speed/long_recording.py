@@ -1,0 +1,59 @@
+"""Time and peak memory of partial_plv on six minutes and one hour read from disk."""
+
+import multiprocessing
+import resource
+import sys
+import tempfile
+from pathlib import Path
+
+import mne
+import numpy as np
+
+import mne_rpplv as rp
+
+from ..harness import N_CORES, print_table, timed
+
+OPTIONS = {"fmin": 4, "fmax": 40, "duration": 2, "overlap": 1, "n_jobs": N_CORES}
+MINUTES = (6, 60)
+
+
+def write_recordings(folder):
+    """Write 108 channels at 256 Hz. The hour is ten different six-minute recordings."""
+    mne.set_log_level("error")
+    parts = []
+    for seed in range(10):
+        raw, _ = rp.simulation.simulate_seizure(
+            n_shafts=9, n_contacts=12, duration=360, sfreq=256, rng=seed
+        )
+        parts.append(raw.get_data())
+    for minutes in MINUTES:
+        samples = np.hstack(parts[: minutes // 6])
+        mne.io.RawArray(samples, raw.info).save(folder / f"{minutes}_raw.fif")
+
+
+def analyse(path):
+    mne.set_log_level("error")
+    raw = mne.io.read_raw(path)
+    rp.partial_plv(raw, tmax=10, **OPTIONS)  # Loads the compiled code.
+    seconds, con = timed(lambda: rp.partial_plv(raw, **OPTIONS))
+    assert con.attrs["converged"] and not raw.preload
+    unit = 1 if sys.platform == "darwin" else 1024
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
+    return len(con.times), seconds, con.get_data().nbytes / 1e9, peak / 1e9
+
+
+def in_new_process(function, argument):
+    """Run apart, since a process's peak memory never falls."""
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        return pool.apply(function, (argument,))
+
+
+def main():
+    with tempfile.TemporaryDirectory() as folder:
+        in_new_process(write_recordings, Path(folder))
+        rows = [
+            (minutes, *in_new_process(analyse, Path(folder) / f"{minutes}_raw.fif"))
+            for minutes in MINUTES
+        ]
+    print_table(["Minutes", "Windows", "Seconds", "Result (GB)", "Peak (GB)"], rows)
+    print(f"One hour takes {rows[1][2] / rows[0][2]:.1f} times as long as six minutes.")

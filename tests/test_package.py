@@ -1,0 +1,39 @@
+import subprocess
+import sys
+import threading
+
+import pytest
+
+import mne_rpplv as rp
+from mne_rpplv._threads import thread_map
+
+SUBPACKAGES = "clinical kernels measures pipeline simulation source stats viz".split()
+
+
+def modules_after(statement):
+    code = f"import sys; {statement}; print(*sys.modules)"
+    return subprocess.check_output([sys.executable, "-c", code], text=True).split()
+
+
+def test_import_loads_nothing_heavy():
+    loaded = set(modules_after("import mne_rpplv"))
+    assert not loaded & {"mne", "numba", "scipy", "matplotlib", "xarray"}
+
+
+@pytest.mark.parametrize("name", SUBPACKAGES)
+def test_public_names_are_documented(name):
+    package = __import__(f"{rp.__name__}.{name}", fromlist=["*"])
+    for public in package.__all__:
+        member = getattr(package, public)
+        assert callable(member), f"{public} is hidden by a module of its name"
+        assert member.__doc__ and "%(" not in member.__doc__, public
+
+
+def test_thread_map_keeps_order_and_draws_few_items_ahead():
+    items = iter(range(100))
+    results = thread_map(lambda item: (item, threading.get_ident()), items, n_jobs=2)
+    first = [next(results) for _ in range(5)]
+    assert [item for item, _ in first] == [0, 1, 2, 3, 4]
+    assert threading.get_ident() not in {thread for _, thread in first}
+    assert next(items) < 10
+    results.close()
