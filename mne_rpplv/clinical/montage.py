@@ -37,13 +37,13 @@ def bipolar_pairs(info: mne.Info) -> dict[str, tuple[str, str]]:
     pairs : dict
         Maps each pair's name, such as ``"LA1-LA2"``, to its two channels.
     """
-    pairs = {}
+    pairs, bads = {}, info["bads"]
     for shaft, channels in _find_shafts(info).items():
         neighbours = {
             f"{Contact(shaft, number)}-{Contact(shaft, number + 1)}": pair
             for number in sorted(channels)
-            if None not in (pair := (channels[number], channels.get(number + 1)))
-            and set(pair).isdisjoint(info["bads"])
+            if number + 1 in channels
+            and {*(pair := (channels[number], channels[number + 1]))}.isdisjoint(bads)
         }
         if len(channels) > _LONGEST_SHAFT and neighbours:
             neighbours = _within_rows(info, shaft, neighbours)

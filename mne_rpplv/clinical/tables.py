@@ -16,7 +16,13 @@ from ._delimited import Table, find_table, is_missing, read_text, split_rows
 
 __all__ = ["read_electrodes", "read_onset_zone", "read_stimulation_events"]
 
-_NAME = ("name", "ch name", "channel name", "contact name", "electrode name")
+_NAME: tuple[str, ...] = (
+    "name",
+    "ch name",
+    "channel name",
+    "contact name",
+    "electrode name",
+)
 _NAME += ("contact", "channel", "electrode", "label")
 _NAME += ("names", "contacts", "channels", "electrodes", "labels")
 _ZONE = ("soz", "seizure onset zone", "onset zone", "seizure zone")

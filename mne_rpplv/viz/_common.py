@@ -28,10 +28,11 @@ def get_axes(
     *,
     figsize: tuple[float, float] | None = None,
     projection: str | None = None,
+    layout: Literal["constrained", "compressed"] = "constrained",
 ) -> tuple[Figure, Axes]:
     """Return ``ax`` and its figure, or new ones (``figsize`` in inches) for None."""
     if ax is None:
-        figure = plt.figure(figsize=figsize, layout="constrained")
+        figure = plt.figure(figsize=figsize, layout=layout)
         return figure, figure.add_subplot(projection=projection)
     if not isinstance(ax, Axes):
         raise TypeError(f"ax must be one Matplotlib Axes, got {type(ax).__name__}.")

@@ -111,9 +111,8 @@ def plot_edges_over_time(
         ax, figsize=(9, 1 + inches_for(len(pairs) * 4 // 3, at_least=2.2))
     )
     levels = np.arange(len(pairs) + 1) - 0.5
-    mesh = ax.pcolormesh(
-        borders, levels, rows, cmap=scale.cmap, norm=scale.norm, rasterized=True
-    )
+    mesh = ax.pcolormesh(borders, levels, rows, rasterized=True)
+    mesh.set(cmap=scale.cmap, norm=scale.norm)
     if colorbar:
         add_colorbar(ax, mesh, con)
     link, names = "→" if network.directed else "–", network.names

@@ -68,8 +68,9 @@ def plot_matrix(
     np.fill_diagonal(matrix, np.nan)
     scale = color_scale(con, matrix, cmap=cmap, vlim=vlim)
     side = inches_for(len(matrix), at_least=3.5)
-    figure, ax = get_axes(ax, figsize=(side + 2, side + 1))
-    image = ax.imshow(matrix, cmap=scale.cmap, norm=scale.norm, interpolation="nearest")
+    figure, ax = get_axes(ax, figsize=(side + 2, side + 1), layout="compressed")
+    image = ax.imshow(matrix, interpolation="nearest")
+    image.set(cmap=scale.cmap, norm=scale.norm)
     if colorbar:
         add_colorbar(ax, image, con)
     label_nodes(ax, "x", network.names)

@@ -1,0 +1,99 @@
+"""Finding and reading the recordings of a BIDS dataset."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import mne
+
+from .._checks import list_names
+from .._logging import warn
+from ..clinical.tables import read_electrodes
+from .channels import channel_positions
+from .executors import import_extra
+from .notes import collected_warnings
+
+_DATATYPES = ("ieeg", "eeg")
+_EXTENSIONS = (".edf", ".EDF", ".bdf", ".vhdr", ".set", ".fif", ".mefd", ".nwb")
+# What mne-bids says of positions, which are read anew here, and of unused metadata.
+_IRRELEVANT = re.compile(
+    "coordinate|coordsystem|electrode|without locations|fiducial|montage|participants"
+    "|unable to map|did not find any events|the unit for channel",
+    re.I,
+)
+
+
+def read_recording(source: Any) -> mne.io.BaseRaw:
+    """Open the recording at a ``BIDSPath``, with its channel types and status."""
+    mne_bids = import_extra("mne_bids", "mne-bids", "bids")
+    with collected_warnings(repeat=False) as notes:
+        raw = mne_bids.read_raw_bids(source)
+    for note in notes:
+        if not _IRRELEVANT.search(note.replace(str(source.root), "")):
+            warn(note)
+    return raw
+
+
+def read_montage(source: Any, raw: mne.io.BaseRaw) -> mne.channels.DigMontage | None:
+    """Read the recording's electrode table, where mne-bids would guess unit and frame.
+
+    Positions that cannot be trusted are dropped with a warning: the network needs none.
+    """
+    tables = sidecars(source, "electrodes.tsv")
+    if not tables:
+        return None
+    try:
+        return read_electrodes(tables[0], names=raw.ch_names)
+    except ValueError as error:
+        if channel_positions(raw.info):  # A table of n/a alone is nothing to warn of.
+            warn(f"The electrodes' positions are not used. {error}")
+        return mne.channels.make_dig_montage({}, coord_frame="unknown")
+
+
+def sidecars(source: Any, ending: str) -> list[Path]:
+    """List the files that apply to a recording by inheritance, the closest first."""
+    entities = set(source.fpath.name.split("_"))
+    folders = [source.directory, *source.directory.parents]
+    return [
+        path
+        for folder in folders[: folders.index(source.root) + 1]
+        for path in sorted(folder.glob(f"*{ending}"), key=lambda p: (-len(p.name), p))
+        if all(
+            e in entities or e.startswith("space-") for e in path.name.split("_")[:-1]
+        )
+    ]
+
+
+def find_recordings(root: Path, **wanted: Sequence[str] | None) -> list[Any]:
+    """List the ``BIDSPath`` of each recording whose entities have the wanted labels."""
+    mne_bids = import_extra("mne_bids", "mne-bids", "bids")
+    if not root.is_dir():
+        raise FileNotFoundError(f"There is no folder {root}.")
+    found = mne_bids.find_matching_paths(
+        root,
+        datatypes=_DATATYPES,
+        suffixes=_DATATYPES,
+        extensions=_EXTENSIONS,
+        ignore_nosub=True,  # Leaves out derivatives/ and sourcedata/.
+    )
+    sources = [path for path in found if int(path.split or 1) == 1]
+    if not sources:
+        raise ValueError(
+            f"{root} holds no iEEG or EEG recording. Give the root of a BIDS dataset: "
+            "the folder with the sub-* folders."
+        )
+    for entity, given in wanted.items():
+        if given is None:
+            continue
+        given = [given] if isinstance(given, str) else given
+        labels = {str(label).rpartition("-")[2] for label in given}
+        present = {getattr(source, entity) for source in sources} - {None}
+        if not labels or labels - present:
+            absent = list_names(sorted(labels - present))
+            raise ValueError(
+                f"No recording has the {entity} {absent}. "
+                f"There is {list_names(sorted(present)) or 'none'}."
+            )
+        sources = [source for source in sources if getattr(source, entity) in labels]
+    return sorted(sources, key=lambda source: source.fpath)

@@ -1,0 +1,186 @@
+"""From a recording as it was read to the signals whose network is estimated."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import mne
+import numpy as np
+from numpy.typing import NDArray
+
+from .._logging import logger
+from ..adapters import prepare
+from ..clinical.montage import bipolar_montage, bipolar_pairs
+from .channels import channel_positions, choose_channels, describe_left_out
+from .period import Period, choose_period
+from .privacy import identifiers, redact
+from .settings import Settings
+
+_ELECTRODE_GROUPS = (("seeg", "ecog", "dbs"), ("eeg",))
+
+
+@dataclass(frozen=True)
+class Recording:
+    """Signals that are ready for a measure, and what was done to get them."""
+
+    raw: mne.io.BaseRaw  # Its first sample lies at period.start.
+    period: Period
+    left_out: dict[str, str]  # The reason for each channel
+    pairs: dict[str, tuple[str, str]]  # The contacts of each bipolar channel
+    coord_frame: str
+    identifiers: list[str]
+
+    @property
+    def montage(self) -> mne.channels.DigMontage | None:
+        """The positions of the channels, if two or more have one."""
+        positions = channel_positions(self.raw.info)
+        if len(positions) < 2:
+            return None
+        return mne.channels.make_dig_montage(positions, coord_frame=self.coord_frame)
+
+    @property
+    def marks(self) -> list[tuple[float, float, str]]:
+        """The annotations as (start, stop, text), in the file's own seconds."""
+        notes = self.raw.annotations
+        starts = notes.onset - self.raw.first_time + self.period.start
+        texts = [redact(text, self.identifiers) for text in notes.description]
+        return list(zip(starts, starts + notes.duration, texts, strict=True))
+
+
+def preprocess(
+    raw: mne.io.BaseRaw,
+    settings: Settings,
+    *,
+    montage: mne.channels.DigMontage | None = None,
+    strict: bool = True,
+) -> Recording:
+    """Pick, crop, filter and re-reference a copy of ``raw``.
+
+    A file is loaded only for a notch, a new rate or a new reference, and then only the
+    chosen channels and period. ``strict`` is that of ``choose_channels``.
+    """
+    period, private = choose_period(raw, settings), identifiers(raw)
+    first_time, raw = raw.first_time, raw.copy()
+    coord_frame = _place_channels(raw, montage)
+    kept, left_out = choose_channels(
+        raw.info, settings.picks, settings.exclude, strict=strict
+    )
+    with mne.use_log_level("warning"):
+        raw.info["bads"] = list(left_out)
+        pairs = bipolar_pairs(raw.info) if settings.reference == "bipolar" else {}
+        if pairs:
+            paired = {name for pair in pairs.values() for name in pair}
+            lonely = [name for name in kept if name not in paired]
+            left_out |= dict.fromkeys(lonely, "without a good neighbour on a shaft")
+        raw.pick([name for name in kept if name not in left_out])
+        raw.crop(period.start, period.stop)
+    period = period._replace(start=raw.first_time - first_time)
+    for sentence in describe_left_out(left_out):
+        logger.info(sentence)
+    if settings.notch or settings.resample or settings.reference:
+        with mne.use_log_level("warning"):
+            raw = _transform(raw.load_data(), settings)
+    return Recording(raw, period, left_out, pairs, coord_frame, private)
+
+
+def _place_channels(
+    raw: mne.io.BaseRaw, montage: mne.channels.DigMontage | None
+) -> str:
+    """Give the channels the montage's positions, if any, and name their frame."""
+    if montage is None:
+        own = raw.get_montage() if raw.info["dig"] else None
+        return own.get_positions()["coord_frame"] if own else "unknown"
+    # Not set_montage, which would move them to the head frame or guess at one.
+    placed = montage.get_positions()
+    for channel in raw.info["chs"]:
+        channel["loc"][:3] = (placed["ch_pos"] or {}).get(channel["ch_name"], np.nan)
+    return placed["coord_frame"]
+
+
+def _transform(raw: mne.io.BaseRaw, settings: Settings) -> mne.io.BaseRaw:
+    stretches = _screen(raw, settings)
+    if settings.notch:
+        _remove_mains(raw, settings.notch, stretches)
+    if settings.resample:
+        raw = _resample(raw, settings.resample, stretches)
+    if settings.reference == "bipolar":
+        raw = bipolar_montage(raw)
+    elif settings.reference == "average":
+        _subtract_average(raw)
+    return raw
+
+
+def _screen(raw: mne.io.BaseRaw, settings: Settings) -> list[slice]:
+    """Find the clean stretches, and mark the rest as bad.
+
+    This comes first, since a flat or clipped contact no longer shows as one once it
+    is filtered or re-referenced.
+    """
+    analysis = prepare(
+        raw, picks="all", duration=settings.duration, overlap=settings.overlap or 0.0
+    )
+    stretches = [slice(span.start, span.stop) for span in analysis.stretches]
+    ends = [
+        0,
+        *(end for part in stretches for end in (part.start, part.stop)),
+        raw.n_times,
+    ]
+    for start, stop in list(pairwise(ends))[::2]:
+        gaps = analysis.signals.gaps
+        if start < stop and not any(g.start <= start and stop <= g.stop for g in gaps):
+            onset, duration = np.array([start, stop - start]) / raw.info["sfreq"]
+            raw.annotations.append(raw.first_time + onset, duration, "BAD_unusable")
+    return stretches
+
+
+def _remove_mains(raw: mne.io.BaseRaw, mains: float, stretches: list[slice]) -> None:
+    sfreq = raw.info["sfreq"]
+    highest = (sfreq / 2 - 1) / 1.005  # A notch and its transition need this much room.
+    if mains >= highest:
+        raise ValueError(
+            f"notch={mains:g} Hz must be below {highest:.4g} Hz for data sampled at "
+            f"{sfreq:g} Hz. Leave it out."
+        )
+    harmonics = np.arange(mains, highest, mains)
+
+    def remove(signals: NDArray[np.float64]) -> NDArray[np.float64]:
+        for part in stretches:
+            signals[:, part] = mne.filter.notch_filter(
+                signals[:, part], sfreq, harmonics
+            )
+        return signals
+
+    raw.apply_function(remove, picks="all", channel_wise=False)
+
+
+def _resample(
+    raw: mne.io.BaseRaw, sfreq: float, stretches: list[slice]
+) -> mne.io.BaseRaw:
+    """Resample stretch by stretch: ``raw.resample`` would spread artefacts and NaN."""
+    ratio = sfreq / raw.info["sfreq"]
+    nearest = (np.arange(round(raw.n_times * ratio)) / ratio).astype(int)
+    resampled = np.empty((len(raw.ch_names), len(nearest)))
+    for row, target in enumerate(resampled):
+        (signal,) = raw.get_data([row])
+        target[:] = signal[nearest]  # What lies between stretches is only ever drawn.
+        for part in stretches:
+            start, stop = round(part.start * ratio), round(part.stop * ratio)
+            if start < stop:
+                up, down = stop - start, part.stop - part.start
+                target[start:stop] = mne.filter.resample(signal[part], up, down)
+    info = mne.create_info(raw.ch_names, sfreq, raw.get_channel_types())
+    for new, old in zip(info["chs"], raw.info["chs"], strict=True):
+        new["loc"][:] = old["loc"]
+    notes = raw.annotations
+    onsets = notes.onset - raw.first_time
+    moved = mne.Annotations(onsets, notes.duration, notes.description)
+    return mne.io.RawArray(resampled, info).set_annotations(moved, emit_warning=False)
+
+
+def _subtract_average(raw: mne.io.BaseRaw) -> None:
+    """Refer contacts to their own average, and scalp electrodes to theirs."""
+    types = raw.get_channel_types()
+    groups = [np.flatnonzero(np.isin(types, group)) for group in _ELECTRODE_GROUPS]
+    if not any(map(len, groups)):
+        raise ValueError("The average reference needs EEG, sEEG, ECoG or DBS channels.")
+    for rows in filter(len, groups):
+        raw.apply_function(lambda x: x - x.mean(axis=0), rows, channel_wise=False)

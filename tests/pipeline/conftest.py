@@ -1,0 +1,18 @@
+import mne
+import numpy as np
+import pytest
+
+from mne_rpplv.pipeline import report
+
+
+def make_raw(names=("A1", "A2", "A3", "B1", "B2"), kind="eeg", seconds=12, seed=0):
+    """Noise at 128 Hz, in which the first two channels share a source."""
+    data = np.random.default_rng(seed).normal(size=(len(names), 128 * seconds))
+    data[1] += 2 * data[0]
+    return mne.io.RawArray(5e-5 * data, mne.create_info(list(names), 128, kind))
+
+
+@pytest.fixture
+def no_figures(monkeypatch):
+    """Drawing takes most of a run's time, so only the report's own tests do it."""
+    monkeypatch.setattr(report._Page, "add_figure", lambda *_: None)
