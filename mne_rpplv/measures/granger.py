@@ -36,11 +36,11 @@ _WARNINGS = {
     "offsets": "The offsets of {nodes} differ between epochs or stretches by more than "
     f"the signals vary{{where}}, {_INVALID}. Remove them with fmin alone or a baseline.",
     "narrow_band": "The data of {nodes} is narrow-band: part of the spectrum is "
-    f"empty{{where}}, {_INVALID}. Use unfiltered data, resampled if need be, or "
-    "stats.surrogate_test.",
+    f"empty{{where}}, {_INVALID}. Use unfiltered data, resampled if need be. The "
+    "p-values of stats.surrogate_test suffer much less.",
     "coloured_residuals": "The residuals of {nodes} are not white{where}, "
     f"{_INVALID}. The data is too narrow-band or the order too low: use unfiltered "
-    "data, a higher order, or stats.surrogate_test.",
+    "data or a higher order. The p-values of stats.surrogate_test suffer much less.",
 }
 
 

@@ -1,0 +1,188 @@
+"""How a measure is run on the data and on its surrogates."""
+
+import functools
+import inspect
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from numbers import Real
+from typing import Any, NamedTuple
+
+import mne
+import mne_connectivity
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import measures
+from .._logging import warn
+from ..adapters import Analysis, CommonOptions, prepare
+from ..adapters.gaps import clean_stretches
+from ..adapters.inputs import to_signals
+from ..adapters.signals import Span
+from ..kernels import surrogates
+
+SURROGATES = {
+    "time_shift": surrogates.shift_in_time,
+    "phase": surrogates.randomize_phases,
+    "trial_shuffle": surrogates.shuffle_trials,
+}
+_FEWEST_TRIALS = 4  # Three have 6 orders, so that no p-value is under 1 / 6.
+
+
+class NullModel(NamedTuple):
+    """The measure's result, and for each band a map from a seed to a surrogate's."""
+
+    observed: Any
+    draws: Iterator[Callable[[int], Any]]
+    n_draws: int  # One draw may cover all bands.
+
+
+def make_null_model(
+    measure: Callable[..., Any],
+    data: Any,
+    surrogate: str,
+    options: dict[str, Any],
+    *,
+    within_windows: bool,
+    n_jobs: int | None,
+) -> NullModel:
+    """Run the measure on the data, and prepare to run it on surrogates."""
+    function, bound = measure, {}
+    if isinstance(measure, functools.partial) and not measure.args:
+        function, bound = measure.func, measure.keywords
+    # Only our own measures take filtered data. A wrapper might add a band of its own.
+    if not any(function is getattr(measures, name) for name in measures.__all__):
+        return _foreign_model(measure, data, surrogate, options)
+
+    options = bound | options
+    call = inspect.signature(function).bind(data, **options)
+    call.apply_defaults()
+    common = {key: call.kwargs[key] for key in CommonOptions.__annotations__}
+    own = {key: value for key, value in call.kwargs.items() if key not in common}
+    analysis = prepare(data, **common | {"n_jobs": n_jobs or common["n_jobs"]})
+    by_cell = within_windows and surrogate != "trial_shuffle"
+    if surrogate == "trial_shuffle":
+        _check_trials(analysis.stretches)
+    observed = function(analysis, **own, n_jobs=analysis.n_jobs)
+    attrs, generate = _items(observed)[0].attrs, _generator(surrogate, observed)
+    if surrogate == "time_shift":
+        _warn_of_short_shifts(analysis, attrs, by_cell)
+
+    def draw(band: Analysis, fixed: dict[str, Any], seed: int) -> Any:
+        # Seeded on each call: a measure may read the same cell more than once.
+        transform = functools.partial(generate, rng=seed)
+        return function(band.transformed(transform, by_cell=by_cell), **fixed, n_jobs=1)
+
+    draws = (
+        functools.partial(draw, analysis.only_band(band), _resolve(own, attrs, band))
+        for band in range(len(analysis.bands))
+    )
+    return NullModel(observed, draws, len(analysis.bands))
+
+
+def _generator(surrogate: str, observed: Any) -> Callable[..., list[NDArray[Any]]]:
+    """Give the function of pieces and ``rng`` that suits the measure."""
+    generate = SURROGATES[surrogate]
+    method = getattr(_items(observed)[0], "method", None)
+    if method != "granger_causality" or surrogate == "trial_shuffle":
+        return generate
+    return lambda pieces, rng: generate(
+        list(map(surrogates.close_loop, pieces)), rng=rng
+    )
+
+
+def _resolve(own: dict[str, Any], attrs: dict[str, Any], band: int) -> dict[str, Any]:
+    """Replace rules, and lists by band, with the number that this band was given."""
+    resolved = dict(own)
+    for name, given in own.items():
+        used = attrs.get(name)
+        used = used[band] if isinstance(used, list) else used
+        if isinstance(given, Iterable) and isinstance(used, Real):
+            resolved[name] = used
+    return resolved
+
+
+def _check_trials(stretches: Sequence[Span]) -> None:
+    extents = {(stretch.start, stretch.stop) for stretch in stretches}
+    if len(stretches) < 2 or len(extents) > 1:
+        raise ValueError(
+            'surrogate="trial_shuffle" needs two or more epochs, none of them cut by a '
+            f"BAD annotation, a join or a flat stretch; got {len(stretches)} "
+            f"continuous part(s) of {len(extents)} different extent(s). Drop the cut "
+            'epochs, or use surrogate="time_shift".'
+        )
+    if len(stretches) < _FEWEST_TRIALS:
+        warn(
+            f"{len(stretches)} epochs have too few orders for an edge to reach "
+            'significance. Use more epochs, or surrogate="time_shift".'
+        )
+
+
+def _warn_of_short_shifts(
+    analysis: Analysis, attrs: dict[str, Any], by_cell: bool
+) -> None:
+    spans = [span for _, span in analysis.windows.spans(0, 0)]
+    parts = spans if by_cell else analysis.stretches
+    shift = surrogates.smallest_shift(len(analysis.names), parts[0].n_samples)
+    reach = max(np.max(attrs.get("order", 0)), attrs.get("max_lag", 0) * analysis.sfreq)
+    # Of several parts, few are aligned at once.
+    if len(parts) == 1 and shift < reach:
+        warn(
+            f"{parts[0].n_samples / analysis.sfreq:g} s of data are too short to shift "
+            f"{len(analysis.names)} nodes apart by the measure's longest lag "
+            f"({reach / analysis.sfreq:.3g} s). Some surrogates keep true coupling, so "
+            'real edges may be missed. Use surrogate="phase", or more data a network.'
+        )
+
+
+def _foreign_model(
+    measure: Callable[..., Any], data: Any, surrogate: str, options: dict[str, Any]
+) -> NullModel:
+    """Give any other callable surrogates of the same kind as the data."""
+    if isinstance(data, mne.io.BaseRaw | mne.BaseEpochs):
+        data = data.copy().load_data()
+    elif isinstance(data, Iterator):
+        data = list(data)
+    rows = None
+    if hasattr(data, "info"):  # The callable may use any channel, and find events.
+        rows = np.flatnonzero(np.array(data.get_channel_types()) != "stim")
+    sfreq = 1.0 if isinstance(_items(data)[0], np.ndarray) else None
+    reject = options.get("reject_by_annotation", True)
+    signals = to_signals(data, rows, sfreq, None, reject)
+    stretches = clean_stretches(signals, signals.gaps)
+    if surrogate == "trial_shuffle":
+        _check_trials(stretches)
+    pieces = [signals.read(stretch) for stretch in stretches]
+    observed = measure(_writable_copy(data)[0], **options)
+    generate = _generator(surrogate, observed)
+
+    def draw(seed: int) -> Any:
+        copy, epochs = _writable_copy(data)
+        made = generate(pieces, rng=seed)
+        for (epoch, start, stop), piece in zip(stretches, made, strict=True):
+            epochs[epoch][slice(None) if rows is None else rows, start:stop] = piece
+        return measure(copy, **options)
+
+    def shuffle_epochs(seed: int) -> Any:
+        (shuffled,) = mne_connectivity.make_surrogate_resting_data(data, 1, seed)
+        return measure(shuffled, **options)
+
+    shuffles = surrogate == "trial_shuffle" and isinstance(data, mne.BaseEpochs)
+    draws = iter([shuffle_epochs if shuffles else draw])
+    return NullModel(observed, draws, 1)
+
+
+def _items(data: Any) -> Sequence[Any]:
+    return data if isinstance(data, list | tuple) and data else [data]
+
+
+def _writable_copy(data: Any) -> tuple[Any, Any]:
+    """Copy the data, and give views of its epochs that write through to the copy."""
+    if isinstance(data, list | tuple):
+        copies, views = zip(*map(_writable_copy, data), strict=True)
+        return list(copies), [view[0] for view in views]
+    if isinstance(data, np.ndarray):
+        array: NDArray[Any] = data.astype(np.result_type(data, float))
+        return array, array if array.ndim == 3 else [array]
+    copy = data.copy()
+    if isinstance(copy, mne.BaseEpochs):
+        return copy, copy.get_data(copy=False)
+    return copy, [copy if isinstance(copy, mne.io.BaseRaw) else copy.data]
