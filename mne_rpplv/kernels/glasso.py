@@ -5,13 +5,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._checks import check_count, check_number
 from .._threads import count_threads, single_threaded_blas
-from .glasso_solver.stages import solve
 from .glasso_problem import Problem, check_bounded, check_warm_start, make_problem
+from .glasso_solver.stages import solve
 
 __all__ = ["GlassoResult", "time_varying_glasso"]
 

@@ -22,7 +22,8 @@ from .glasso import (
     solve_problem,
     warn_unless_converged,
 )
-from .glasso_problem import Problem, diagonals, make_problem, unit_diagonal
+from .glasso_problem import Problem, diagonals, make_problem
+from .synchrony import unit_diagonal
 
 _MEMORY = 700e6  # bytes
 _COPIES = 24  # of a window's matrix in double precision, at the solver's peak

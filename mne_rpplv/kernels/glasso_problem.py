@@ -7,12 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._checks import check_choice, check_number, list_names
+from .synchrony import unit_diagonal
 
 PENALTIES = ("laplacian", "frobenius", "l1")
 
-# Both are relative to a unit diagonal. The first forgives single-precision input.
-_ROUNDING = 1e-5
-_SINGULAR = 1e-10
+# All relative to a unit diagonal.
+_ROUNDING = 1e-5  # the asymmetry or negative eigenvalue that is forgiven
+_SINGULAR = 1e-10  # an eigenvalue that counts as zero
+_SINGULAR_IN_SINGLE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,7 @@ class Problem:
     smoothness: float
     penalty: str
     support: NDArray[np.bool_] | None
+    zero_eigenvalue: float
 
 
 def adjoint(matrices: NDArray[Any]) -> NDArray[Any]:
@@ -39,11 +42,6 @@ def diagonals(matrices: NDArray[Any]) -> NDArray[Any]:
 def outer(vectors: NDArray[Any]) -> NDArray[Any]:
     """Return the outer product of each real vector with itself."""
     return vectors[..., :, None] * vectors[..., None, :]
-
-
-def unit_diagonal(matrices: NDArray[Any]) -> NDArray[Any]:
-    """Scale rows and columns alike, so that the diagonal is one."""
-    return matrices * outer(diagonals(matrices) ** -0.5)
 
 
 def is_positive_definite(matrices: NDArray[Any], shift: float = 0.0) -> bool:
@@ -66,13 +64,16 @@ def make_problem(
     sparsity = check_number("sparsity", sparsity, at_least=0)
     smoothness = check_number("smoothness", smoothness, at_least=0)
     check_choice("penalty", penalty, PENALTIES)
+    covariances = np.asarray(covariances)
     matrices = _check_matrices("covariances", covariances)
+    is_single = covariances.dtype in (np.float32, np.complex64)
     return Problem(
         matrices,
         sparsity,
         smoothness if len(matrices) > 1 else 0.0,
         penalty,
         None if support is None else _check_support(support, matrices.shape),
+        _SINGULAR_IN_SINGLE if is_single else _SINGULAR,
     )
 
 
@@ -156,16 +157,13 @@ def check_bounded(problem: Problem) -> None:
     if problem.sparsity > 0:
         return
     matrices, support = unit_diagonal(problem.covariances), problem.support
-    pooled = problem.smoothness > 0
+    pooled, zero = problem.smoothness > 0, problem.zero_eigenvalue
     if pooled:
-        total = (
-            problem.covariances
-            / diagonals(problem.covariances).max(axis=1)[:, None, None]
-        )
-        matrices = unit_diagonal(total.sum(axis=0, keepdims=True))
+        weights = 1 / diagonals(problem.covariances).max(axis=1)
+        matrices = unit_diagonal(np.tensordot(weights, problem.covariances, 1)[None])
         support = None if support is None else support.all(axis=0, keepdims=True)
     for window, matrix in enumerate(matrices):
-        if is_positive_definite(matrix, -_SINGULAR):
+        if is_positive_definite(matrix, -zero):
             continue
         where = "all windows together" if pooled else f"window {window}"
         cause = (
@@ -173,13 +171,14 @@ def check_bounded(problem: Problem) -> None:
             "duplicated channel, or more nodes than independent samples in a window."
         )
         if support is None:
+            rank = _rank(matrix, zero)
             raise ValueError(
-                f"The data are rank-deficient (rank {_rank(matrix)} for {len(matrix)} "
+                f"The data are rank-deficient (rank {rank} for {len(matrix)} "
                 f"nodes in {where}), so there is no solution with sparsity=0. {cause} "
                 f"Use a sparsity above 0, fewer channels or longer windows."
             )
         for nodes in _cliques(matrix, support[window]):
-            if (rank := _rank(matrix[np.ix_(nodes, nodes)])) < len(nodes):
+            if (rank := _rank(matrix[np.ix_(nodes, nodes)], zero)) < len(nodes):
                 raise ValueError(
                     f"The edges cannot be refitted without a penalty: they join all of "
                     f"nodes {list_names(sorted(nodes))}, whose data are rank-deficient "
@@ -189,8 +188,8 @@ def check_bounded(problem: Problem) -> None:
                 )
 
 
-def _rank(matrix: NDArray[Any]) -> int:
-    return int((np.linalg.eigvalsh(matrix) > 2 * _SINGULAR).sum())
+def _rank(matrix: NDArray[Any], zero: float) -> int:
+    return int((np.linalg.eigvalsh(matrix) > 2 * zero).sum())
 
 
 def _cliques(matrix: NDArray[Any], edges: NDArray[np.bool_]) -> list[list[int]]:

@@ -4,12 +4,13 @@ Between stages the metric, which is the step size, is fitted to the current esti
 The first stages run in single precision.
 """
 
-from collections.abc import Callable, Iterator
-from itertools import count
+from collections.abc import Callable
+from itertools import chain, count
 
 import numpy as np
 
-from ..glasso_problem import Problem, diagonals, outer, unit_diagonal
+from ..glasso_problem import Problem, adjoint, diagonals, outer
+from ..synchrony import unit_diagonal
 from .admm import Admm
 from .certificate import Certificate, certify
 from .packing import Array, multiplicity, pack, packed_diagonals
@@ -74,7 +75,8 @@ def _iterate(
     precisions, gain = packed_diagonals(iterate.precision), _FIRST_GAIN
     due = tol / _KKT_PER_RESIDUAL  # the residual at which a certificate is worth trying
     n_iter, done = 0, 0.0
-    for length in _stage_lengths():
+    # Short stages first, while the metric is a guess; each restarts the acceleration.
+    for length in chain((10, 15), count(24)):
         fitted = variances + packed_diagonals(iterate.force())
         metric = _node_metric(precisions, fitted, gain)
         dtype = np.float32 if single else np.float64
@@ -103,12 +105,6 @@ def _iterate(
     raise AssertionError("the stages never end")
 
 
-def _stage_lengths() -> Iterator[int]:
-    """Start short, while the metric is a guess: each stage restarts the acceleration."""
-    yield from (10, 15, 25, 50)
-    yield from count(100, 0)
-
-
 def _node_metric(precisions: Array, variances: Array, gain: float) -> Array:
     """Give the precisions equal diagonals, between the extremes of the curvature."""
     inflation = np.maximum(precisions * variances, 1)
@@ -126,7 +122,7 @@ def _fraction_done(residual: float, goal: float) -> float:
 
 
 def _rescale_penalties(problem: Problem, unit: float) -> Penalties:
-    """Return the penalties that give the same solution for covariances over ``unit``."""
+    """Return the penalties for the same problem with its data divided by ``unit``."""
     n_windows, n_nodes, _ = problem.covariances.shape
     thresholds = problem.sparsity / unit * (multiplicity(n_nodes) - 1)
     thresholds = np.broadcast_to(thresholds, (n_windows, len(thresholds)))
@@ -180,7 +176,7 @@ def _invert(matrices: Array) -> Array:
     scale = outer(diagonals(matrices) ** -0.5)
     inverse = np.linalg.inv(matrices * scale)
     # Averaged, since one triangle alone is a far worse inverse than the whole.
-    return (inverse + inverse.swapaxes(1, 2).conj()) * (scale / 2)
+    return (inverse + adjoint(inverse)) * (scale / 2)
 
 
 def _make_positive_definite(precision: Array, variances: Array) -> None:

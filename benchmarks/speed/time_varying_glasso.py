@@ -1,0 +1,113 @@
+"""The solver against regain and a textbook ADMM, and its growth with the windows."""
+
+import time
+import tracemalloc
+import warnings
+from functools import partial
+
+import numpy as np
+from regain.covariance.time_graphical_lasso_ import time_graphical_lasso
+from threadpoolctl import threadpool_limits
+
+from mne_rpplv.kernels import time_varying_glasso
+
+from ..glasso import ACCURACY, error, optimum, recordings, textbook_admm
+from ..harness import N_CORES, print_table, timed
+
+# Recording, sparsity, smoothness, and the fewest iterations that bring regain 0.4.1
+# within ACCURACY. Its own stopping rule could only take longer.
+CASES = [
+    ("seizure", 0.3, 1.0, 80),
+    ("seizure", 0.1, 0.5, 138),
+    ("EEG", 0.3, 1.0, 169),
+    ("EEG", 0.1, 0.5, 498),
+]
+
+
+def run_regain(covariances, sparsity, smoothness, n_iter):
+    # regain also penalises the diagonal; the shift takes that back.
+    shifted = covariances - sparsity * np.eye(covariances.shape[1])
+    with warnings.catch_warnings(action="ignore"):
+        return time_graphical_lasso(
+            shifted,
+            alpha=sparsity,
+            beta=smoothness,
+            init="zeros",
+            max_iter=n_iter,
+            tol=0,
+            rtol=0,
+            compute_objective=False,
+        )[0]
+
+
+def best_blas_threads(trial):
+    """Give a peer both cores, unless it is faster on one."""
+
+    def seconds(n_threads):
+        with threadpool_limits(n_threads):
+            return timed(trial, repeats=2)[0]
+
+    return threadpool_limits(min([1, N_CORES], key=seconds))
+
+
+def time_regain(covariances, sparsity, smoothness, reference, n_iter):
+    run = partial(run_regain, covariances, sparsity, smoothness)
+    with best_blas_threads(partial(run, 3)):
+        seconds, precision = timed(partial(run, n_iter))
+    return seconds, error(precision, reference)
+
+
+def time_textbook(covariances, sparsity, smoothness, reference):
+    """Stop at the first accurate iterate, and leave the checks out of the time."""
+    start = partial(textbook_admm, covariances, sparsity, smoothness)
+    with best_blas_threads(lambda: next(start())):
+        iterates, seconds, distance = start(), 0.0, np.inf
+        while distance > ACCURACY:
+            before = time.perf_counter()
+            precision = next(iterates)
+            seconds += time.perf_counter() - before
+            distance = error(precision, reference)
+    return seconds, distance
+
+
+def solve(covariances, sparsity, smoothness):
+    return time_varying_glasso(covariances, sparsity, smoothness, n_jobs=N_CORES)
+
+
+def compare(matrices, peer):
+    rows = []
+    for name, sparsity, smoothness, n_iter in CASES:
+        covariances = matrices[name].real.copy() if peer == "regain" else matrices[name]
+        problem = (covariances, sparsity, smoothness)
+        reference = optimum(*problem)
+        seconds, result = timed(partial(solve, *problem), repeats=3)
+        if peer == "regain":
+            theirs = time_regain(*problem, reference, n_iter)
+        else:
+            theirs = time_textbook(*problem, reference)
+        ours = (seconds, error(result.precision, reference))
+        rows.append([name, sparsity, smoothness, *theirs, *ours, theirs[0] / seconds])
+    header = ["Data", "λ", "γ", f"{peer} (s)", "Error", "Ours (s)", "Error", "Speed-up"]
+    print_table(header, rows)
+
+
+def growth(covariances):
+    """Play the EEG forth and back, so that longer runs are equally hard."""
+    rows = []
+    for n_passes in (1, 2, 4, 8):
+        stack = np.concatenate([covariances[:: (-1) ** i] for i in range(n_passes)])
+        seconds, result = timed(partial(solve, stack, 0.3, 1.0))
+        tracemalloc.start()
+        solve(stack, 0.3, 1.0)
+        peak = tracemalloc.get_traced_memory()[1] / 1e6
+        tracemalloc.stop()
+        count = len(stack)
+        rows.append([count, result.n_iter, 1e3 * seconds / count, peak / count])
+    print_table(["Windows", "Iterations", "ms a window", "MB a window"], rows)
+
+
+def main():
+    matrices = recordings()
+    compare(matrices, "regain")
+    compare(matrices, "textbook")
+    growth(matrices["EEG"])
