@@ -1,0 +1,116 @@
+"""The trials around the pulses of each stimulation site."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import mne
+import numpy as np
+from numpy.typing import NDArray
+
+from .._checks import check_number, list_names
+from .._logging import warn
+from ._stimulation_sites import Site, find_sites
+
+_FEWEST_SAMPLES = {"baseline": 5, "window": 3}
+
+
+class Timing(NamedTuple):
+    """A trial's layout. Slices count from its first sample."""
+
+    sfreq: float
+    n_before: int  # Samples before the pulse
+    baseline: slice
+    window: slice
+    length: int  # Runs past the window, to see a late peak fall again
+
+
+def plan_trial(baseline: Any, window: Any, sfreq: float) -> Timing:
+    spans = {}
+    for name, span in {"baseline": baseline, "window": window}.items():
+        if np.shape(span) != (2,):
+            raise ValueError(f"{name} must be (start, end) in seconds, got {span!r}.")
+        bound = {"at_most" if name == "baseline" else "at_least": 0.0}
+        start = check_number(f"The start of {name}", span[0], **bound)
+        end = check_number(f"The end of {name}", span[1], above=start, **bound)
+        # A baseline stops short of its end, since the sample at 0 holds the artefact.
+        first = math.ceil(round(start * sfreq, 1))
+        last = round(end * sfreq, 1)
+        stop = math.ceil(last) if name == "baseline" else math.floor(last) + 1
+        if stop - first < (fewest := _FEWEST_SAMPLES[name]):
+            longer = (-0.5, -0.1) if name == "baseline" else (0.02, 0.3)
+            raise ValueError(
+                f"The sampling rate of {sfreq:g} Hz is too low for {name}=({start:g}, "
+                f"{end:g}), which holds {stop - first} sample(s) and needs {fewest}. "
+                f"Make it longer, such as {longer}."
+            )
+        spans[name] = first, stop
+    n_before = -spans["baseline"][0]
+    before, after = (slice(a + n_before, b + n_before) for a, b in spans.values())
+    length = after.stop + (after.stop - after.start + 1) // 2
+    return Timing(sfreq, n_before, before, after, length)
+
+
+def read_trials(
+    inst: Any, names: list[str], sites: Any, timing: Timing, reject: bool
+) -> Iterator[tuple[Site, NDArray[np.float64]]]:
+    """Yield each site's trials, shape (n_trials, n_nodes, n_times), one at a time."""
+    is_raw = isinstance(inst, mne.io.BaseRaw)
+    labels = inst.annotations.description if is_raw else inst.event_id
+    site_of = find_sites(labels, inst.ch_names, sites)
+    if is_raw:
+        codes = {label: code for code, label in enumerate(site_of, start=1)}
+        inst = _epoch(inst, codes, timing, reject)
+    first = round(-inst.tmin * timing.sfreq) - timing.n_before
+    if first < 0 or first + timing.window.stop > len(inst.times):
+        raise ValueError(
+            f"The epochs run from {inst.tmin:g} to {inst.tmax:g} s, which does not "
+            "cover baseline and window. Make longer epochs, or shorten those."
+        )
+    codes_of = defaultdict(list)
+    for label, site in site_of.items():
+        if label in inst.event_id and not site.sources.isdisjoint(names):
+            codes_of[site].append(inst.event_id[label])
+    lost = []
+    for site, site_codes in codes_of.items():
+        items = np.flatnonzero(np.isin(inst.events[:, 2], site_codes))
+        # MNE warns of empty Epochs; the site is named below instead.
+        with mne.use_log_level("error"):
+            chosen = inst[items].drop_bad()
+            trials = chosen.get_data(picks=names) if len(chosen) else None
+        if trials is None:
+            lost.append("-".join(sorted(site.sources)))
+        else:
+            yield site, trials[..., first : first + timing.length].astype(float)
+    if len(lost) == len(codes_of):
+        raise ValueError(
+            "No pulse is left: the stimulated contacts are bad or not picked, or every "
+            "trial was dropped. If BAD annotations mark the artefacts, pass "
+            "reject_by_annotation=False."
+        )
+    if lost:
+        warn(f"Every trial at {list_names(lost)} was dropped: its responses are NaN.")
+
+
+def _epoch(raw: Any, codes: dict[str, int], timing: Timing, reject: bool) -> Any:
+    events, _ = mne.events_from_annotations(raw, codes, regexp=None, verbose="error")
+    events = np.unique(events, axis=0)
+    if len(events) > 1 and (gap := np.diff(events[:, 0]).min()) < timing.window.stop:
+        raise ValueError(
+            f"Two pulses are {gap / timing.sfreq:g} s apart, but baseline and window "
+            f"span {timing.window.stop / timing.sfreq:g} s. Shorten them, or keep one "
+            "annotation for each single pulse."
+        )
+    return mne.Epochs(
+        raw,
+        events,
+        codes,
+        -timing.n_before / timing.sfreq,
+        (timing.length - 1 - timing.n_before) / timing.sfreq,
+        baseline=None,
+        proj=False,
+        reject_by_annotation=reject,
+        on_missing="ignore",
+        verbose="error",
+    )

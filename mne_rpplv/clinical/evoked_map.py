@@ -1,0 +1,165 @@
+"""Directed maps of the potentials that single electrical pulses evoke."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import mne
+import numpy as np
+from numpy.typing import NDArray
+
+from .._checks import check_choice, check_number, list_names
+from .._logging import logger, warn
+from ..adapters import make_connectivity
+from ..adapters.picks import pick_channels
+from ..kernels.response_peaks import average_z_scores, first_peak
+from ..measures.outputs import list_outputs
+from ._stimulation_sites import Site
+from ._stimulation_trials import Timing, plan_trial, read_trials
+
+__all__ = ["evoked_potential_map"]
+
+_SIGNS = {"both": (1, -1), "positive": (1,), "negative": (-1,)}
+_OUTPUTS = ("amplitude", "latency")
+
+
+def evoked_potential_map(
+    inst: Any,
+    *,
+    baseline: tuple[float, float] = (-0.02, 0.0),
+    window: tuple[float, float] = (0.01, 0.1),
+    threshold: float = 3.0,
+    polarity: str = "both",
+    output: str | Sequence[str] = "amplitude",
+    sites: Mapping[str, str | Sequence[str]] | None = None,
+    picks: Any = None,
+    reject_by_annotation: bool = True,
+    verbose: bool | str | int | None = None,
+) -> Any:
+    """Map which contacts respond to single-pulse stimulation of which.
+
+    Each trial is z-scored by its baseline, and the trials of a site are averaged. The
+    response is the first peak in ``window`` that exceeds ``threshold``.
+
+    Parameters
+    ----------
+    inst : Raw | Epochs
+        A Raw with one annotation a pulse, or Epochs with the pulse at time 0. The
+        annotation or event is named for the stimulated contact (``"ROC1"``) or pair
+        (``"ROC1-ROC2"``). Others are ignored.
+    baseline : tuple of float
+        Start and end in seconds from the pulse; the end is not included. The default
+        is that of Tavildar et al. It needs a sampling rate of 250 Hz or more, and a
+        longer one such as ``(-0.5, -0.02)`` gives a steadier scale.
+    window : tuple of float
+        Where a peak may lie, in seconds from the pulse. Start it after the artefact.
+    threshold : float
+        The height that a peak must exceed, in standard deviations of the baseline. So
+        that it recurs across trials, it must also exceed as many standard errors.
+    polarity : "both" | "positive" | "negative"
+        The sign of the peaks that count.
+    output : "amplitude" | "latency" | list of these
+        The peak's absolute z-score, or its time in seconds. A list gives a list.
+    sites : dict | None
+        For annotations or events with other names: the stimulated channel or channels
+        of each. Only those listed are then used.
+    picks : str | array-like | slice | None
+        Channels by name, type or index. ``None`` takes the good data channels.
+    reject_by_annotation : bool
+        Whether to leave out the trials of a Raw that touch a BAD annotation.
+    verbose : bool | str | int | None
+        How much to log, as in :func:`mne.verbose`.
+
+    Returns
+    -------
+    con : Connectivity
+        ``con.get_data("dense")[i, j]`` is the response at j to stimulation of i. With
+        no response the amplitude is 0 and the latency NaN. What was not measured is
+        NaN: contacts while they are stimulated, the rows of those that never were, and
+        channels that an artefact holds beyond the threshold all through the window.
+        Both contacts of a pair get its responses, averaged over a contact's pairs.
+
+    References
+    ----------
+    Tavildar, Mogen, Zanos, Seeman, Perlmutter, Fetz and Ashrafi (2019). Inferring
+    cortical connectivity from ECoG signals using graph signal processing. IEEE Access
+    7, 109349-109362.
+    """
+    if not isinstance(inst, mne.io.BaseRaw | mne.BaseEpochs):
+        raise TypeError(f"inst must be Raw or Epochs, got {type(inst).__name__}.")
+    outputs = list_outputs(output, _OUTPUTS)
+    check_choice("polarity", polarity, _SIGNS)
+    threshold = check_number("threshold", threshold, at_least=0)
+    timing = plan_trial(baseline, window, inst.info["sfreq"])
+    with mne.use_log_level(logger.level if verbose is None else verbose):
+        names = [inst.ch_names[index] for index in pick_channels(inst.info, picks)]
+        responses, n_pulses, unreadable = {}, 0, set()
+        for site, trials in read_trials(
+            inst, names, sites, timing, reject_by_annotation
+        ):
+            traces, t_values = average_z_scores(trials, timing.baseline)
+            responses[site] = _find_responses(
+                traces, t_values, timing, threshold, polarity
+            )
+            unreadable |= {*np.compress(np.isnan(traces[:, 0]), names)} - site.blinded
+            n_pulses += len(trials)
+        if unreadable:
+            warn(
+                f"Some responses at {list_names(sorted(unreadable))} are missing: the "
+                "baseline is flat, or the data NaN, in every trial of a site. Add such "
+                'a channel to info["bads"].'
+            )
+        logger.info(f"Mapped {n_pulses} pulses at {len(responses)} sites.")
+    maps = _assemble(responses, names)
+    results = [
+        make_connectivity(
+            maps[_OUTPUTS.index(name)],
+            names,
+            method="evoked_potential_map",
+            directed=True,
+            output=name,
+            baseline=list(map(float, baseline)),
+            window=list(map(float, window)),
+            threshold=threshold,
+            polarity=polarity,
+            sfreq=timing.sfreq,
+            n_epochs_used=n_pulses,
+        )
+        for name in outputs
+    ]
+    return results[0] if isinstance(output, str) else results
+
+
+def _find_responses(
+    traces: NDArray[np.float64],
+    t_values: NDArray[np.float64],
+    timing: Timing,
+    threshold: float,
+    polarity: str,
+) -> NDArray[np.float64]:
+    """Give each channel's amplitude and latency, shape (2, n_nodes)."""
+    is_beyond = (np.abs(traces) > threshold) & (np.abs(t_values) > threshold)
+    response = np.full((2, len(traces)), np.nan)
+    for node in np.flatnonzero(np.isfinite(traces).all(axis=1)):
+        trace, signs = traces[node], _SIGNS[polarity]
+        peak = first_peak(trace, timing.window, is_beyond[node], threshold / 2, signs)
+        if peak is not None:
+            response[:, node] = (
+                abs(trace[peak]),
+                (peak - timing.n_before) / timing.sfreq,
+            )
+        elif not is_beyond[node, timing.window].all():  # Else an artefact hides it.
+            response[0, node] = 0.0
+    return response
+
+
+def _assemble(
+    responses: dict[Site, NDArray[np.float64]], names: list[str]
+) -> NDArray[np.float64]:
+    """Average the sites of each contact: shape (2, n_nodes, n_nodes)."""
+    sums, counts = np.zeros((2, 2, len(names), len(names)))
+    for site, response in responses.items():
+        is_known = (~np.isin(names, list(site.blinded)) & ~np.isnan(response))[:, None]
+        rows = np.isin(names, list(site.sources))
+        sums[:, rows] += np.where(is_known, response[:, None], 0.0)
+        counts[:, rows] += is_known
+    return sums / np.where(counts, counts, np.nan)
