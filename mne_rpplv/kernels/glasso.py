@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 from .._checks import check_count, check_number
 from .._threads import count_threads, single_threaded_blas
 from .glasso_problem import Problem, check_bounded, check_warm_start, make_problem
-from .glasso_solver.stages import solve
+from .glasso_solver.certificate import Stopping
+from .glasso_solver.methods import solve
 
 __all__ = ["GlassoResult", "time_varying_glasso"]
 
@@ -130,9 +131,10 @@ def solve_problem(
     max_iter = check_count("max_iter", max_iter)
     n_threads = count_threads(n_jobs)
     report = callback or (lambda fraction: None)
+    stopping = Stopping(tol, max_iter, report)
     with single_threaded_blas():
         check_bounded(problem)
-        certificate, n_iter = solve(problem, start, tol, max_iter, n_threads, report)
+        certificate, n_iter = solve(problem, start, stopping, n_threads)
     precision, residual, gap = certificate
     report(1.0)
     return GlassoResult(precision, n_iter, residual <= tol, residual, gap)

@@ -161,7 +161,7 @@ def check_bounded(problem: Problem) -> None:
     if pooled:
         weights = 1 / diagonals(problem.covariances).max(axis=1)
         matrices = unit_diagonal(np.tensordot(weights, problem.covariances, 1)[None])
-        support = None if support is None else support.all(axis=0, keepdims=True)
+        support = None if support is None else np.asarray(support.all(axis=0))[None]
     for window, matrix in enumerate(matrices):
         if is_positive_definite(matrix, -zero):
             continue

@@ -251,11 +251,14 @@ def test_duality_gap_bounds_the_excess_of_the_objective(seed, options, tol):
 
 
 @each_penalty
-def test_warm_start_saves_iterations(penalty):
+@pytest.mark.parametrize("smoothness", [0, 0.5])
+def test_warm_start_saves_iterations(penalty, smoothness):
     stack = make_stack(n_nodes=12)
-    cold = time_varying_glasso(stack, 0.1, 0.5, penalty=penalty)
+    cold = time_varying_glasso(stack, 0.1, smoothness, penalty=penalty)
     for start in (cold, cold.precision):
-        warm = time_varying_glasso(stack, 0.1, 0.5, penalty=penalty, warm_start=start)
+        warm = time_varying_glasso(
+            stack, 0.1, smoothness, penalty=penalty, warm_start=start
+        )
         assert warm.n_iter <= cold.n_iter / 2
         assert_same_network(warm.precision, cold.precision)
 
@@ -303,3 +306,14 @@ def test_takes_any_numbers_and_modifies_nothing(dtype):
         array.flags.writeable = False
     result = time_varying_glasso(stack, 0.5, 0, warm_start=start, support=support)
     assert_allclose(np.linalg.inv(result.precision), [[[2, 0.5], [0.5, 2]]], atol=1e-3)
+
+
+@pytest.mark.parametrize(("sparsity", "n_samples"), [(0.1, 40), (1e-3, 6), (1e-5, 6)])
+@each_kind
+def test_both_methods_agree(sparsity, n_samples, kind):
+    # A lone window goes to coordinate descent, which gives up on the hardest of
+    # these. Two equal windows have the same solution, and go to the ADMM.
+    stack = make_stack(n_windows=1, n_nodes=12, n_samples=n_samples, kind=kind)
+    alone = time_varying_glasso(stack, sparsity, 0)
+    twice = time_varying_glasso(stack.repeat(2, axis=0), sparsity, 1e-9)
+    assert_same_network(alone.precision, twice.precision[:1])

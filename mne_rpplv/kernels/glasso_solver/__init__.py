@@ -1,1 +1,1 @@
-"""The inside of the time-varying graphical lasso; start reading at ``stages``."""
+"""The inside of the time-varying graphical lasso; start reading at ``methods``."""

@@ -5,6 +5,7 @@ the inverse of W = R + forces. Any such W that is positive definite is feasible 
 the dual problem, and so bounds the objective from below.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,36 @@ class Certificate(NamedTuple):
     precision: Array
     kkt_residual: float
     duality_gap: float
+
+
+class Stopping:
+    """Decide when a certificate is worth its cost, from a method's own residual."""
+
+    def __init__(
+        self, tol: float, max_iter: int, report: Callable[[float], object]
+    ) -> None:
+        self.tol, self.max_iter, self._report = tol, max_iter, report
+        self._first, self.due, self._done = 1.0, 0.0, 0.0
+
+    def begin(self, residual: float, due: float) -> None:
+        """Note a method's first residual, and the one at which to try a certificate."""
+        self._first, self.due = residual, due
+
+    def is_due(self, residual: float) -> bool:
+        """Report the progress, and tell whether to try a certificate."""
+        # Convergence is linear, so count the decades.
+        now, goal = np.log10(np.maximum([residual, self.due], 1e-20) / self._first)
+        self._done = max(self._done, min(float(now / min(goal, -1)), 0.99))
+        self._report(self._done)
+        return residual <= self.due
+
+    def accepts(self, certificate: Certificate, residual: float) -> bool:
+        """Tell whether to stop; if not, predict the residual that will do."""
+        if certificate.kkt_residual <= self.tol:
+            return True
+        factor = 0.8 * self.tol / certificate.kkt_residual
+        self.due = residual * min(max(factor, 0.1), 0.7)
+        return False
 
 
 def certify(
