@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -111,35 +112,42 @@ def order_criterion(
     criterion : "aic" | "bic"
         The information criterion.
     conditional : bool
-        Whether to score the model of all nodes, or the mean of all two-node models.
+        Whether to score the model of all nodes, or that of each pair.
     n_jobs : int | None
         Number of threads.
 
     Returns
     -------
-    scores : ndarray, shape (max_order,)
+    scores : ndarray, shape (n_models, max_order)
         The criterion per row of orders 1 to ``max_order``, less that of order 1. The
-        best order is ``scores.argmin() + 1``.
+        models are the pairs, as in ``numpy.triu_indices``. If ``conditional``, they are
+        the joint model and then, by BIC, each node's own equation in it, since the
+        joint penalty hides a few long lags among many nodes. The order that serves
+        every model is ``scores.argmin(axis=1).max() + 1``.
     """
     check_choice("criterion", criterion, CRITERIA)
     max_order = check_count("max_order", max_order)
     lagged = lagged_products(rereadable(pieces), max_order, n_jobs)
     _check_rows(lagged, conditional)
     n_nodes = len(lagged.bases)
-    if conditional:
-        batches = [np.arange(n_nodes)[None]]
-    else:
-        pairs = np.transpose(np.triu_indices(n_nodes, k=1))
-        batches = np.array_split(pairs, n_nodes - 1)
-    presents = np.linalg.inv(lagged.bases)[:, -1]
+    presents: NDArray[Any] = np.linalg.inv(lagged.bases)[:, -1]
     presents /= np.linalg.norm(presents, axis=1, keepdims=True)
-    fits = thread_map(
-        lambda models: _log_determinants(lagged, presents, models), batches, n_jobs
-    )
-    cost = 2.0 if criterion == "aic" else np.log(lagged.n_rows)
-    n_coefficients = np.arange(max_order) * batches[0].shape[1] ** 2
-    scores = np.vstack(list(fits)).mean(axis=0) + cost * n_coefficients / lagged.n_rows
-    return scores - scores[0]
+    per_lag = np.arange(max_order) / lagged.n_rows
+    bic = per_lag * np.log(lagged.n_rows)
+    penalty = bic if criterion == "bic" else 2 * per_lag
+
+    def score(models: NDArray[np.intp]) -> NDArray[np.float64]:
+        residuals = _residual_products(lagged, presents, models)
+        scores = np.linalg.slogdet(residuals).logabsdet + models.shape[1] ** 2 * penalty
+        if conditional:
+            equations = np.log(np.einsum("qii->iq", residuals[0])) + n_nodes * bic
+            scores = np.vstack([scores, equations])
+        return scores - scores[:, :1]
+
+    if conditional:
+        return score(np.arange(n_nodes)[None])
+    pairs = np.array_split(np.transpose(np.triu_indices(n_nodes, k=1)), n_nodes - 1)
+    return np.vstack(list(thread_map(score, pairs, n_jobs)))
 
 
 def highest_order(lengths: Sequence[int], model_size: int, limit: int) -> int:
@@ -207,10 +215,10 @@ def _conditional(lagged: LaggedProducts) -> NDArray[np.float64]:
     return explained / residual
 
 
-def _log_determinants(
+def _residual_products(
     lagged: LaggedProducts, presents: NDArray[np.float64], models: NDArray[np.intp]
 ) -> NDArray[np.float64]:
-    """Give log det of the residual products, shape (n_models, max_order).
+    """Give the residuals' products, shape (n_models, max_order, size, size).
 
     ``models`` holds the nodes of each model, and ``presents`` each node's present in
     terms of its orthonormal columns. With the columns sorted by lag, one factorisation
@@ -227,7 +235,7 @@ def _log_determinants(
     parts = np.einsum("mia,maic->mic", presents[models], factor)
     parts = parts.reshape(n_models, n_nodes, n_lags, n_nodes).swapaxes(1, 2)
     unexplained = (parts @ parts.swapaxes(2, 3))[:, :0:-1].cumsum(axis=1)
-    return np.linalg.slogdet(unexplained[:, ::-1]).logabsdet
+    return unexplained[:, ::-1]
 
 
 def _cholesky(
@@ -235,7 +243,7 @@ def _cholesky(
 ) -> NDArray[np.float64]:
     """Factorise a stack, or name the nodes of the first model that is singular."""
     try:
-        factors = np.linalg.cholesky(matrices)
+        factors: NDArray[Any] = np.linalg.cholesky(matrices)
         if np.einsum("mii->mi", factors).min() ** 2 >= _SMALLEST_PIVOT:
             return factors
     except np.linalg.LinAlgError:

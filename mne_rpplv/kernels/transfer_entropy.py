@@ -209,7 +209,7 @@ def _add_terms(
 def _sort_by_state(
     bins: NDArray[np.uint8], pasts: NDArray[np.intp], delay: int, n_bins: int
 ) -> tuple[NDArray[np.uint32], NDArray[np.intp]]:
-    """Counting sort: give the samples in order, and where each state's begin."""
+    """Give the samples in order of state, and where each state's begin."""
     edges = np.zeros(n_bins * n_bins + 2, np.intp)
     for sample in pasts:
         edges[bins[sample] * n_bins + bins[sample + delay] + 2] += 1

@@ -1,6 +1,7 @@
 """Time-domain Granger causality."""
 
 from collections.abc import Sequence
+from functools import reduce
 from itertools import product
 from typing import Any, Unpack
 
@@ -34,7 +35,7 @@ _WARNINGS = {
     f"{_INVALID}. Remove drifts with fmin alone, or use windows within which the "
     "signals are stationary.",
     "offsets": "The offsets of {nodes} differ between epochs or stretches by more than "
-    f"the signals vary{{where}}, {_INVALID}. Remove them with fmin alone or a baseline.",
+    f"the signals vary{{where}}, {_INVALID}. Remove them with fmin or a baseline.",
     "narrow_band": "The data of {nodes} is narrow-band: part of the spectrum is "
     f"empty{{where}}, {_INVALID}. Use unfiltered data, resampled if need be. The "
     "p-values of stats.surrogate_test suffer much less.",
@@ -64,8 +65,8 @@ def granger_causality(
     ----------
     %(data)s
     order : "bic" | "aic" | int
-        The number of past samples in the model, or the criterion that chooses one
-        order a band for all pairs and windows. It must reach the longest delay.
+        The number of past samples in the model, or the criterion that chooses it: one
+        order a band, the highest that any pair needs. It must reach the longest delay.
     conditional : bool
         Whether to account for the past of all other nodes, which removes indirect
         links. That needs data of full rank, and many more samples than nodes times
@@ -201,12 +202,13 @@ def _choose_order(
 
     while highest > 1:
         try:
-            best = int(np.sum(list(analysis.stream(score, cells)), axis=0).argmin()) + 1
+            scores = reduce(np.add, analysis.stream(score, cells))
         except DegenerateNodes as error:
             if error.jointly:  # A lower order would miss the link.
                 raise
             highest //= 2  # After a steep filter, a long past predicts exactly.
         else:
+            best = int(scores.argmin(axis=1).max()) + 1
             logger.info(f"{order.upper()} chose order {best}, of up to {highest}.")
             return best
     return 1

@@ -48,6 +48,12 @@ def cross_correlation(
     Each window, epoch or clean stretch loses its own mean. The products at every lag
     are divided by the same total power, so a lag of k in n samples is shrunk by k / n.
     Of complex data the real part is used.
+
+    References
+    ----------
+    Bastos and Schoffelen (2016). A tutorial review of functional connectivity analysis
+    methods and their interpretational pitfalls. Frontiers in Systems Neuroscience 9,
+    175.
     """
     outputs = list_outputs(output, ("peak", "lag"))
     max_lag = check_number("max_lag", max_lag, at_least=0)

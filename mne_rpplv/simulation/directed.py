@@ -9,12 +9,12 @@ from scipy.signal import lfilter
 
 from .._checks import check_count, check_number
 
-__all__ = ["coupled_oscillators", "lagged_chain"]
+__all__ = ["simulate_coupled_oscillators", "simulate_lagged_chain"]
 
 _BURN_IN_SECONDS = 5.0
 
 
-def coupled_oscillators(
+def simulate_coupled_oscillators(
     *,
     duration: float = 60.0,
     sfreq: float = 250.0,
@@ -73,7 +73,7 @@ def coupled_oscillators(
     return _to_raw(signals, ["driver", "follower"], sfreq)
 
 
-def lagged_chain(
+def simulate_lagged_chain(
     n_nodes: int = 3,
     *,
     duration: float = 60.0,

@@ -8,9 +8,8 @@ from numpy.typing import NDArray
 from ..adapters import make_connectivity, read_network
 
 # What mne-connectivity itself keeps in attrs, and takes by other arguments.
-_STRUCTURE = set(
-    "method indices n_nodes node_names events event_id metadata directed".split()
-)
+_EPOCH_KEYS = ("events", "event_id", "metadata")
+_STRUCTURE = {"method", "indices", "n_nodes", "node_names", "directed", *_EPOCH_KEYS}
 
 
 def as_result(value: Any, names: Any) -> Any:
@@ -55,7 +54,6 @@ def pvalues_like(con: Any, pvalues: NDArray[np.float64], **attrs: Any) -> Any:
     has_epochs, has_bands, has_times = present = [axis in con.dims for axis in axes]
     network = read_network(con, epoch=0, band=0)
     settings = con.attrs if "mne_rpplv_version" in con.attrs else {}
-    described = ("events", "event_id", "metadata")
     return make_connectivity(
         pvalues[tuple(slice(None) if has else 0 for has in present)],
         network.names,
@@ -63,6 +61,6 @@ def pvalues_like(con: Any, pvalues: NDArray[np.float64], **attrs: Any) -> Any:
         directed=network.directed,
         times=con.times if has_times else None,
         freqs=con.freqs if has_bands else None,
-        epochs={key: getattr(con, key) for key in described} if has_epochs else None,
+        epochs={key: getattr(con, key) for key in _EPOCH_KEYS} if has_epochs else None,
         **{key: val for key, val in settings.items() if key not in _STRUCTURE} | attrs,
     )

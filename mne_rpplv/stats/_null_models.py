@@ -57,11 +57,12 @@ def make_null_model(
     call.apply_defaults()
     common = {key: call.kwargs[key] for key in CommonOptions.__annotations__}
     own = {key: value for key, value in call.kwargs.items() if key not in common}
-    analysis = prepare(data, **common | {"n_jobs": n_jobs or common["n_jobs"]})
+    common["n_jobs"] = n_jobs
+    analysis = prepare(data, **common)
     by_cell = within_windows and surrogate != "trial_shuffle"
     if surrogate == "trial_shuffle":
         _check_trials(analysis.stretches)
-    observed = function(analysis, **own, n_jobs=analysis.n_jobs)
+    observed = function(analysis, **own, n_jobs=n_jobs)
     attrs, generate = _items(observed)[0].attrs, _generator(surrogate, observed)
     if surrogate == "time_shift":
         _warn_of_short_shifts(analysis, attrs, by_cell)

@@ -189,7 +189,7 @@ class _Tally:
         found = (n_reached + 1) / (n_surrogates + 1)
         n_rivals = 1
         if correction == "fdr":
-            # Counting each undirected edge twice leaves the adjusted values as they are.
+            # Counting each undirected edge twice does not change the adjustment.
             found = false_discovery_control(found)
             if not (found < _ALPHA).any():
                 n_rivals = len(found) // (1 if self.con.attrs.get("directed") else 2)
@@ -226,7 +226,7 @@ def _default_tail(con: Any) -> str:
 
 
 def _warn_if_too_few(n_surrogates: int, n_rivals: int) -> None:
-    """Warn if an edge that beats every surrogate is not significant among its rivals."""
+    """Warn if an edge that beats every surrogate would not be significant."""
     if n_surrogates < (needed := round(n_rivals / _ALPHA)):
         among = f" alone among {n_rivals} edges" if n_rivals > 1 else ""
         other = ', or use correction="max"' if n_rivals > 1 else ""

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from .._checks import check_count, check_number
 from ..adapters.networks import Network, read_network
-from ._common import add_colorbar, color_scale, finish, get_axes, plain
 from ..adapters.quantities import Quantity, describe_values
+from ._common import add_colorbar, color_scale, finish, get_axes, plain
 
 __all__ = ["plot_directed"]
 
@@ -204,7 +204,8 @@ def _draw_nodes(ax: Axes, names: list[str]) -> tuple[NDArray[np.float64], float]
     radius = float(np.clip(spacing / 4, 1.0, 5.0))
     room = min(0.6 * size * max(map(len, names)) + 2 * radius + 4, 0.3 * points)
     limit = 1 / (1 - 2 * room / points)
-    ax.scatter(*positions.T, s=(2 * radius) ** 2, color="0.25", linewidths=0, zorder=3)
+    x, y = positions.T
+    ax.scatter(x, y, s=(2 * radius) ** 2, color="0.25", linewidths=0, zorder=3)
     is_upright = len(names) <= _MOST_UPRIGHT_NAMES
     for name, position, angle in zip(names, positions, degrees, strict=True):
         is_left = position[0] < -1e-9
