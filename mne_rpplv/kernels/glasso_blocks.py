@@ -26,7 +26,7 @@ from .glasso_problem import Problem, diagonals, make_problem
 from .synchrony import unit_diagonal
 
 _MEMORY = 700e6  # bytes
-_COPIES = 24  # of a window's matrix in double precision, at the solver's peak
+_REAL_BYTES, _COMPLEX_BYTES = 240, 384  # for an entry of a matrix, at the solver's peak
 _MIN_BLOCK = 64
 _MIN_MARGIN = 4
 _DECAY_LENGTHS = 3
@@ -59,8 +59,8 @@ def solve_in_blocks(
     source = iter(covariances)
     held = _draw(source, 1, n_windows)
     if block_size is None:
-        matrix_bytes = held[0].size * (16 if np.iscomplexobj(held[0]) else 8)
-        block_size = max(int(_MEMORY / (_COPIES * matrix_bytes)), _MIN_BLOCK)
+        entry_bytes = _COMPLEX_BYTES if np.iscomplexobj(held[0]) else _REAL_BYTES
+        block_size = max(int(_MEMORY / (entry_bytes * held[0].size)), _MIN_BLOCK)
     block_size = check_count("block_size", block_size, at_least=3)
 
     first = done = 0  # the index of held[0], and the number of windows yielded

@@ -317,3 +317,11 @@ def test_both_methods_agree(sparsity, n_samples, kind):
     alone = time_varying_glasso(stack, sparsity, 0)
     twice = time_varying_glasso(stack.repeat(2, axis=0), sparsity, 1e-9)
     assert_same_network(alone.precision, twice.precision[:1])
+
+
+@each_penalty
+def test_converges_for_nodes_in_different_units(penalty):
+    gains = np.logspace(-2, 2, 5)
+    stack = make_stack() * np.outer(gains, gains)
+    result = time_varying_glasso(stack, 0, 1e12, penalty=penalty, max_iter=300)
+    assert_same_network(result.precision[:1], np.linalg.inv([stack.mean(axis=0)]))

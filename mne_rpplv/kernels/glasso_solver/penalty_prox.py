@@ -46,6 +46,7 @@ class PenaltyProx:
             penalties.has_jumps and penalties.name == "frobenius",
             dtype.type(penalties.smoothness),
             multiplicity(count_nodes(smooth)).astype(dtype),
+            np.zeros(len(smooth), dtype),
         )
         width = n_entries if self._temporal.grouped else _TILE
         self._limits = np.append(np.arange(0, n_entries, width), n_entries)
@@ -97,8 +98,6 @@ def _choose_links(
 ) -> Array:
     """Give an open jump its curvature, and a fused one more the longer its stretch."""
     between = np.minimum(metric[1:], metric[:-1])
-    if penalties.name == "frobenius":
-        between = 1 / (1 / between).mean(axis=1, keepdims=True)
     is_open = penalties.jump_sizes(force) > 0.99 * penalties.smoothness
     length = len(metric) / (1 + is_open.sum(axis=0))
     fused = between * (3 + length**1.5 / 2)

@@ -12,6 +12,7 @@ from .packing import Array, compiled
 
 _RELAXATION = 1.7
 _MAX_SWEEPS = 30
+_MAX_NEWTON_STEPS = 50
 
 
 class Chains(NamedTuple):
@@ -40,7 +41,8 @@ class Temporal(NamedTuple):
     has_jumps: bool
     grouped: bool  # whether all entries of a jump shrink as one
     smoothness: Any
-    counts: Array
+    counts: Array  # how often each entry stands in the matrix
+    norms: Array  # of the grouped jumps, as last found
 
 
 @compiled
@@ -113,24 +115,50 @@ def _shrink_jumps(
     stop: int,
 ) -> None:
     smooth, jumps, kept = copies.smooth, copies.jumps, copies.jumps_kept
-    links, smoothness, counts = chains.links, temporal.smoothness, temporal.counts
+    links, smoothness, norms = chains.links, temporal.smoothness, temporal.norms
     n_windows, n_parts, _ = smooth.shape
     last, imaginary = np.uintp(n_parts - 1), smooth.dtype.type(n_parts - 1)
     for n in range(n_windows - 1):
-        total = smooth.dtype.type(0)
         for c in range(n_parts):
             for e in range(start, stop):
                 change = smooth[n + 1, c, e] - smooth[n, c, e]
                 jumps[n, c, e] += relaxation * (change - kept[n, e] * jumps[n, c, e])
-                total += counts[e] * jumps[n, c, e] ** 2
-        if temporal.grouped:  # all entries then have the same link
-            share = _share_kept(smoothness, links[n, 0] * np.sqrt(total))
-            for e in range(start, stop):
-                kept[n, e] = share
+        for e in range(start, stop):
+            kept[n, e] = jumps[n, 0, e] ** 2 + imaginary * jumps[n, last, e] ** 2
+        if temporal.grouped:
+            norms[n] = _shrink_group(kept[n], links[n], temporal, norms[n])
         else:
             for e in range(start, stop):
-                square = jumps[n, 0, e] ** 2 + imaginary * jumps[n, last, e] ** 2
-                kept[n, e] = _share_kept(smoothness, links[n, e] * np.sqrt(square))
+                kept[n, e] = _share_kept(smoothness, links[n, e] * np.sqrt(kept[n, e]))
+
+
+@compiled
+def _shrink_group(squares: Array, links: Array, temporal: Temporal, norm: Any) -> Any:
+    """Replace the squares of a jump by the shares kept; return the norm that is left.
+
+    Entries have different links, so that norm is the root of a secular equation.
+    Newton's method finds it from the previous ``norm``, as in trust-region methods.
+    """
+    real, counts = squares.dtype.type, temporal.counts
+    one, compliance = real(1), real(1) / temporal.smoothness
+    for _ in range(_MAX_NEWTON_STEPS):
+        force = slope = real(0)  # the squared force over its bound, and its descent
+        for e in range(len(squares)):
+            link = links[e] * compliance
+            stiffness = link / (one + link * norm)
+            term = counts[e] * squares[e] * stiffness * stiffness
+            force += term
+            slope += term * stiffness
+        excess = np.sqrt(force) - one
+        if excess <= 0 and norm == 0:
+            break
+        norm = max(norm + excess * force / slope, real(0)) if slope > 0 else real(0)
+        if excess**2 < np.finfo(squares.dtype).eps:
+            break
+    for e in range(len(squares)):
+        give = links[e] * compliance * norm
+        squares[e] = give / (one + give)
+    return norm
 
 
 @compiled
