@@ -69,7 +69,8 @@ def find_active_regions(
     check_count("n_regions", n_regions)
     check_number("radius (in metres)", radius, above=0, at_most=0.1)
     check_number("threshold", threshold, at_least=0, at_most=1)
-    vertices, activity = _activity(stcs, src, tmin, tmax)
+    summary = root_mean_square(stcs, src, tmin, tmax)
+    vertices, activity = summary.vertices, summary.data[:, 0]
     is_cortex = src.kind in ("surface", "mixed")
     if is_cortex:
         parts, vertices = src[:2], vertices[:2]
@@ -113,9 +114,10 @@ def find_active_regions(
     ]
 
 
-def _activity(
-    stcs: Any, src: Any, tmin: float | None, tmax: float | None
-) -> tuple[list[NDArray], NDArray[np.float64]]:
+def root_mean_square(
+    stcs: Any, src: Any, tmin: float | None = None, tmax: float | None = None
+) -> Any:
+    """Sum up activity over time and epochs, as an estimate of a single sample."""
     first, estimates = read_estimates(stcs, src)
     energy, n_samples = np.zeros(len(first.data)), 0
     for stc in estimates:
@@ -132,7 +134,10 @@ def _activity(
         n_samples += data.shape[-1]
     if not np.isfinite(energy).all():
         raise ValueError("The source estimate holds NaN or infinite values.")
-    return first.vertices, np.sqrt(energy / n_samples)
+    kind = {"surface": mne.SourceEstimate, "mixed": mne.MixedSourceEstimate}
+    return kind.get(src.kind, mne.VolSourceEstimate)(
+        np.sqrt(energy / n_samples)[:, None], first.vertices, 0, 1, first.subject
+    )
 
 
 def _ruler(part: Any, limit: float) -> Callable[[int], NDArray[np.float64]]:
