@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..adapters.quantities import describe_values
+
 
 def rank_edges(
     con: Any, matrix: NDArray[np.float64], directed: bool
@@ -13,15 +15,11 @@ def rank_edges(
 
     Missing edges are left out. Strength is zero for "no connection".
     """
-    output = con.attrs.get("output")
+    strengths = matrix - describe_values(con).neutral
     is_edge = ~np.tri(len(matrix), dtype=bool)
-    if output == "pvalue":
-        strengths = 1 - matrix
-    elif output == "dpte" or con.method == "dpli":
-        strengths = matrix - 0.5
-    else:
-        strengths = matrix
-    if directed and np.allclose(strengths[is_edge], -strengths.T[is_edge]):
+    if directed and np.allclose(
+        strengths[is_edge], -strengths.T[is_edge], atol=1e-12, equal_nan=True
+    ):
         # Such values say the same both ways: keep the way from the leader.
         is_edge = (is_edge & (strengths >= 0)) | (is_edge & (strengths < 0)).T
     elif directed:

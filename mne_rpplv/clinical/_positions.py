@@ -78,7 +78,7 @@ def frame_of(code: int) -> str:
 
 
 def read_positions(positions: Any, names: Sequence[str] | None = None) -> Positions:
-    """Read an Info, an MNE instance, a DigMontage or a mapping, for ``names`` or all."""
+    """Read an Info, an MNE instance, a DigMontage or a mapping: ``names``, or all."""
     if isinstance(positions, mne.channels.DigMontage):
         stated = positions.get_positions()
         by_name, frame = stated["ch_pos"], stated["coord_frame"]

@@ -19,7 +19,7 @@ from ..adapters.networks import read_network
 from ..clinical._links import rank_edges
 from ..clinical._positions import FRAME_NAMES, Positions, frame_of, read_positions
 from ._common import color_scale, finish, get_axes, plain
-from ._quantities import describe_values
+from ..adapters.quantities import describe_values
 
 __all__ = ["plot_network_on_brain"]
 
@@ -70,7 +70,7 @@ def plot_network_on_brain(
         Any mne-connectivity result with one real value an edge.
     positions : Info | Raw | Epochs | Evoked | DigMontage | dict
         The nodes' positions in metres, by name: the contacts or label signals that the
-        network was computed from will do. Nodes without one are left out with a warning.
+        network was computed from will do. A warning names nodes that have none.
     tmin, tmax : float | None
         A dynamic network is averaged over the windows centred in this period (s).
     n_edges : int | None

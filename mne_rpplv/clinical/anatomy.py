@@ -1,0 +1,170 @@
+"""Contacts in the patient's MRI: their regions, and their scores as an image."""
+
+from collections.abc import Mapping
+from os import PathLike
+from typing import Any
+
+import mne
+import nibabel
+import numpy as np
+import pandas as pd
+
+from .._checks import check_number, list_names
+from .._logging import warn
+from ._images import is_inside, read_image, space_code, to_voxels, voxels_around
+from ._positions import Positions, read_positions
+
+__all__ = ["label_contacts", "scores_to_nifti"]
+
+
+def label_contacts(
+    positions: Any,
+    atlas: Any,
+    *,
+    trans: Any = None,
+    t1: Any = None,
+    lut: Any = None,
+    radius: float = 0.002,
+) -> pd.DataFrame:
+    """Name the region of each contact, from a FreeSurfer or NIfTI atlas.
+
+    Parameters
+    ----------
+    positions : Info | Raw | Epochs | Evoked | DigMontage
+        The contacts, in metres and in a stated frame: head, MRI (FreeSurfer's surface
+        RAS), scanner RAS, or MNI for an atlas whose header says that it is a template.
+    atlas : path-like | nibabel image
+        A volume of whole numbers, such as ``aparc+aseg.mgz``. Zero is no region.
+    trans : Transform | path-like | None
+        The head-to-MRI transform, for positions in head coordinates.
+    t1 : path-like | nibabel image | None
+        The subject's ``T1.mgz``, which ties head and MRI coordinates to the scanner's.
+        It is needed only where the atlas is not one of FreeSurfer's own volumes.
+    lut : dict | path-like | None
+        The name of each voxel value, or a table in FreeSurfer's format. None takes
+        FreeSurfer's own table, so pass one for any other atlas.
+    radius : float
+        How far around a contact to look, in metres.
+
+    Returns
+    -------
+    table : pandas.DataFrame
+        A row for each contact's ``name``. ``region`` is that of its voxel or, if that
+        has none (as for contacts on the surface), the nearest one within the radius;
+        failing that it is missing. ``distance`` is the way to it in metres. ``nearby``
+        is a tuple of all the names within the radius, the nearest first, as
+        :func:`mne.get_montage_volume_labels` finds them.
+
+    See Also
+    --------
+    pool_by_region
+    """
+    check_number("radius (in metres)", radius, at_least=0, at_most=0.02)
+    contacts = read_positions(positions)
+    atlas = read_image(atlas, "atlas")
+    voxels = to_voxels(contacts, atlas, trans, t1)
+    is_placed = _check_placed(contacts, is_inside(voxels, atlas))
+    volume = np.asarray(atlas.dataobj).reshape(atlas.shape[:3])
+    names = _read_lut(lut)
+
+    rows = []
+    for centre, placed in zip(voxels, is_placed, strict=True):
+        region, distance, values = None, np.nan, []
+        if placed:
+            around, distances = voxels_around(centre, atlas, radius)
+            order = np.argsort(distances, kind="stable")
+            values = np.nan_to_num(volume[*around[order].T]).tolist()
+        if unknown := sorted(set(values) - set(names)):
+            raise ValueError(
+                f"The atlas has the values {list_names(unknown)}, which have no name. "
+                f"Pass its table as lut. An atlas must be resampled by nearest "
+                f"neighbour, so that it keeps whole numbers."
+            )
+        if any(values):
+            first = np.flatnonzero(values)[0]
+            region = names[values[first]]
+            distance = 1e-3 * distances[order[first]] if first else 0.0
+        rows.append((region, distance, tuple(dict.fromkeys(map(names.get, values)))))
+    table = pd.DataFrame(rows, columns=["region", "distance", "nearby"])
+    table.insert(0, "name", contacts.names)
+    return table
+
+
+def scores_to_nifti(
+    scores: Any,
+    positions: Any,
+    mri: Any,
+    *,
+    trans: Any = None,
+    t1: Any = None,
+    radius: float = 0.002,
+) -> Any:
+    """Paint node scores as balls in an image that overlays the patient's MRI.
+
+    Parameters
+    ----------
+    scores : pandas.Series | dict
+        A number for each node, by name, such as
+        ``node_table(con).set_index("name")["strength"]``. NaN is not painted.
+    positions : Info | Raw | Epochs | Evoked | DigMontage
+        The contacts or label signals, as in `label_contacts`.
+    mri : path-like | nibabel image
+        The volume whose voxel grid the image gets, such as ``T1.mgz``.
+    trans : Transform | path-like | None
+        The head-to-MRI transform, for positions in head coordinates.
+    t1 : path-like | nibabel image | None
+        The subject's ``T1.mgz``, where ``mri`` is not one of FreeSurfer's own volumes.
+    radius : float
+        The balls' radius in metres. Where they overlap, the nearest node counts.
+
+    Returns
+    -------
+    image : nibabel.nifti1.Nifti1Image
+        Zero outside the balls. Write it with ``image.to_filename("scores.nii.gz")``.
+        Nothing but the geometry is taken from the MRI's header.
+    """
+    check_number("radius (in metres)", radius, at_least=0, at_most=0.03)
+    if not isinstance(scores, Mapping | pd.Series):
+        raise TypeError(
+            f"scores must map each node's name to a number, as a dict or "
+            f"table.set_index('name')[column] does, got {type(scores).__name__}."
+        )
+    scores = pd.Series(scores, dtype=float).dropna()
+    if scores.empty or np.isinf(scores).any() or scores.index.has_duplicates:
+        raise ValueError("scores must hold one finite number for each node.")
+    nodes = read_positions(positions, [str(name) for name in scores.index])
+    mri = read_image(mri, "mri")
+    voxels = to_voxels(nodes, mri, trans, t1)
+    is_placed = _check_placed(nodes, is_inside(voxels, mri))
+
+    volume = np.zeros(mri.shape[:3], np.float32)
+    nearest = np.full(volume.shape, np.inf, np.float32)
+    for centre, score in zip(voxels[is_placed], scores[is_placed], strict=True):
+        around, distances = voxels_around(centre, mri, radius)
+        is_won = distances < nearest[*around.T]
+        volume[*around[is_won].T] = score
+        nearest[*around[is_won].T] = distances[is_won]
+    image = nibabel.Nifti1Image(volume, mri.affine)
+    image.set_sform(mri.affine, space_code(mri))
+    image.set_qform(mri.affine, space_code(mri))
+    image.header.set_xyzt_units("mm")
+    return image
+
+
+def _check_placed(nodes: Positions, is_placed: Any) -> Any:
+    if not is_placed.any():
+        raise ValueError(
+            "No position lies inside the image. Check their unit and coordinate frame."
+        )
+    if not is_placed.all():
+        names = [nodes.names[index] for index in np.flatnonzero(~is_placed)]
+        warn(f"There is no position inside the image for {list_names(names)}.")
+    return is_placed
+
+
+def _read_lut(lut: Any) -> dict[float, str]:
+    if lut is None or isinstance(lut, str | PathLike):
+        lut = {value: name for name, value in mne.read_freesurfer_lut(lut)[0].items()}
+    if not isinstance(lut, Mapping) or any(isinstance(key, str) for key in lut):
+        raise TypeError("lut must map voxel values to names, as in {18: 'amygdala'}.")
+    return {0: "Unknown", **{value: str(name) for value, name in lut.items()}}

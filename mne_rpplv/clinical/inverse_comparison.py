@@ -1,0 +1,284 @@
+"""Inverse methods and measures, side by side against the intracranial network."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import mne
+import pandas as pd
+from mne.minimum_norm import (
+    apply_inverse_epochs,
+    make_inverse_operator,
+    prepare_inverse_operator,
+)
+
+from .._checks import check_choice
+from .._logging import logger
+from ..measures.granger import granger_causality
+from ..measures.plv import phase_locking_value
+from ..measures.pte import phase_transfer_entropy
+from ..measures.xcorr import cross_correlation
+from ..source import _sensors
+from ..source.estimates import extract_labels
+from ..source.linear import LINEAR_METHODS, apply_inverse_labels
+from ..source.mem import apply_mem, usable_channels
+from ..source.peaks import find_active_regions, root_mean_square
+from ._positions import read_positions
+from .agreement import concordance
+
+__all__ = ["InverseComparison", "compare_inverses"]
+
+_MEASURES = {
+    "spikes": (cross_correlation, granger_causality),
+    "oscillations": (phase_locking_value, phase_transfer_entropy),
+}
+_LAMBDA2 = 1 / 9
+_MAX_LAG = 0.15  # s
+_MOST_KEPT = 2**27  # source values (1 GB), beyond which MEM is solved twice instead
+
+
+class InverseComparison(NamedTuple):
+    """The result of `compare_inverses`. The dictionaries have a method "iEEG" too.
+
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        The summary of `concordance`, with a row for each ``(method, measure)``.
+    networks : dict
+        The connectivity object for each ``(method, measure)``.
+    signals : dict
+        The nodes' filtered Epochs, with their positions, for each
+        ``(method, "spikes")`` and ``(method, "oscillations")``.
+    lags : dict
+        The lags between those nodes, under the same keys.
+    """
+
+    table: pd.DataFrame
+    networks: dict[tuple[str, str], Any]
+    signals: dict[tuple[str, str], Any]
+    lags: dict[tuple[str, str], Any]
+
+
+@mne.verbose
+def compare_inverses(
+    forward: Any,
+    noise_cov: Any,
+    *,
+    spikes: tuple[Any, Any] | None = None,
+    oscillations: tuple[Any, Any] | None = None,
+    methods: Sequence[str] = ("MNE", "dSPM", "sLORETA", "MEM"),
+    spike_band: tuple[float, float] = (10.0, 45.0),
+    oscillation_band: tuple[float, float] = (15.0, 45.0),
+    tmin: float | None = None,
+    tmax: float | None = None,
+    labels: Any = None,
+    n_regions: int = 20,
+    peak_threshold: float = 0.25,
+    ieeg_positions: Any = None,
+    radius: float = 0.02,
+    threshold: float = 0.5,
+    min_length: float = 0.02,
+    onset_zone: Sequence[str] = (),
+    n_jobs: int | None = None,
+    verbose: bool | str | int | None = None,
+) -> InverseComparison:
+    """Compare inverse methods and measures by their concordance with the iEEG.
+
+    The epochs are filtered, each method finds its own active regions, and their network
+    is confronted with that of the contacts: by cross-correlation and Granger causality
+    for spikes, by phase locking and phase transfer entropy for oscillations. Delays are
+    lags of the cross-correlation. Granger causality alone is computed on the regions'
+    unfiltered signals, since a band-pass filter invalidates it.
+
+    Parameters
+    ----------
+    forward : Forward
+        A forward model on a cortical surface. Sources are taken along its normals.
+    noise_cov : Covariance
+        The MEG's noise covariance.
+    spikes, oscillations : tuple of Epochs | None
+        The MEG and the iEEG around each kind of event; at least one kind. The two need
+        be neither simultaneous nor sampled alike.
+    methods : list of str
+        Among ``"MNE"``, ``"dSPM"``, ``"sLORETA"``, ``"eLORETA"`` and ``"MEM"``.
+    spike_band, oscillation_band : tuple of float
+        The pass bands in Hz.
+    tmin, tmax : float | None
+        The part of the epochs that holds the event, in seconds; cut after filtering.
+    labels : list of Label | None
+        Regions to use for all methods, such as an atlas. None finds active regions.
+    n_regions : int
+        The most active regions in each hemisphere.
+    peak_threshold : float
+        The ``threshold`` of :func:`mne_rpplv.source.find_active_regions`. The two
+        strongest regions are always kept.
+    ieeg_positions : Info | DigMontage | None
+        The contacts' positions, in MRI coordinates or in the head coordinates of the
+        MEG. None takes those of the iEEG epochs.
+    radius, threshold, min_length : float
+        As in `concordance`.
+    onset_zone : list of str
+        The contacts of the seizure onset zone.
+    n_jobs : int | None
+        The number of threads.
+    verbose : bool | str | int | None
+        The logging level, as in MNE.
+
+    Returns
+    -------
+    result : InverseComparison
+        The ``table``, and the networks behind it.
+
+    References
+    ----------
+    ElBehy I, Hadriche A, Maalej R, Jmail N (2024). Comparison between different source
+    localization and connectivity metrics of spiky and oscillatory MEG activities.
+    """
+    methods = [methods] if isinstance(methods, str) else list(dict.fromkeys(methods))
+    for method in methods or [""]:
+        check_choice("methods", method, (*LINEAR_METHODS, "MEM"))
+    if spikes is None and oscillations is None:
+        raise ValueError("Pass spikes, oscillations or both, each as (meg, ieeg).")
+    events = {
+        kind: _prepare(kind, pair, band, tmin, tmax)
+        for kind, pair, band in [
+            ("spikes", spikes, spike_band),
+            ("oscillations", oscillations, oscillation_band),
+        ]
+        if pair is not None
+    }
+    find_regions = partial(_find_regions, forward, labels, n_regions, peak_threshold)
+    result, rows = InverseComparison(pd.DataFrame(), {}, {}, {}), {}
+    for kind, (meg, ieeg) in events.items():
+        names = usable_channels(meg.filtered.info, forward, noise_cov)
+        contacts = ieeg.filtered if ieeg_positions is None else ieeg_positions
+        trans = forward["mri_head_t"]
+        read_positions(contacts).to_frame("head", trans)  # to fail before the long part
+        _add_networks(result, "iEEG", kind, ieeg, n_jobs)
+        if methods != ["MEM"]:
+            info = meg.filtered[0].pick(names).info
+            inverse = make_inverse_operator(
+                info, forward, noise_cov, fixed=True, verbose=False
+            )
+        for method in methods:
+            logger.info(f"Networks of the {kind} with {method}")
+            if method == "MEM":
+                signals = _mem_signals(meg, forward, noise_cov, find_regions, n_jobs)
+            else:
+                signals = _linear_signals(meg, inverse, method, find_regions)
+            _add_networks(result, method, kind, signals, n_jobs)
+            for measure in _MEASURES[kind]:
+                rows[method, measure.__name__] = concordance(
+                    result.networks[method, measure.__name__],
+                    result.networks["iEEG", measure.__name__],
+                    signals.filtered,
+                    contacts,
+                    trans=trans,
+                    radius=radius,
+                    threshold=threshold,
+                    min_length=min_length,
+                    onset_zone=onset_zone,
+                    meg_lags=result.lags[method, kind],
+                    ieeg_lags=result.lags["iEEG", kind],
+                ).summary
+    index = pd.MultiIndex.from_tuples(rows, names=["method", "measure"])
+    table = pd.DataFrame(list(rows.values()), index)
+    return result._replace(table=table.loc[methods])
+
+
+class _Versions(NamedTuple):
+    """The same epochs in the band and, if Granger causality needs them, unfiltered."""
+
+    filtered: Any
+    unfiltered: Any
+
+
+def _prepare(
+    kind: str,
+    pair: Any,
+    band: tuple[float, float],
+    tmin: float | None,
+    tmax: float | None,
+) -> list[_Versions]:
+    if not (
+        isinstance(pair, tuple | list)
+        and len(pair) == 2
+        and all(isinstance(epochs, mne.BaseEpochs) for epochs in pair)
+    ):
+        raise TypeError(f"{kind} must be two Epochs: (meg, ieeg).")
+    low, high = band
+    if not 0 < low < high:
+        raise ValueError(f"The band of the {kind} must be (low, high), got {band}.")
+    versions = []
+    for epochs in map(_sensors.load, pair):
+        # A Butterworth filter, since a FIR one would be longer than an event's epoch.
+        filtered = epochs.copy().filter(low, high, method="iir", verbose=False)
+        unfiltered = None
+        if granger_causality in _MEASURES[kind]:
+            unfiltered = epochs.copy().crop(tmin, tmax, verbose=False)
+        versions.append(_Versions(filtered.crop(tmin, tmax, verbose=False), unfiltered))
+    return versions
+
+
+def _add_networks(
+    result: InverseComparison,
+    method: str,
+    kind: str,
+    signals: _Versions,
+    n_jobs: int | None,
+) -> None:
+    filtered = result.signals[method, kind] = signals.filtered
+    max_lag = min(_MAX_LAG, (filtered.times[-1] - filtered.times[0]) / 2)
+    peak, result.lags[method, kind] = cross_correlation(
+        filtered, max_lag=max_lag, output=["peak", "lag"], n_jobs=n_jobs
+    )
+    for measure in _MEASURES[kind]:
+        data = signals.unfiltered if measure is granger_causality else filtered
+        own = {"bias_correction": True} if measure is phase_transfer_entropy else {}
+        result.networks[method, measure.__name__] = (
+            peak
+            if measure is cross_correlation
+            else measure(data, n_jobs=n_jobs, **own)
+        )
+
+
+def _find_regions(
+    forward: Any, labels: Any, n_regions: int, threshold: float, stcs: Iterable[Any]
+) -> Any:
+    if labels is not None:
+        return labels
+    activity = root_mean_square(stcs, forward["src"])
+    find = partial(find_active_regions, activity, forward["src"], n_regions=n_regions)
+    strong = find(threshold=threshold)
+    return strong if len(strong) > 1 else find()[:2]  # A network needs two nodes.
+
+
+def _linear_signals(
+    meg: _Versions, inverse: Any, method: str, find_regions: Callable[..., Any]
+) -> _Versions:
+    with mne.use_log_level("warning"):  # MNE logs a line for each epoch.
+        inverse = prepare_inverse_operator(inverse, 1, _LAMBDA2, method)
+        options = {"prepared": True, "return_generator": True}
+        labels = find_regions(
+            apply_inverse_epochs(meg.filtered, inverse, _LAMBDA2, method, **options)
+        )
+    apply = partial(apply_inverse_labels, inverse_operator=inverse, labels=labels)
+    return _Versions(*(e if e is None else apply(e, prepared=True) for e in meg))
+
+
+def _mem_signals(
+    meg: _Versions,
+    forward: Any,
+    noise_cov: Any,
+    find_regions: Callable[..., Any],
+    n_jobs: int | None,
+) -> _Versions:
+    solve = partial(apply_mem, forward=forward, noise_cov=noise_cov, n_jobs=n_jobs)
+    filtered, unfiltered = meg
+    is_kept = len(filtered) * len(filtered.times) * forward["nsource"] <= _MOST_KEPT
+    stcs = solve(filtered, return_generator=not is_kept)
+    extract = partial(extract_labels, labels=find_regions(stcs), src=forward["src"])
+    stcs = stcs if is_kept else solve(filtered, return_generator=True)
+    if unfiltered is not None:
+        unfiltered = extract(solve(unfiltered, return_generator=True), like=unfiltered)
+    return _Versions(extract(stcs, like=filtered), unfiltered)

@@ -1,0 +1,120 @@
+"""A network of contacts, pooled into a network of regions."""
+
+from collections.abc import Mapping
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from .._checks import check_choice, list_names
+from .._logging import logger, warn
+from ..adapters import make_connectivity, read_network
+from ..adapters.quantities import describe_values
+from ._contact_names import match_names
+
+__all__ = ["pool_by_region"]
+
+_NOT_SETTINGS = ("method", "directed", "indices", "n_nodes", "node_names", "events")
+
+
+def pool_by_region(con: Any, regions: Any, *, combine: str = "mean") -> Any:
+    """Turn a network of contacts into one of regions.
+
+    Parameters
+    ----------
+    con : Connectivity
+        Any result but p-values, with or without epochs, bands and times.
+    regions : pandas.DataFrame | pandas.Series | dict
+        Each node's region by name, or the table of `label_contacts`. Nodes whose region
+        is missing are left out.
+    combine : "mean" | "strongest"
+        What stands for the edges from one region to another: their mean, or the one
+        furthest from "no connection". Correlations of opposite signs cancel in a mean;
+        the strongest edge grows with the number of contacts.
+
+    Returns
+    -------
+    pooled : Connectivity
+        Of the same class, with the regions as nodes in order of first appearance.
+        Edges within a region are left out, so the diagonal is zero.
+    """
+    check_choice("combine", combine, ("mean", "strongest"))
+    first = read_network(con, epoch=0, band=0)
+    quantity = describe_values(con)
+    if quantity.is_pvalue:
+        raise ValueError(
+            "Pooled p-values are no p-values. Pool the network itself, masked by the "
+            "test if need be."
+        )
+    members = _members(first.names, regions)
+
+    def pool(values: NDArray[np.float64]) -> NDArray[np.float64]:
+        for axis in (1, 2):
+            groups = [values.take(own, axis) for own in members.values()]
+            if combine == "mean":
+                pooled = [np.nansum(group, axis, keepdims=True) for group in groups]
+            else:
+                pooled = [_furthest(group, quantity.neutral, axis) for group in groups]
+            values = np.concatenate(pooled, axis)
+        return values
+
+    sizes = dict(zip(con.dims, con.xarray.shape, strict=True))
+    n_epochs, n_bands = sizes.get("epochs", 1), sizes.get("freqs", 1)
+    result = np.empty((n_epochs, n_bands, len(first.values), *[len(members)] * 2))
+    for epoch, band in product(range(n_epochs), range(n_bands)):
+        values = read_network(con, epoch=epoch, band=band).values
+        result[epoch, band] = pool(values)
+        if combine == "mean":
+            counts = pool(~np.isnan(values))
+            result[epoch, band] /= np.where(counts > 0, counts, np.nan)
+    result[..., *np.diag_indices(len(members))] = 0
+
+    epochs = None
+    if "epochs" in sizes:
+        epochs = {key: getattr(con, key) for key in ("events", "event_id", "metadata")}
+    settings = {k: v for k, v in con.attrs.items() if k not in _NOT_SETTINGS}
+    kept = [slice(None) if dim in sizes else 0 for dim in ("epochs", "freqs", "times")]
+    return make_connectivity(
+        result[*kept],
+        list(members),
+        method=first.method,
+        directed=first.directed,
+        times=first.times,
+        freqs=con.freqs if "freqs" in sizes else None,
+        epochs=epochs,
+        **settings | {"pooled": combine},
+    )
+
+
+def _members(names: list[str], regions: Any) -> dict[str, list[int]]:
+    if isinstance(regions, pd.DataFrame) and "region" in regions:
+        named = regions.set_index("name") if "name" in regions else regions
+        regions = named["region"]
+    if not isinstance(regions, Mapping | pd.Series):
+        raise TypeError(
+            "regions must map each node's name to its region, or be the table of "
+            "label_contacts."
+        )
+    regions = {str(name): region for name, region in regions.items()}
+    matches = match_names(names, list(regions))
+    members: dict[str, list[int]] = {}
+    for index, match in enumerate(matches):
+        if match is not None and not pd.isna(regions[match]):
+            members.setdefault(str(regions[match]), []).append(index)
+    if len(members) < 2:
+        raise ValueError(
+            f"A network needs two regions, but the nodes ({list_names(names)}) lie in "
+            f"{len(members)}. Check that regions has their names."
+        )
+    if absent := [n for n, match in zip(names, matches, strict=True) if match is None]:
+        warn(f"regions does not list {list_names(absent)}, so they are left out.")
+    n_pooled = sum(map(len, members.values()))
+    logger.info(f"Pooling {n_pooled} of {len(names)} nodes into {len(members)} regions")
+    return members
+
+
+def _furthest(values: NDArray, neutral: float, axis: int) -> NDArray[np.float64]:
+    departures = np.nan_to_num(np.abs(values - neutral), nan=-1)
+    return np.take_along_axis(values, departures.argmax(axis, keepdims=True), axis)
