@@ -100,5 +100,5 @@ def main():
             rows.append([label, seconds / N_PEER_SEGMENTS, error])
     print_table(
         ["Solver", "ms a segment", "Ratio", "Largest error of a weight"],
-        [[name, 1e3 * t, f"{t / rows[0][1]:.0f}", f"{e:.0e}"] for name, t, e in rows],
+        [[name, 1e3 * t, t / rows[0][1], f"{e:.0e}"] for name, t, e in rows],
     )

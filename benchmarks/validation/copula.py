@@ -105,7 +105,7 @@ def simulations():
 
 
 def motor_task():
-    raw = read_standard_eeg(3).set_montage("standard_1005")
+    raw = read_standard_eeg(3).set_montage("spherical_1005")
     epochs = mne.Epochs(raw, tmin=0, tmax=4, baseline=None, preload=True)
     positions = np.array([channel["loc"][:3] for channel in raw.info["chs"]])
     pairs = np.triu_indices(len(positions), 1)
