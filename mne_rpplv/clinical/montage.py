@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Mapping
 from typing import Any
 
 import mne
@@ -52,23 +53,30 @@ def bipolar_pairs(info: mne.Info) -> dict[str, tuple[str, str]]:
 
 
 @mne.utils.verbose
-def bipolar_montage(inst: Any, *, verbose: bool | str | int | None = None) -> Any:
+def bipolar_montage(
+    inst: Any,
+    *,
+    pairs: Mapping[str, tuple[str, str]] | None = None,
+    verbose: bool | str | int | None = None,
+) -> Any:
     """Subtract from each contact the next one on its shaft.
 
     Parameters
     ----------
     inst : instance of mne.io.Raw | mne.Epochs | mne.Evoked
         A referential recording. It is not modified.
+    pairs : dict | None
+        Each new channel's two contacts. None takes those of :func:`bipolar_pairs`.
     verbose : bool | str | int | None
         The logging level, as in MNE.
 
     Returns
     -------
     bipolar : instance of mne.io.Raw | mne.Epochs | mne.Evoked
-        A loaded copy with only the pairs of :func:`bipolar_pairs`, such as
-        ``LA1-LA2``, each placed midway between its contacts.
+        A loaded copy with only the pairs, such as ``LA1-LA2``, each placed midway
+        between its contacts.
     """
-    pairs = bipolar_pairs(inst.info)
+    pairs = bipolar_pairs(inst.info) if pairs is None else pairs
     if not pairs:
         is_bipolar = sum(map(bool, map(parse_pair, inst.ch_names))) > 1
         cause = (

@@ -18,6 +18,7 @@ from .executors import run_locally, run_on_dask
 from .files import check_folder, remove_partial, to_json
 from .notes import collected_warnings, describe_error
 from .outputs import summarise, write_outputs
+from .privacy import identifiers, redact
 from .result import analyse
 from .settings import Settings
 
@@ -156,18 +157,20 @@ class _Job:
 def _work(job: _Job, n_threads: int) -> tuple[str | None, list[str]]:
     """Do one job, and return its error, if any, and its warnings."""
     error = None
+    private: list[str] = []
     with mne.use_log_level("warning"), collected_warnings(repeat=False) as notes:
         try:
-            _compute(job, n_threads)
+            # Taken first, so that a file which changes meanwhile is computed again.
+            digest = derivatives.fingerprint(job.source, job.settings)
+            raw = read_recording(job.source)
+            private = identifiers(raw)
+            _compute(job, raw, digest, n_threads)
         except Exception as cause:
-            error = job.describe(cause)
+            error = redact(job.describe(cause), private)
     return error, notes
 
 
-def _compute(job: _Job, n_threads: int) -> None:
-    # Taken first, so that a file which changes meanwhile is computed again.
-    digest = derivatives.fingerprint(job.source, job.settings)
-    raw = read_recording(job.source)
+def _compute(job: _Job, raw: mne.io.BaseRaw, digest: str, n_threads: int) -> None:
     with collected_warnings() as notes:
         montage = read_montage(job.source, raw)
     result = analyse(

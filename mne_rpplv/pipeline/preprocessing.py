@@ -7,8 +7,9 @@ import mne
 import numpy as np
 from numpy.typing import NDArray
 
-from .._logging import logger
+from .._logging import logger, warn
 from ..adapters import prepare
+from ..clinical._positions import read_positions
 from ..clinical.montage import bipolar_montage, bipolar_pairs
 from .channels import channel_positions, choose_channels, describe_left_out
 from .period import Period, choose_period
@@ -76,34 +77,44 @@ def preprocess(
     period = period._replace(start=raw.first_time - first_time)
     for sentence in describe_left_out(left_out):
         logger.info(sentence)
+    if any(reason.startswith("named like") for reason in left_out.values()):
+        logger.info("To keep a channel whatever its name, give it in picks (--picks).")
     if settings.notch or settings.resample or settings.reference:
         with mne.use_log_level("warning"):
-            raw = _transform(raw.load_data(), settings)
+            raw = _transform(raw.load_data(), settings, pairs)
     return Recording(raw, period, left_out, pairs, coord_frame, private)
 
 
 def _place_channels(
     raw: mne.io.BaseRaw, montage: mne.channels.DigMontage | None
 ) -> str:
-    """Give the channels the montage's positions, if any, and name their frame."""
-    if montage is None:
-        own = raw.get_montage() if raw.info["dig"] else None
-        return own.get_positions()["coord_frame"] if own else "unknown"
+    """Put the montage's positions, or the file's own, in one frame, and name it."""
+    points, frame = {}, "unknown"
+    if montage is not None:
+        placed = montage.get_positions()
+        points, frame = placed["ch_pos"] or {}, placed["coord_frame"]
+    elif channel_positions(raw.info):
+        try:
+            own = read_positions(raw.info, raw.ch_names)
+            points, frame = dict(zip(own.names, own.points, strict=True)), own.frame
+        except ValueError as error:
+            warn(f"The recording's positions are not used. {error}")
     # Not set_montage, which would move them to the head frame or guess at one.
-    placed = montage.get_positions()
     for channel in raw.info["chs"]:
-        channel["loc"][:3] = (placed["ch_pos"] or {}).get(channel["ch_name"], np.nan)
-    return placed["coord_frame"]
+        channel["loc"][:3] = points.get(channel["ch_name"], np.nan)
+    return frame
 
 
-def _transform(raw: mne.io.BaseRaw, settings: Settings) -> mne.io.BaseRaw:
+def _transform(
+    raw: mne.io.BaseRaw, settings: Settings, pairs: dict[str, tuple[str, str]]
+) -> mne.io.BaseRaw:
     stretches = _screen(raw, settings)
     if settings.notch:
         _remove_mains(raw, settings.notch, stretches)
     if settings.resample:
         raw = _resample(raw, settings.resample, stretches)
     if settings.reference == "bipolar":
-        raw = bipolar_montage(raw)
+        raw = bipolar_montage(raw, pairs=pairs)
     elif settings.reference == "average":
         _subtract_average(raw)
     return raw

@@ -144,7 +144,7 @@ def _add_band(page: _Page, result: Result, found: Findings) -> None:
 
 def _add_state(page: _Page, result: Result, section: str, **selection: Any) -> None:
     con, strongest = result.con, f"Up to {figures.N_EDGES} strongest edges"
-    caption = "All edges, averaged over the period."
+    caption = "All edges, averaged over the period. Names are thinned where they crowd."
     page.add_figure(
         "Matrix", section, caption, partial(figures.matrix, con, **selection)
     )

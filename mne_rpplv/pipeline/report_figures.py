@@ -32,7 +32,7 @@ N_EDGES = 40
 _DPI = 120
 _WIDTH = 10.5  # inches
 _TRACE_BINS = 1200
-_MOST_MARKS = 12  # More labels than this cannot be read.
+_MOST_MARKS = 36  # More labels than this cannot be read.
 _MOST_ON_CIRCLE = 100
 
 
@@ -78,7 +78,7 @@ def timeline(con: Any, findings: Findings, recording: Recording) -> Figure:
         if state.stop - state.start > np.ptp(ax.get_xlim()) / 50:
             middle = (state.start + state.stop) / 2
             strip.text(middle, 0.45, str(state.number), ha="center", va="center")
-    if len(findings.states) <= _MOST_MARKS:
+    if len(findings.states) <= _MOST_MARKS // 3:
         for state in findings.states[1:]:
             ax.axvline(state.start, color="0.6", linewidth=1, linestyle="--")
     _draw_marks(strip, recording.marks)
@@ -98,6 +98,11 @@ def circle(con: Any, *, band: int, tmin: Any, tmax: Any, vlim: Any) -> Figure:
     network = read_network(con, band=band)
     figure = _figure(9.5, 8.5)
     if network.directed:
+        if con.attrs.get("output") in (
+            "dpte",
+            "lag",
+        ):  # Only the leader's way is drawn.
+            vlim = (None, vlim[1])
         selection = {"band": band, "tmin": tmin, "tmax": tmax, "vlim": vlim}
         ax = figure.add_subplot()
         return viz.plot_directed(con, n_edges=N_EDGES, **selection, ax=ax, show=False)
@@ -133,7 +138,7 @@ def circle(con: Any, *, band: int, tmin: Any, tmax: Any, vlim: Any) -> Figure:
 
 def electrodes(con: Any, montage: Any, **selection: Any) -> Figure:
     """Draw a state's strongest edges between the electrodes, from three sides."""
-    figure = _figure(_WIDTH + 1.5, 4.6)
+    figure = _figure(_WIDTH + 1.5, 5.5)
     return viz.plot_network_on_brain(
         con, montage, n_edges=N_EDGES, **selection, ax=figure.subplots(1, 3), show=False
     )
@@ -141,7 +146,9 @@ def electrodes(con: Any, montage: Any, **selection: Any) -> Figure:
 
 def penalty_selection(con: Any, band: int) -> Figure:
     """Draw how the automatic penalties were chosen."""
-    ax = _figure(7, 4.5).add_subplot()
+    is_own = np.atleast_1d(con.attrs["selection_band"]) == band
+    n_chosen = len(set(np.atleast_1d(con.attrs["selection_is_sparsity"])[is_own]))
+    ax = _figure(5 * n_chosen, 4).subplots(1, n_chosen)
     return viz.plot_penalty_selection(con, band=band, ax=ax, show=False)
 
 
@@ -182,6 +189,11 @@ def _draw_marks(ax: Axes, marks: list[tuple[float, float, str]]) -> None:
     full_height: Any = {"transform": ax.get_xaxis_transform(), "color": "tab:red"}
     spans = list(zip(starts, np.subtract(stops, starts), strict=True))
     ax.broken_barh(spans, (0, 1), alpha=0.12, linewidth=0, **full_height)
+    if (
+        len(shown) > _MOST_MARKS
+    ):  # As ticks and without names, so that they hide nothing
+        ax.vlines(starts, 0.8, 1, linewidth=0.5, **full_height)
+        return
     ax.vlines(starts, 0, 1, linewidth=1, **full_height)
     free_from = [low] * 3  # Where each of three lines of text has room again
     for start, _, text in shown:
@@ -189,7 +201,7 @@ def _draw_marks(ax: Axes, marks: list[tuple[float, float, str]]) -> None:
         width = (len(label) + 2) * (high - low) / 125
         left = min(start, high - width)
         line = next((at for at, free in enumerate(free_from) if free <= left), None)
-        if line is not None and len(shown) <= 3 * _MOST_MARKS:
+        if line is not None:
             free_from[line] = left + width
             ax.annotate(
                 plain(label),
@@ -201,7 +213,6 @@ def _draw_marks(ax: Axes, marks: list[tuple[float, float, str]]) -> None:
                 color="tab:red",
                 size=8,
             )
-    ax.set_xlim(low, high)
 
 
 def _shaft_colors(names: Sequence[str]) -> list[Any]:

@@ -113,6 +113,21 @@ def test_warnings_reach_the_report_at_any_log_level(tmp_path):
     assert "too short for the band" in body(tmp_path)
 
 
+@pytest.mark.parametrize(
+    "settings",
+    [
+        Settings(options={"sparsity": 0.99}, tmax=2.5),
+        Settings(options={"sparsity": "auto"}, duration=None),
+        Settings(measure="cross_correlation", options={"output": "lag"}),
+    ],
+    ids=["one empty window", "static with automatic sparsity", "directed"],
+)
+def test_other_kinds_of_network_are_drawn(tmp_path, settings):
+    run_recording(make_raw(), tmp_path, settings)
+    assert 'alt="Circle"' in body(tmp_path)
+    assert "alert-danger" not in body(tmp_path)
+
+
 def test_thinned_traces_keep_a_spike_at_its_time():
     raw = make_raw(seconds=60)
     raw[3, 128 * 41 + 1] = 1e-2
@@ -121,4 +136,4 @@ def test_thinned_traces_keep_a_spike_at_its_time():
     times, heights = ax.lines[3].get_data()
     assert len(times) < 3000
     assert times[heights.argmin()] == pytest.approx(41, abs=0.05)
-    assert "400 µV" in ax.get_ylabel()
+    assert "300 µV" in ax.get_ylabel()
