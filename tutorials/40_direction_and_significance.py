@@ -82,7 +82,7 @@ print(
 # A clean channel helps to predict a noisy one, whichever drives. We add more and more
 # noise to the driver's electrode, and leave the coupling as it is.
 
-levels = [0.1, 0.2, 0.3, 0.5, 0.7, 1.0, 1.5]
+levels = [0.1, 0.2, 0.3, 0.5, 1.0, 1.5, 2.0, 2.5, 3.0]
 recordings = [
     rp.simulation.simulate_coupled_oscillators(noise=[level, 0.2], rng=0)
     for level in levels

@@ -36,7 +36,7 @@ def scott_bins(pieces: Pieces, n_samples: float) -> int:
     squares: Any = 0.0
     count = 0
     for phases in map(phases_of, checked_pieces(pieces, real=False)):
-        sums, squares = sums + phases.sum(axis=1), squares + (phases**2).sum(axis=1)
+        sums, squares = sums + phases.sum(axis=1), squares + np.vecdot(phases, phases)
         count += phases.shape[1]
     spread = np.sqrt(np.maximum(squares - sums**2 / count, 0) / (count - 1)).mean()
     width = max(3.49 * spread * n_samples ** (-1 / 3), 2 * np.pi / MAX_BINS)

@@ -3,13 +3,13 @@
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 from scipy.special import xlogy
 
 from .._checks import check_count, check_number
 from .._threads import count_threads, thread_map
 from .pieces import Pieces, checked_pieces
+from .transfer_entropy_loops import information_into
 
 __all__ = ["directed_phase_transfer_entropy", "phase_transfer_entropy"]
 
@@ -66,7 +66,7 @@ def phase_transfer_entropy(
 
     def into(targets: NDArray[np.intp]) -> list[NDArray[np.float64]]:
         return [
-            _information(bins, pasts, target, delay, n_bins, table, per_cell)
+            information_into(target, bins, pasts, delay, n_bins, table, per_cell)
             for target in targets
         ]
 
@@ -121,8 +121,10 @@ def _bin_pieces(
     """Give the bins, shape (n_samples, n_nodes), and the samples that have a future."""
 
     def to_bytes(chunk: NDArray[Any]) -> bytes:
-        position = (phases_of(chunk) + np.pi) / (2 * np.pi / n_bins)
-        return np.minimum(position, n_bins - 1).astype(np.uint8).T.tobytes()
+        position = phases_of(chunk) + np.pi
+        position /= 2 * np.pi / n_bins
+        np.minimum(position, n_bins - 1, out=position)
+        return position.astype(np.uint8).T.tobytes()
 
     stored = bytearray()  # Grows in place, where joining arrays would need a copy.
     pasts = []
@@ -135,89 +137,3 @@ def _bin_pieces(
     if not any(map(len, pasts)):
         raise ValueError(f"delay={delay} samples is not shorter than any piece.")
     return np.frombuffer(stored, np.uint8).reshape(-1, n_nodes), np.concatenate(pasts)
-
-
-@njit(cache=True, nogil=True)
-def _information(
-    bins: NDArray[np.uint8],
-    pasts: NDArray[np.intp],
-    target: int,
-    delay: int,
-    n_bins: int,
-    table: NDArray[np.float64],
-    per_cell: float,
-) -> NDArray[np.float64]:
-    """Give the transfer from every node to one target, in nats times samples.
-
-    The samples are visited in order of the target's (past, future) state. One state's
-    counts of all sources then fit in the fastest cache, and no cube of bins is needed.
-    """
-    n_nodes = bins.shape[1]
-    order, edges = _sort_by_state(bins[:, target].copy(), pasts, delay, n_bins)
-    in_state = np.zeros((n_nodes, n_bins), np.uint32)
-    in_past = np.zeros((n_nodes, n_bins), np.uint32)
-    total = np.zeros(n_nodes)
-    for past in range(n_bins):
-        first = past * n_bins
-        for state in range(first, first + n_bins):
-            samples = order[edges[state] : edges[state + 1]]
-            for sample in samples:
-                for node in range(n_nodes):
-                    in_state[node, bins[sample, node]] += np.uint32(1)
-            if 2 * len(samples) < n_bins:  # Most cells are empty: visit the others.
-                for sample in samples:
-                    for node in range(n_nodes):
-                        source = bins[sample, node]
-                        total[node] += table[in_state[node, source]]
-                        in_state[node, source] = 0
-                        in_past[node, source] += np.uint32(1)
-            else:
-                _add_terms(total, in_state, 1.0, len(samples), table, per_cell)
-                for node in range(n_nodes):
-                    for cell in range(n_bins):
-                        in_past[node, cell] += in_state[node, cell]
-                        in_state[node, cell] = 0
-        n_in_past = edges[first + n_bins] - edges[first]
-        _add_terms(total, in_past, -1.0, n_in_past, table, per_cell)
-        in_past[:] = 0
-    # The target adds nothing to its own past, so its sum holds the other two entropies.
-    return total - total[target]
-
-
-@njit(cache=True, nogil=True)
-def _add_terms(
-    total: NDArray[np.float64],
-    counts: NDArray[np.uint32],
-    sign: float,
-    largest: int,
-    table: NDArray[np.float64],
-    per_cell: float,
-) -> None:
-    """Add each node's sum of n log n, less ``per_cell`` for each occupied cell."""
-    for node in range(len(counts)):
-        terms = 0.0
-        if largest < len(table):
-            for cell in range(counts.shape[1]):
-                terms += table[counts[node, cell]]
-        else:
-            for count in counts[node]:
-                terms += count * np.log(np.float64(count)) - per_cell if count else 0.0
-        total[node] += sign * terms
-
-
-@njit(cache=True, nogil=True)
-def _sort_by_state(
-    bins: NDArray[np.uint8], pasts: NDArray[np.intp], delay: int, n_bins: int
-) -> tuple[NDArray[np.uint32], NDArray[np.intp]]:
-    """Give the samples in order of state, and where each state's begin."""
-    edges = np.zeros(n_bins * n_bins + 2, np.intp)
-    for sample in pasts:
-        edges[bins[sample] * n_bins + bins[sample + delay] + 2] += 1
-    for state in range(2, len(edges)):
-        edges[state] += edges[state - 1]
-    order = np.empty(len(pasts), np.uint32)
-    for sample in pasts:
-        slot = bins[sample] * n_bins + bins[sample + delay] + 1
-        order[edges[slot]] = sample
-        edges[slot] += 1
-    return order, edges
