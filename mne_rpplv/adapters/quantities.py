@@ -17,6 +17,7 @@ _BY_OUTPUT = {
     "dpte": Quantity("Directed phase transfer entropy", neutral=0.5, signed=True),
     "lag": Quantity("Lag (s)", signed=True),
     "occurrence": Quantity("Edge occurrence (share of segments)"),
+    "latency": Quantity("Response latency (s)"),
 }
 _BY_METHOD = {
     "phase_locking_value": Quantity("Phase-locking value"),
@@ -27,6 +28,8 @@ _BY_METHOD = {
     "cross_correlation": Quantity("Peak cross-correlation", signed=True),
     "copula_glasso": Quantity("Partial coherence"),
     "graph_learning": Quantity("Edge weight (a.u.)"),
+    "evoked_potential_map": Quantity("Evoked response (z-score)"),
+    "true_coupling": Quantity("True coupling (a.u.)"),
     "dpli": Quantity("Directed phase lag index", neutral=0.5, signed=True),
 }
 
@@ -37,6 +40,6 @@ def describe_values(con: Any) -> Quantity:
     if settings.get("output") in _BY_OUTPUT:
         return _BY_OUTPUT[settings["output"]]
     # SPCOV regularises the covariance, so its coherence is not a partial one.
-    if any(isinstance(value, str) and value == "spcov" for value in settings.values()):
+    if settings.get("estimator") == "spcov":
         return Quantity("Sparse coherence")
     return _BY_METHOD.get(con.method, Quantity(str(con.method or "Connectivity")))
