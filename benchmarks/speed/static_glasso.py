@@ -66,6 +66,7 @@ def correlations():
 
 
 def main():
+    run_gglasso(np.eye(3) + 1, 0.1, 0)  # it compiles on first use
     rows = []
     for name, covariance in correlations().items():
         for sparsity in (0.3, 0.1):

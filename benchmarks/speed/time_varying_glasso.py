@@ -40,6 +40,14 @@ def run_regain(covariances, sparsity, smoothness, n_iter):
         )[0]
 
 
+def best_time(function):
+    """Repeat short runs for a few seconds, since they are the noisiest."""
+    seconds, result = timed(function)
+    if repeats := min(int(4 / seconds), 20):
+        seconds = min(seconds, timed(function, repeats)[0])
+    return seconds, result
+
+
 def best_blas_threads(trial):
     """Give a peer both cores, unless it is faster on one."""
 
@@ -53,7 +61,7 @@ def best_blas_threads(trial):
 def time_regain(covariances, sparsity, smoothness, reference, n_iter):
     run = partial(run_regain, covariances, sparsity, smoothness)
     with best_blas_threads(partial(run, 3)):
-        seconds, precision = timed(partial(run, n_iter))
+        seconds, precision = best_time(partial(run, n_iter))
     return seconds, error(precision, reference)
 
 
@@ -80,7 +88,7 @@ def compare(matrices, peer):
         covariances = matrices[name].real.copy() if peer == "regain" else matrices[name]
         problem = (covariances, sparsity, smoothness)
         reference = optimum(*problem)
-        seconds, result = timed(partial(solve, *problem), repeats=3)
+        seconds, result = best_time(partial(solve, *problem))
         if peer == "regain":
             theirs = time_regain(*problem, reference, n_iter)
         else:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._checks import check_choice, check_number, list_names
+from .._threads import single_threaded_blas
 from .synchrony import unit_diagonal
 
 PENALTIES = ("laplacian", "frobenius", "l1")
@@ -47,7 +48,8 @@ def outer(vectors: NDArray[Any]) -> NDArray[Any]:
 def is_positive_definite(matrices: NDArray[Any], shift: float = 0.0) -> bool:
     """Tell whether every eigenvalue of every matrix is above ``-shift``."""
     try:
-        np.linalg.cholesky(matrices + shift * np.eye(matrices.shape[-1]))
+        with single_threaded_blas():  # else its threads spin on while the solver runs
+            np.linalg.cholesky(matrices + shift * np.eye(matrices.shape[-1]))
     except np.linalg.LinAlgError:
         return False
     return True
