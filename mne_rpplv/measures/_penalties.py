@@ -1,26 +1,132 @@
 """The values of ``sparsity`` and ``smoothness`` for each band."""
 
 from collections.abc import Callable
+from itertools import accumulate, pairwise
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg import block_diag
 
 from .._checks import check_number
-from ..adapters import Analysis
+from .._logging import logger
+from .._threads import single_threaded_blas
+from ..adapters import Analysis, Cell
+from ..kernels.penalty_choice import Choice, choose_smoothness, choose_sparsity
+from ..kernels.pilot_network import Sample, pairs_of, significant_edges
+from ..kernels.sampling_noise import sampling_variances
+from ..kernels.synchrony import phase_synchrony
+
+Pool = Callable[[Any], NDArray[Any]]
+
+# Longer data is represented by evenly spread excerpts, to bound time and memory.
+_MOST_WINDOWS, _MOST_ENTRIES, _EXCERPT_WINDOWS = 128, 2**21, 32
 
 
 def resolve_penalties(
     analysis: Analysis,
-    pool: Callable[[Any], NDArray[Any]],
+    pool: Pool,
     *,
     analytic: bool,
     sparsity: float | str,
     smoothness: float | str,
     penalty: str,
 ) -> dict[str, Any]:
-    """Give flat settings for ``attrs``, with each penalty as a list over bands."""
-    n_bands = len(analysis.bands)
-    return {
-        "sparsity": [check_number("sparsity", sparsity, at_least=0)] * n_bands,
-        "smoothness": [check_number("smoothness", smoothness, at_least=0)] * n_bands,
+    """Give flat settings for ``attrs``, with each penalty as a list over bands.
+
+    An automatic choice adds a table of what it tried, as the ``selection_…`` columns.
+    """
+    given = {"sparsity": sparsity, "smoothness": smoothness}
+    fixed = {
+        name: _check_penalty(name, value)
+        for name, value in given.items()
+        if not (isinstance(value, str) and value == "auto")
     }
+    n_bands = len(analysis.bands)
+    attrs: dict[str, Any] = {name: [fixed.get(name)] * n_bands for name in given}
+    if len(fixed) == len(given):
+        return attrs
+    rows = []
+    for band in range(n_bands):
+        with single_threaded_blas():
+            sample = draw_sample(analysis, band, pool, analytic)
+            choices = _choose(sample, fixed, penalty, analysis.n_jobs)
+        for name, choice in choices.items():
+            logger.info(f"Chose {name}={choice.value:g}.")
+            attrs[name][band] = choice.value
+            rows += [(band, name == "sparsity", *row) for row in choice.scores.items()]
+    columns = {"band": int, "is_sparsity": int, "penalty": float, "score": float}
+    for index, (column, kind) in enumerate(columns.items() if rows else ()):
+        attrs[f"selection_{column}"] = [kind(row[index]) for row in rows]
+    return attrs
+
+
+def draw_sample(analysis: Analysis, band: int, pool: Pool, analytic: bool) -> Sample:
+    """Pool the windows that the choice is made on, and measure their noise."""
+
+    def describe(cell: Cell) -> tuple[NDArray[Any], ...]:
+        variances = sampling_variances(
+            cell.pieces(centred=True), cell.n_samples, phases=pool is phase_synchrony
+        )
+        return pool(cell.pieces(centred=True)), *map(pairs_of, variances)
+
+    excerpts = _excerpts(analysis)
+    cells = [(group, band, window) for group, run in excerpts for window in run]
+    described = analysis.stream(describe, cells, analytic=analytic)
+    matrices, chance_variance, variance = map(np.array, zip(*described, strict=True))
+    starts, length = analysis.windows.starts, analysis.windows.length or 1
+    distances = (np.abs(starts[run, None] - starts[run]) for _, run in excerpts)
+    shared = block_diag(*(np.maximum(1 - apart / length, 0) for apart in distances))
+    ends = accumulate((len(run) for _, run in excerpts), initial=0)
+    runs = [slice(*bounds) for bounds in pairwise(ends)]
+    return Sample(matrices, runs, shared, chance_variance, variance)
+
+
+def _check_penalty(name: str, value: object) -> float:
+    if isinstance(value, str):
+        raise ValueError(f'{name} must be a number or "auto", got {value!r}.')
+    return check_number(name, value, at_least=0)
+
+
+def _choose(
+    sample: Sample, fixed: dict[str, float], penalty: str, n_jobs: int | None
+) -> dict[str, Choice]:
+    choices = {}
+    pilot = significant_edges(sample)
+    smoothness = fixed.get("smoothness")
+    if smoothness is None:
+        choices["smoothness"] = choose_smoothness(sample, pilot, penalty)
+        smoothness = choices["smoothness"].value
+    if "sparsity" not in fixed:
+        if not pilot.any():
+            logger.warning(
+                "No direct connection stands out from the noise, so sparsity is set "
+                "to the noise's level. Longer windows or a wider band may show some."
+            )
+        choices["sparsity"] = choose_sparsity(
+            sample, pilot, smoothness, penalty, n_jobs
+        )
+    return choices
+
+
+def _excerpts(analysis: Analysis) -> list[tuple[int, range]]:
+    """Pick unbroken runs of windows, each with its group: all, if they are few."""
+    n_groups, _, n_windows = analysis.shape
+    budget = min(_MOST_WINDOWS, max(_MOST_ENTRIES // len(analysis.names) ** 2, 8))
+    runs = [(at, run) for at in range(n_groups) for run in analysis.windows.runs(at)]
+    if n_groups * n_windows <= budget:
+        return runs
+    size = min(_EXCERPT_WINDOWS, budget // 2)
+    pieces = [
+        (group, run[start : start + size])
+        for group, run in runs
+        for start in range(0, len(run), size)
+    ]
+    # One excerpt at each of evenly spaced windows, as many as the budget allows.
+    lengths = np.array([len(run) for _, run in pieces])
+    for count in range(budget, 0, -1):
+        marks = (np.arange(count) + 0.5) * lengths.sum() / count
+        picked = np.unique(np.searchsorted(lengths.cumsum(), marks))
+        if lengths[picked].sum() <= budget:
+            break
+    return [pieces[index] for index in picked]

@@ -47,7 +47,7 @@ def find_states(
         fluctuation within the states explains, so a stationary network has one state.
     min_duration : float | None
         The shortest state, in seconds of window steps. By default it is three
-        windows, or more if that is needed for two of them not to overlap.
+        windows, or more where overlap or smoothing blurs a change over more.
     band : int | None
         The index of the band, if there are several.
     epoch : int | None
@@ -84,13 +84,15 @@ def find_states(
             "Compute it with a duration, such as duration=2, overlap=1."
         )
     times = network.times
-    attrs = {name: _of_band(con, name, band) for name in con.attrs.keys() - _AXIS_ATTRS}
+    attrs = _settings(con, band)
     duration, step = _window_layout(times, attrs)
     is_joined = np.diff(times) < 1.5 * step
     series = _edge_series(network)
     # The number of windows that share samples, where the result tells.
     reach = math.ceil(duration / step - 0.01) if duration else estimate_reach(series)
-    min_size = _min_size(len(times), n_states, min_duration, step, reach)
+    is_gradual = attrs.get("penalty") == "laplacian"
+    blur = round(math.sqrt(2 * attrs["smoothness"])) if is_gradual else 0  # In windows
+    min_size = _min_size(len(times), n_states, min_duration, step, reach + max(blur, 1))
 
     if n_states is None and not series.size:
         bounds = np.array([0, len(times)])
@@ -113,13 +115,18 @@ def find_states(
     return _annotate(times, bounds, is_joined, duration), networks
 
 
-def _of_band(con: Any, name: str, band: int | None) -> Any:
-    """Read a setting; one that has a value for each band gives that of ``band``."""
-    value = con.attrs[name]
-    n_bands = len(con.freqs) if "freqs" in con.dims else 0
-    if not isinstance(value, list | tuple | np.ndarray):
-        return value if np.isscalar(value) else None
-    return value[band or 0] if np.shape(value) == (n_bands,) else None
+def _settings(con: Any, band: int | None) -> dict[str, Any]:
+    """Read the settings that are one value, or one for each band, for ``band``."""
+    n_bands = len(con.freqs) if "freqs" in con.dims else None
+    settings = {}
+    for name, value in con.attrs.items():
+        if name in _AXIS_ATTRS:
+            continue
+        if isinstance(value, list | np.ndarray) and len(value) == n_bands:
+            value = value[band or 0]
+        if value is None or np.isscalar(value):
+            settings[name] = value
+    return settings
 
 
 def _window_layout(times: Floats, attrs: dict[str, Any]) -> tuple[float, float]:
@@ -149,12 +156,12 @@ def _min_size(
     n_states: int | None,
     min_duration: float | None,
     step: float,
-    reach: int,
+    resolution: int,
 ) -> int:
     """Give the fewest windows of a state."""
     room = n_windows // (1 if n_states is None else check_count("n_states", n_states))
     if min_duration is None:
-        size = max(min(max(_FEWEST_WINDOWS, reach + 1), room), 1)
+        size = max(min(max(_FEWEST_WINDOWS, resolution), room), 1)
     else:
         seconds = check_number("min_duration", min_duration, above=0)
         size = max(math.ceil(seconds / step - 1e-6), 1)

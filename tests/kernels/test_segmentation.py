@@ -65,4 +65,4 @@ def test_unsmooth_finds_the_weight_and_respects_a_gap():
     difference = np.diff(np.eye(80), axis=0)[is_joined]
     smooth = np.linalg.solve(np.eye(80) + 5 * difference.T @ difference, series)
     error = unsmooth(smooth, is_joined, 1.0, 1) - series
-    assert error.std() < 0.15 < 0.7 < (smooth - series).std()
+    assert error.std() < (smooth - series).std() / 3

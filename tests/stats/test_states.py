@@ -39,7 +39,7 @@ def test_networks_are_the_states_means_and_can_be_saved(tmp_path):
     times = np.array(con.times)
     for state, network in zip(states, networks, strict=True):
         inside = (times > state["onset"]) & (times < state["onset"] + state["duration"])
-        assert_allclose(network.get_data(), before[:, inside].mean(axis=1))
+        assert_allclose(network.get_data(), before[..., inside].mean(axis=-1))
     networks[0].save(tmp_path / "state-con.nc")
     saved = read_connectivity(tmp_path / "state-con.nc")
     assert (saved.method, saved.attrs["sparsity"]) == ("partial_plv", 0.3)
