@@ -7,9 +7,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._checks import check_count
+from .._logging import warn
 
-# Directed methods of mne-connectivity, whose results do not say so themselves.
-_DIRECTED_METHODS = ("dpli", "psi", "phase-slope-index", "gc", "gc_tr", "imcoh")
+# The methods of mne-connectivity, whose results do not say whether they are directed.
+# In the first kind, what [i, j] has above neutral, [j, i] has below.
+ANTISYMMETRIC_METHODS = ("dpli", "psi", "phase-slope-index", "imcoh")
+_DIRECTED_METHODS = (*ANTISYMMETRIC_METHODS, "gc", "gc_tr")
+_UNDIRECTED_METHODS = (
+    *("coh", "plv", "ciplv", "ppc", "pli", "pli2_unbiased", "wpli", "wpli2_debiased"),
+    *("mic", "mim", "envelope correlation", "SMI", "wSMI"),
+)
 
 
 @dataclass(frozen=True)
@@ -54,7 +61,8 @@ def read_network(
 ) -> Network:
     """Read one epoch and band, by index; neither is needed where there is only one.
 
-    The values may be a view of the result's own: do not write to them.
+    The values may be a view of the result's own: do not write to them. Where
+    ``con.attrs`` has no "directed", the method tells, or else an asymmetry does.
     """
     if not all(hasattr(con, name) for name in ("get_data", "dims", "n_nodes")):
         raise TypeError(
@@ -66,18 +74,56 @@ def read_network(
             f"The {con.method} result is complex or has components. A network needs "
             "one real value an edge: use a method such as 'coh'."
         )
-    values = con.get_data("dense")
+    method = str(con.method)
+    if "VAR(p)" in method:  # Its "times" are lags.
+        raise ValueError(
+            f"The {method} result has one matrix a lag, and a network needs one value "
+            "an edge. Use mne_rpplv.granger_causality, or a model with lags=1."
+        )
+    values = _dense(con)
     values = values[_index("epoch", epoch, values, 0 if "epochs" in con.dims else None)]
     values = values[_index("band", band, values, 2 if "freqs" in con.dims else None)]
     times = np.array(con.times, dtype=float) if "times" in con.dims else None
     values = values[None] if times is None else np.moveaxis(values, -1, 0)
     values = np.asarray(values, dtype=float)
-    method = str(con.method)
-    if "directed" in con.attrs:
-        directed = bool(con.attrs["directed"])
+    stated = con.attrs.get("directed")
+    if stated or (stated is not None and "mne_rpplv_version" in con.attrs):
+        directed = bool(stated)
     else:
-        values, directed = _complete(values, method)
+        is_matrix = not _lists_pairs(con)
+        values, directed = _complete(values, method, is_matrix, stated is not None)
     return Network(values, [str(name) for name in con.names], times, directed, method)
+
+
+def _lists_pairs(con: Any) -> bool:
+    return not isinstance(con.indices, str | None)
+
+
+def _dense(con: Any) -> NDArray[Any]:
+    """Give ``get_data("dense")``, also of integers and of one-channel groups."""
+    raveled = con.get_data("raveled")
+    axis, n_nodes = int("epochs" in con.dims), con.n_nodes
+    if _lists_pairs(con):
+        groups = [[np.ma.compressed(group) for group in side] for side in con.indices]
+        seeds, targets = map(np.concatenate, groups)
+        is_pairwise = len(seeds) == len(targets) == raveled.shape[axis]
+    elif raveled.shape[axis] == n_nodes**2:
+        return con.get_data("dense")
+    else:
+        seeds, targets = np.triu_indices(n_nodes)
+        is_pairwise = con.indices == "symmetric"
+    if not is_pairwise:
+        raise ValueError(
+            f"The {con.method} result links groups of channels, and a network links "
+            "single nodes. Compute it with one channel in each seed and target."
+        )
+    before, after = raveled.shape[:axis], raveled.shape[axis + 1 :]
+    dense = np.full((*before, n_nodes, n_nodes, *after), np.nan)
+    epochs = (slice(None),) * axis
+    dense[*epochs, seeds, targets] = raveled
+    if not _lists_pairs(con):
+        dense[*epochs, targets, seeds] = raveled
+    return dense
 
 
 def _index(name: str, index: int | None, values: NDArray[Any], axis: int | None) -> Any:
@@ -92,7 +138,7 @@ def _index(name: str, index: int | None, values: NDArray[Any], axis: int | None)
 
 
 def _complete(
-    values: NDArray[np.float64], method: str
+    values: NDArray[np.float64], method: str, is_matrix: bool, is_undirected: bool
 ) -> tuple[NDArray[np.float64], bool]:
     """Fill in the half that mne-connectivity leaves out, and tell the direction."""
     mirrored = values.swapaxes(1, 2)
@@ -101,12 +147,20 @@ def _complete(
     lower = np.tri(values.shape[1], k=-1, dtype=bool)
     is_missing = np.isnan(values)
     for half in (lower.T, lower):  # An unused triangle holds zeros.
-        if not values[:, half].any():
+        if is_matrix and not values[:, half].any():
             is_missing = is_missing | half
             break
     if method in _DIRECTED_METHODS:
         opposite = 1 - mirrored if method == "dpli" else -mirrored
         fill = np.nan if method.startswith("gc") else opposite
         return np.where(is_missing, fill, values), True
-    values = np.where(is_missing, mirrored, values)
-    return values, not np.allclose(values, values.swapaxes(1, 2), equal_nan=True)
+    full = np.where(is_missing, mirrored, values)
+    if not np.allclose(full, full.swapaxes(1, 2), equal_nan=True):
+        return values, True
+    is_known = is_undirected or method in _UNDIRECTED_METHODS
+    if is_matrix and not is_known and not np.array_equal(full, values, equal_nan=True):
+        warn(
+            f"The result (method {method}) fills one triangle of its matrix, and "
+            'is read as undirected. Set con.attrs["directed"] to True or False.'
+        )
+    return full, False

@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..adapters import Network, read_network
+from ..adapters.networks import ANTISYMMETRIC_METHODS
 from ..adapters.quantities import Quantity, describe_values
 from ._contact_names import match_names, parse_contact, parse_pair
 
@@ -31,7 +32,7 @@ def node_table(
     Parameters
     ----------
     con : Connectivity
-        Any mne-connectivity result whose values are strengths: not lags or p-values.
+        Any mne-connectivity result whose values are strengths: not delays or p-values.
     baseline : (float | None, float | None) | None
         First and last window centre of the baseline, in seconds. ``None`` in the pair
         stands for the start or end of the data.
@@ -54,6 +55,7 @@ def node_table(
         ``strength``
             The sum over the node's edges, in both directions if they are directed.
             Signed values count by their modulus, and dPTE by its excess over 0.5.
+            A phase slope or imaginary coherence flows from the node that leads.
             Missing edges add nothing; a node with only such edges is NaN.
         ``inflow``, ``outflow``
             The sums over incoming and outgoing edges; NaN if undirected.
@@ -63,7 +65,7 @@ def node_table(
     """
     network = read_network(con, epoch=epoch, band=band)
     quantity = describe_values(con)
-    if con.attrs.get("output") in ("lag", "pvalue"):
+    if con.attrs.get("output") in ("lag", "latency", "pvalue"):
         raise ValueError(
             f"The result holds the {quantity.label}, which is no strength to add up. "
             "Pass the measure's own values."
@@ -103,10 +105,12 @@ def _strengths(
 ) -> dict[str, NDArray[np.float64]]:
     n_nodes = len(network.names)
     totals, counts = np.zeros((2, n_nodes, n_nodes))
+    # Such a value, if below neutral, belongs to the opposite edge.
+    is_relative = network.directed and (
+        quantity.signed or network.method in ANTISYMMETRIC_METHODS
+    )
     for window in np.flatnonzero(is_used):  # One by one: hours of windows are large.
         excess = network.values[window] - quantity.neutral
-        # A directed value below neutral belongs to the opposite edge.
-        is_relative = network.directed and quantity.signed
         totals += np.nan_to_num(np.maximum(excess, 0) if is_relative else abs(excess))
         counts += ~np.isnan(excess)
     np.fill_diagonal(counts, 0)

@@ -54,3 +54,38 @@ def test_choice_of_epoch_band_and_period(epochs):
         read_network(con, epoch=0, band=2)
     with pytest.raises(ValueError, match="No window is centred between 5 and 6"):
         network.mean(5, 6)
+
+
+def test_granger_causality_between_single_channels(epochs):
+    def granger(*indices):
+        return mne_connectivity.spectral_connectivity_epochs(
+            epochs, method="gc", indices=indices, sfreq=100, fmin=5, gc_n_lags=4
+        )
+
+    con = granger([[0], [2]], [[1], [1]])
+    network = read_network(con, band=3)
+    assert network.directed and np.isnan(network.mean()[1]).all()
+    assert_array_equal(network.mean()[[0, 2], 1], con.get_data()[:, 3])
+    with pytest.raises(ValueError, match="groups of channels"):
+        read_network(granger([[0, 2]], [[1]]), band=3)
+
+
+def test_lags_are_not_taken_for_windows(epochs):
+    model = mne_connectivity.vector_auto_regression(epochs, lags=2, model="avg-epochs")
+    with pytest.raises(ValueError, match="one matrix a lag"):
+        read_network(model)
+
+
+def test_integer_values_leave_other_pairs_missing():
+    con = mne_connectivity.Connectivity(np.array([4]), 3, indices=([0], [1]))
+    assert_array_equal(read_network(con).mean()[0], [np.nan, 4, np.nan])
+
+
+def test_triangle_of_an_unknown_method():
+    chain = np.eye(3, k=1)
+    con = mne_connectivity.Connectivity(chain.ravel(), 3)
+    with pytest.warns(RuntimeWarning, match="one triangle.*undirected"):
+        assert_array_equal(read_network(con).mean(), chain + chain.T)
+    for directed, expected in [(True, chain), (False, chain + chain.T)]:
+        con.attrs["directed"] = directed
+        assert_array_equal(read_network(con).mean(), expected)

@@ -73,3 +73,16 @@ def test_regions_from_a_table():
 def test_bad_requests(con, options, message):
     with pytest.raises(ValueError, match=message):
         rp.clinical.node_table(con, **options)
+
+
+@pytest.mark.parametrize("method", ["phase-slope-index", "imcoh"])
+def test_antisymmetric_values_flow_from_the_leader(method):
+    con = result([[0, 0.8, 0], [-0.8, 0, 0], [0, 0, 0]], method, directed=True)
+    table = rp.clinical.node_table(con).set_index("name").loc[NAMES]
+    assert_allclose(table[["outflow", "inflow"]], [[0.8, 0], [0, 0.8], [0, 0]])
+
+
+def test_latencies_are_no_strengths():
+    con = result(np.abs(SIGNED), "evoked_potential_map", True, output="latency")
+    with pytest.raises(ValueError, match="latency.*no strength"):
+        rp.clinical.node_table(con)
