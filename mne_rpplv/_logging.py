@@ -1,22 +1,38 @@
 """Warnings and progress bars through MNE, so that ``verbose`` governs them."""
 
 import logging
+import threading
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import TypeVar
 
 import mne.utils
 from mne.utils import logger
 
-__all__ = ["logger", "progress", "progress_bar", "warn"]
+__all__ = ["logger", "progress", "progress_bar", "silenced", "warn"]
 
 Item = TypeVar("Item")
 
 _QUIET_SECONDS = 2.0
+_level_lock = threading.RLock()
 
 
 def warn(message: str) -> None:
     """Emit a RuntimeWarning that points at the user's own line."""
-    mne.utils.warn(message, module="mne_rpplv", ignore_namespaces=("mne", "mne_rpplv"))
+    with _level_lock:
+        mne.utils.warn(
+            message, module="mne_rpplv", ignore_namespaces=("mne", "mne_rpplv")
+        )
+
+
+@contextmanager
+def silenced() -> Iterator[None]:
+    """Silence MNE for a short call, without losing the warnings of other threads.
+
+    The level is global: two threads that each set and restore it can leave it set.
+    """
+    with _level_lock, mne.use_log_level("error"):
+        yield
 
 
 def progress(items: Iterable[Item], total: int, label: str) -> Iterator[Item]:

@@ -2,7 +2,7 @@
 
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import cache
@@ -51,11 +51,12 @@ def single_threaded_blas() -> Iterator[None]:
 
 def thread_map(
     function: Callable[[Item], Result], items: Iterable[Item], n_jobs: int | None
-) -> Iterator[Result]:
+) -> Generator[Result, None, None]:
     """Yield ``function(item)`` in order, computed on ``n_jobs`` threads.
 
     Only a few items are drawn ahead, so memory does not grow with their number and
-    an interrupt waits for the running ones alone.
+    an interrupt waits for the running ones alone. Close it if you stop early: a kept
+    traceback would hold its threads, and BLAS to one.
     """
     n_threads = count_threads(n_jobs)
     if n_threads == 1:

@@ -1,7 +1,8 @@
 """One call's signals, bands and windows: what a measure maps its kernel over."""
 
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any, TypeVar
@@ -16,7 +17,7 @@ from .cells import Cell, Read, Transform, read_from
 from .filtering import BandReader
 from .inputs import SIGNED_SOURCES, to_signals
 from .limits import check_result_size
-from .quality import data_rank
+from .quality import data_rank, warn_if_drifting
 from .screening import screen
 from .signals import Signals, Span
 from .windows import Windows
@@ -90,7 +91,7 @@ class Analysis:
         *,
         analytic: bool = False,
         filtered: bool = True,
-    ) -> Iterator[Result]:
+    ) -> Generator[Result, None, None]:
         """Lazily apply ``function`` to the cells at (group, band, window) indices."""
         cells = (self.cell(*at, analytic=analytic, filtered=filtered) for at in indices)
         return thread_map(function, cells, self.n_jobs if len(indices) > 1 else 1)
@@ -107,16 +108,17 @@ class Analysis:
         n_groups, n_bands, n_windows = self.shape
         for band in range(n_bands):
             indices = list(product(range(n_groups), [band], range(n_windows)))
-            results = self.stream(
+            stream = self.stream(
                 function, indices, analytic=analytic, filtered=filtered
             )
-            if self._transform is None:
-                results = progress(results, len(indices), "Networks")
-            for index, result in zip(indices, results, strict=True):
-                result = np.asarray(result)
-                if values is None:
-                    values = np.empty(self.shape + result.shape, result.dtype)
-                values[index] = result
+            shown = progress(stream, len(indices), "Networks")
+            with closing(stream):
+                results = shown if self._transform is None else stream
+                for index, result in zip(indices, results, strict=True):
+                    result = np.asarray(result)
+                    if values is None:
+                        values = np.empty(self.shape + result.shape, result.dtype)
+                    values[index] = result
         assert values is not None
         return values
 
@@ -189,6 +191,13 @@ class Analysis:
             self._once("signed", lambda: _object_to_magnitudes(analytic))
         stretches = self.stretches
         edges = Band() if band is None else self.bands[band]
+        is_pooled = len(self.windows.groups[0]) > 1
+        if analytic and edges.fmin is None:
+            # Pooled windows may be short: their phases differ from epoch to epoch.
+            length = None if is_pooled else self.windows.length
+            self._once(
+                "drift", lambda: warn_if_drifting(self.signals, stretches, length)
+            )
         reader = BandReader(
             self.signals,
             self._once(
@@ -196,7 +205,7 @@ class Analysis:
             ),
             analytic=analytic,
             # Every window of pooled epochs returns to every epoch.
-            keep_all=len(self.windows.groups[0]) > 1 and self.shape[2] > 1,
+            keep_all=is_pooled and self.shape[2] > 1,
             n_jobs=self.n_jobs,
         )
         if self._transform is None:

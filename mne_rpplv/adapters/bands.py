@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._checks import check_number
-from .._logging import warn
+from .._logging import silenced, warn
 from .signals import Span
 
 _MIN_CYCLES = 2.0
@@ -46,7 +46,8 @@ def design_filter(
     """Give the taps of the zero-phase FIR filter that ``raw.filter`` would use."""
     if band == Band():
         return None
-    taps = mne.filter.create_filter(None, sfreq, *band, verbose="error")
+    with silenced():
+        taps = mne.filter.create_filter(None, sfreq, *band)
     lengths = np.array([stretch.n_samples for stretch in stretches])
     is_short = lengths < len(taps)
     if lengths[is_short].sum() > lengths.sum() / 4:

@@ -15,6 +15,10 @@ _ROUNDING = 1e-13
 # the converter: many of its samples repeat, and its steps are far below its usual ones.
 _REPEATED_SHARE = 0.2
 _QUIET_RATIO = 0.1
+# Filtering or detrending turns a constant into rounding errors. They span less than any
+# signal does in SI units, and next to nothing of the largest channel.
+_RESIDUE = 1e-15
+_RESIDUE_RATIO = 1e-10
 
 
 class FlatFinder:
@@ -35,11 +39,12 @@ class FlatFinder:
         n_segments = (block.n_samples - 1) // length
         mean_steps = np.empty((len(samples), n_segments))
         repeats_often = np.zeros((len(samples), n_segments), dtype=bool)
+        rounding = np.where(_is_residue(samples, peaks), np.inf, _ROUNDING * peaks)
         for rows in row_chunks(samples):
             steps = np.abs(np.diff(samples[rows]))
             segments = steps[:, : n_segments * length].reshape(len(steps), -1, length)
             mean_steps[rows] = segments @ np.full(length, 1 / length)
-            still_rows = steps <= _ROUNDING * peaks[rows, None]
+            still_rows = steps <= rounding[rows, None]
             for row, is_still in enumerate(still_rows, start=rows.start):
                 n_still = np.count_nonzero(is_still)
                 self.varies[row] |= n_still < len(is_still)
@@ -74,6 +79,15 @@ class FlatFinder:
                 # The outer segments may hold a little signal: keep half of each.
                 start = block.start + first * length + length // 2
                 yield Span(block.epoch, start, start + (stop - first - 1) * length)
+
+
+def _is_residue(samples: NDArray[Any], peaks: NDArray[Any]) -> NDArray[np.bool_]:
+    """Mark the rows that vary by rounding errors alone."""
+    limit = min(_RESIDUE, _RESIDUE_RATIO * peaks.max())
+    is_residue = np.abs(samples[:, -1] - samples[:, 0]) < limit  # Clears most rows.
+    suspects = samples[is_residue]
+    is_residue[is_residue] = np.abs(suspects - suspects[:, :1]).max(axis=1) < limit
+    return is_residue
 
 
 def _true_runs(mask: NDArray[np.bool_], at_least: int) -> list[list[int]]:

@@ -6,9 +6,11 @@ from collections.abc import Iterable
 
 from .signals import Signals, Span
 
-# What mne.concatenate_raws, paused acquisitions and EEGLAB leave at a break in time.
+# What mne.concatenate_raws, paused acquisitions, EEGLAB and BrainVision leave at a
+# break in time.
 _JOIN_PREFIXES = ("edge", "bad boundary", "bad_acq_skip")
 _EEGLAB_JOIN = "boundary"
+_BRAINVISION_JOIN = "new segment/"
 
 
 def annotated_gaps(
@@ -25,6 +27,8 @@ def annotated_gaps(
         stop = start + duration * signals.sfreq
         if text == _EEGLAB_JOIN:  # Its duration is that of data already cut out.
             gaps.append(Span(epoch, *[math.ceil(round(start, 2))] * 2))
+        elif text.startswith(_BRAINVISION_JOIN):  # It marks the first new sample.
+            gaps.append(Span(epoch, round(start), round(start)))
         elif text.startswith(_JOIN_PREFIXES):
             gaps.append(Span(epoch, round(start), round(stop)))
         elif reject and text.startswith("bad"):

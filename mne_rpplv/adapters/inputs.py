@@ -48,7 +48,10 @@ def to_signals(
         signals = _from_array(data, picks, sfreq, names)
     elif isinstance(data, _SCALAR_ESTIMATES + _VECTOR_ESTIMATES):
         signals = replace(_from_iterable([data], picks, sfreq, names), is_epoched=False)
-    elif isinstance(data, Iterable) and not isinstance(data, str | bytes | dict):
+    elif isinstance(data, Iterable) and not (
+        # Spectra of epochs iterate too, but not over signals.
+        isinstance(data, str | bytes | dict) or hasattr(data, "info")
+    ):
         signals = _from_iterable(data, picks, sfreq, names)
     else:
         raise TypeError(

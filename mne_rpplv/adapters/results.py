@@ -78,7 +78,7 @@ def make_connectivity(
     attrs |= {"directed": directed, "mne_rpplv_version": __version__}
     attrs.setdefault("converged", True)
     raveled = values.reshape(*values.shape[:-2], -1)
-    return getattr(mne_connectivity, kind)(
+    con = getattr(mne_connectivity, kind)(
         np.moveaxis(raveled, -1, 0 if epochs is None else 1),
         n_nodes=len(names),
         names=list(names),
@@ -88,6 +88,12 @@ def make_connectivity(
         **(epochs or {}),
         **{name: _flat(value) for name, value in attrs.items()},
     )
+    if len(con.events) == 1:
+        # One row would be read back as a vector, which read_connectivity refuses. It
+        # discards this second row, whose code is not in event_id.
+        filler = [0, 0, max(con.event_id.values()) + 1]
+        con.attrs["events"] = np.vstack([con.events, filler])
+    return con
 
 
 def _describe_epochs(analysis: Analysis, kept: list[int]) -> dict[str, Any]:

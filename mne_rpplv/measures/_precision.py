@@ -1,6 +1,7 @@
 """What the partial measures share: from cells to sparse precision matrices."""
 
 from collections.abc import Callable, Iterator
+from contextlib import closing
 from itertools import product
 from typing import Any
 
@@ -83,22 +84,25 @@ def partial_network(
             advance_to(int(100 * (before + fraction * n) / n_cells))
 
         targets = iter(cells)
-        for block in solve_in_blocks(
-            analysis.stream(
-                lambda cell: pool(cell.pieces(centred=True)), cells, analytic=analytic
-            ),
+        matrices = analysis.stream(
+            lambda cell: pool(cell.pieces(centred=True)), cells, analytic=analytic
+        )
+        blocks = solve_in_blocks(
+            matrices,
             len(cells),
             chosen["sparsity"][band],
             weight,
             n_jobs=analysis.n_jobs,
             callback=report,
             **solver,
-        ):
-            for precision in block.precision:
-                values[next(targets)] = to_values(precision)
-            n_iter = max(n_iter, block.n_iter)
-            residual = max(residual, block.kkt_residual)
-            converged = converged and block.converged
+        )
+        with closing(matrices):
+            for block in blocks:
+                for precision in block.precision:
+                    values[next(targets)] = to_values(precision)
+                n_iter = max(n_iter, block.n_iter)
+                residual = max(residual, block.kkt_residual)
+                converged = converged and block.converged
         n_done += len(cells)
     return to_connectivity(
         analysis,

@@ -1,8 +1,13 @@
+import logging
+import time
+from concurrent.futures import ThreadPoolExecutor
+
 import mne
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+import mne_rpplv as rp
 from mne_rpplv.adapters import prepare
 
 BANDS = [(8, 30), (4, None), (None, 20), (None, None)]
@@ -77,3 +82,51 @@ def test_transforms_act_on_stretches_or_on_cells(samples, by_cell):
     mirrored = analysis.transformed(lambda parts: [parts[0][:, ::-1]], by_cell=by_cell)
     expected = samples[:, :500] if by_cell else samples[:, -500:]
     assert_array_equal(next(mirrored.cell(0, 0, 0).pieces()), expected[:, ::-1])
+
+
+@pytest.mark.parametrize(
+    ("band", "mean", "largest"),
+    [
+        ((8, 12), 4e-5, 0.002),
+        ((4, 40), 7e-5, 0.002),
+        ((1, 40), 4e-4, 0.02),
+        ((None, None), 2e-3, 0.06),
+    ],
+)
+def test_blocks_of_real_eeg(monkeypatch, eeg, band, mean, largest):
+    eeg.crop(0, 120).pick(range(16))
+    options = {"fmin": band[0], "fmax": band[1], "duration": 2}
+    whole = rp.phase_locking_value(eeg, **options).get_data()
+    monkeypatch.setattr("mne_rpplv.adapters.signals.BLOCK_VALUES", 16 * 3000)
+    error = np.abs(rp.phase_locking_value(eeg, **options).get_data() - whole)
+    print(f"{band}: mean {error.mean():.0e}, largest {error.max():.3f}")
+    assert 0 < error.mean() < mean and error.max() < largest
+
+
+def test_drift_is_announced_where_no_band_removes_it(samples):
+    samples[:2] += np.linspace(0, 100, 2000)
+    for options in ({}, {"duration": 5}, {"fmax": 30}):
+        with pytest.warns(RuntimeWarning, match="0 and 1 are mostly drift.*fmin"):
+            con = rp.phase_locking_value(samples, sfreq=100, **options)
+        assert con.get_data()[0, 1].min() > 0.9
+    assert rp.phase_locking_value(samples, sfreq=100, fmin=4).get_data()[0, 1] < 0.1
+
+
+def test_slow_rhythm_of_two_cycles_a_window_is_no_drift():
+    waves = np.sin(2 * np.pi * np.arange(2000) / 500 + np.array([[0], [1]]))
+    con = rp.phase_locking_value(waves, sfreq=100, duration=10)
+    assert_allclose(con.get_data()[0, 1], 1)
+
+
+def test_filters_designed_side_by_side_leave_the_log_level(monkeypatch, samples):
+    create_filter = mne.filter.create_filter
+
+    @mne.verbose
+    def slow_filter(*args, verbose=None):
+        time.sleep(args[2] / 500)  # The call that starts last ends last.
+        return create_filter(*args)
+
+    monkeypatch.setattr("mne.filter.create_filter", slow_filter)
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(lambda low: read(samples, False, sfreq=100, fmin=low), [15, 40]))
+    assert mne.utils.logger.level == logging.WARNING

@@ -150,3 +150,9 @@ def test_bad_data(raw, samples):
             prepare(data, sfreq=100)
     with pytest.raises(ValueError, match="contradicts"):
         prepare(raw, sfreq=200)
+
+
+def test_spectra_are_not_taken_for_epochs(raw):
+    spectra = mne.make_fixed_length_epochs(raw, 2).compute_psd()
+    with pytest.raises(TypeError, match="got EpochsSpectrum"):
+        prepare(spectra, sfreq=100)

@@ -120,3 +120,23 @@ def test_warnings_for_too_little_data(raw, samples):
     with pytest.warns(RuntimeWarning, match="filter.*1.65 s long.*20 of 20"):
         epochs = np.stack(np.split(samples, 20, axis=1))
         rp.phase_locking_value(epochs, sfreq=100, fmin=4, fmax=40)
+
+
+def test_brainvision_pause_is_a_join(raw):
+    raw.set_annotations(mne.Annotations([0, 7], 0.01, "New Segment/"))
+    assert prepare(raw).whole(0).lengths == [700, 1300]
+
+
+@pytest.mark.parametrize("unit", [1e-5, 1e-13])
+@pytest.mark.parametrize("method", ["fir", "iir"])
+def test_flat_channel_is_still_flat_after_filtering(raw, samples, unit, method):
+    samples[2] = 300
+    raw = mne.io.RawArray(samples * unit, raw.info).filter(1, 40, method=method)
+    with pytest.raises(ValueError, match="Channel C is flat,"):
+        prepare(raw)
+
+
+def test_tiny_units_are_not_flat(samples):
+    for scales in ([1e-20] * 3, [1e-15, 1, 1e6]):
+        scaled = samples * np.array(scales)[:, None]
+        assert prepare(scaled, sfreq=100).whole(0).lengths == [2000]
