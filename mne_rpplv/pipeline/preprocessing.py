@@ -89,7 +89,8 @@ def _place_channels(
     raw: mne.io.BaseRaw, montage: mne.channels.DigMontage | None
 ) -> str:
     """Put the montage's positions, or the file's own, in one frame, and name it."""
-    points, frame = {}, "unknown"
+    points: dict[str, NDArray[np.float64]] = {}
+    frame = "unknown"
     if montage is not None:
         placed = montage.get_positions()
         points, frame = placed["ch_pos"] or {}, placed["coord_frame"]
