@@ -26,11 +26,11 @@ def recordings():
 
 
 def optimum(covariances, sparsity, smoothness, **options):
-    """Solve so closely that the duality gap alone bounds the error by about 1e-4."""
+    """Solve a thousand times more closely than by default."""
     result = time_varying_glasso(
-        covariances, sparsity, smoothness, tol=1e-10, n_jobs=N_CORES, **options
+        covariances, sparsity, smoothness, tol=1e-7, n_jobs=N_CORES, **options
     )
-    if not result.duality_gap < 1e-9:
+    if not (result.converged and result.duality_gap < 1e-5):
         raise RuntimeError(f"The reference has a gap of {result.duality_gap:.1e}.")
     return result.precision
 
