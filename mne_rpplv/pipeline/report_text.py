@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._checks import list_names
 from ..adapters.quantities import describe_values
 from .catalog import references
 from .channels import group_by_reason
@@ -189,10 +190,10 @@ def methods(result: Result, versions: dict[str, str], options: Iterable[str]) ->
     when = "over the whole period"
     if chosen.duration is not None:
         when = f"in {_windows(chosen)}"
-    resolved = result.resolved
+    resolved = dict(chosen.options) | result.resolved
     used = ", ".join(f"{n} = {_words(resolved[n])}" for n in options if n in resolved)
     text = (
-        f"The {con.n_nodes} signals were {', '.join(steps)}. Networks were estimated "
+        f"The {con.n_nodes} signals were {list_names(steps)}. Networks were estimated "
         f"{where}, {when}, with {chosen.measure} ({used}) of mne-rpplv "
         f"{versions['mne-rpplv']}, on MNE-Python {versions['mne']}. The measure was: "
         f"{describe_values(con).label}. Data marked as bad was left out. "
@@ -202,7 +203,10 @@ def methods(result: Result, versions: dict[str, str], options: Iterable[str]) ->
         text += (
             f"States were found as change points of the network; their number {count}. "
         )
-    text += "Edges were not tested for significance."
+    if describe_values(con).is_pvalue:
+        text += "The p-values were not corrected for the number of edges."
+    else:
+        text += "Edges were not tested for significance."
     cited = [*references(chosen.measure), _MNE_REFERENCE]
     items = "".join(f"<li>{escape(entry)}</li>" for entry in cited)
     return f"{paragraph(text)}<h5>References</h5><ul>{items}</ul>"
