@@ -136,18 +136,19 @@ def order_criterion(
     bic = per_lag * np.log(lagged.n_rows)
     penalty = bic if criterion == "bic" else 2 * per_lag
 
-    def score(models: NDArray[np.intp]) -> NDArray[np.float64]:
-        residuals = _residual_products(lagged, presents, models)
-        scores = np.linalg.slogdet(residuals).logabsdet + models.shape[1] ** 2 * penalty
-        if conditional:
-            equations = np.log(np.einsum("qii->iq", residuals[0])) + n_nodes * bic
-            scores = np.vstack([scores, equations])
-        return scores - scores[:, :1]
+    def score_pairs(pairs: NDArray[np.intp]) -> NDArray[np.float64]:
+        residuals = _residual_products(_factor_pairs(lagged, pairs), presents[pairs])
+        return np.linalg.slogdet(residuals).logabsdet + 4 * penalty
 
     if conditional:
-        return score(np.arange(n_nodes)[None])
-    pairs = np.array_split(np.transpose(np.triu_indices(n_nodes, k=1)), n_nodes - 1)
-    return np.vstack(list(thread_map(score, pairs, n_jobs)))
+        (residuals,) = _residual_products(_factor_all(lagged)[None], presents[None])
+        joint = np.linalg.slogdet(residuals).logabsdet + n_nodes**2 * penalty
+        equations = np.log(np.einsum("qii->iq", residuals)) + n_nodes * bic
+        scores = np.vstack([joint, equations])
+    else:
+        pairs = np.array_split(np.transpose(np.triu_indices(n_nodes, 1)), n_nodes - 1)
+        scores = np.vstack(list(thread_map(score_pairs, pairs, n_jobs)))
+    return scores - scores[:, :1]
 
 
 def highest_order(lengths: Sequence[int], model_size: int, limit: int) -> int:
@@ -199,10 +200,7 @@ def _conditional(lagged: LaggedProducts) -> NDArray[np.float64]:
     n_nodes, order = len(lagged.bases), lagged.bases.shape[1] - 1
     size = n_nodes * order
     pasts = lagged.products[:, :-1, :, :-1].copy().reshape(size, size)
-    # Transposed, a symmetric matrix is in LAPACK's order and is overwritten in place.
-    factor, failed = lapack.dpotrf(pasts.T, lower=True, overwrite_a=True)
-    if failed or factor.diagonal().min() ** 2 < _SMALLEST_PIVOT:
-        raise DegenerateNodes(range(n_nodes), jointly=True)
+    factor = _cholesky_in_place(pasts, n_nodes)
     inverse, _ = lapack.dtrtri(factor, lower=True, overwrite_c=True)
     fitted = inverse @ lagged.products[:, :-1, :, -1].reshape(size, n_nodes)
     residual = 1.0 - (fitted**2).sum(axis=0)
@@ -215,24 +213,44 @@ def _conditional(lagged: LaggedProducts) -> NDArray[np.float64]:
     return explained / residual
 
 
-def _residual_products(
-    lagged: LaggedProducts, presents: NDArray[np.float64], models: NDArray[np.intp]
-) -> NDArray[np.float64]:
-    """Give the residuals' products, shape (n_models, max_order, size, size).
-
-    ``models`` holds the nodes of each model, and ``presents`` each node's present in
-    terms of its orthonormal columns. With the columns sorted by lag, one factorisation
-    solves every order.
-    """
-    (n_models, n_nodes), n_lags = models.shape, lagged.bases.shape[1]
-    size = n_nodes * n_lags
+def _by_lag(models: NDArray[np.intp], n_lags: int) -> NDArray[np.intp]:
+    """List the columns of each model's nodes, sorted by lag with the present last."""
     columns = models[:, None] * n_lags + np.arange(n_lags)[:, None]
-    columns = columns.reshape(n_models, size)
-    flat = lagged.products.reshape(-1, len(presents) * n_lags)
-    factor = _cholesky(flat[columns[:, :, None], columns[:, None]], models)
-    factor = factor.reshape(n_models, n_lags, n_nodes, size)
+    return columns.reshape(len(models), -1)
+
+
+def _factor_pairs(
+    lagged: LaggedProducts, pairs: NDArray[np.intp]
+) -> NDArray[np.float64]:
+    n_nodes, n_lags = lagged.bases.shape[:2]
+    columns = _by_lag(pairs, n_lags)
+    flat = lagged.products.reshape(-1, n_nodes * n_lags)
+    return _cholesky(flat[columns[:, :, None], columns[:, None]], pairs)
+
+
+def _factor_all(lagged: LaggedProducts) -> NDArray[np.float64]:
+    """Sort and factorise the products where they lie: a copy may not fit in memory."""
+    n_nodes, n_lags = lagged.bases.shape[:2]
+    (columns,) = _by_lag(np.arange(n_nodes)[None], n_lags)
+    flat = lagged.products.reshape(-1, n_nodes * n_lags)
+    for side in (flat, flat.T):
+        for slab in np.split(side, n_lags):
+            slab[:] = slab[:, columns]
+    return _cholesky_in_place(flat, n_nodes)
+
+
+def _residual_products(
+    factors: NDArray[np.float64], presents: NDArray[np.float64]
+) -> NDArray[np.float64]:
+    """Give the residuals' products, shape (n_models, max_order, n_nodes, n_nodes).
+
+    With the columns sorted by lag, one Cholesky factor solves every order. ``presents``
+    holds each model's nodes' presents in terms of their orthonormal columns.
+    """
+    n_models, n_nodes, n_lags = presents.shape
+    factors = factors.reshape(n_models, n_lags, n_nodes, -1)
     # Each present, split into what every further lag explains, and the rest.
-    parts = np.einsum("mia,maic->mic", presents[models], factor)
+    parts = np.einsum("mia,maic->mic", presents, factors)
     parts = parts.reshape(n_models, n_nodes, n_lags, n_nodes).swapaxes(1, 2)
     unexplained = (parts @ parts.swapaxes(2, 3))[:, :0:-1].cumsum(axis=1)
     return unexplained[:, ::-1]
@@ -248,5 +266,15 @@ def _cholesky(
             return factors
     except np.linalg.LinAlgError:
         pass
-    worst = np.linalg.eigvalsh(matrices)[:, 0].argmin() if len(models) > 1 else 0
+    worst = np.linalg.eigvalsh(matrices)[:, 0].argmin()
     raise DegenerateNodes(models[worst], jointly=True)
+
+
+def _cholesky_in_place(
+    matrix: NDArray[np.float64], n_nodes: int
+) -> NDArray[np.float64]:
+    # Transposed, a symmetric matrix is in LAPACK's order and needs no copy.
+    factor, failed = lapack.dpotrf(matrix.T, lower=True, overwrite_a=True)
+    if failed or factor.diagonal().min() ** 2 < _SMALLEST_PIVOT:
+        raise DegenerateNodes(range(n_nodes), jointly=True)
+    return factor
