@@ -1,14 +1,19 @@
 """Which channels an annotation such as "ROC1-ROC2" says were stimulated."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from .._checks import list_names
 from .._logging import warn
 from ._contact_names import bare_name, match_names, parse_contact, parse_pair
 
-_DASH = re.compile("[-–—−]")
+_SEPARATOR = re.compile(r"[-–—−/,_ ]")
+_PULSE_WORD = r"(?:stim(?:ulation|ulus)?|spes|ccep|pulse)"
+_SETTING = r"\d+(?:[.,]\d+)? ?(?:[mµμu]A|Hz|[mµμu]s|V)"
+_REMARK = re.compile(rf"(?<![^\W_])(?:{_PULSE_WORD}|{_SETTING})(?![^\W_])", re.I)
+_PUNCTUATION = " -–—−/,;:_@()[]"
+_WORD = re.compile(r"[^\W\d_]+['’]?\d+")
 
 
 class Site(NamedTuple):
@@ -16,6 +21,9 @@ class Site(NamedTuple):
 
     sources: frozenset[str]
     blinded: frozenset[str]
+
+    def __str__(self) -> str:
+        return "-".join(sorted(self.sources))
 
 
 def find_sites(
@@ -35,10 +43,12 @@ def find_sites(
             f"{list_names(labels) or 'none'}. Name them so, or map them to channels "
             "with sites={description: contacts}."
         )
-    if unread := [name for name in labels if name not in sites and parse_pair(name)]:
+    others = (name for name in labels if name not in sites)
+    if unread := [name for name in others if _resembles_pulse(name, channels)]:
         warn(
-            f"The pulses at {list_names(unread)} are left out, since they match no "
-            "channel. Map them to channels with sites={description: contacts}."
+            f"{list_names(unread)} are left out, since they do not read as a contact "
+            "or a pair of the recording. If they mark pulses, map them to channels "
+            "with sites={description: contacts}."
         )
     return sites
 
@@ -69,12 +79,31 @@ def _given_sites(
 
 
 def _read(label: str, channels: Sequence[str]) -> Site | None:
-    """Try the whole label, and then each of its tags as in "stim/A1-A2"."""
-    if not label.lower().startswith("bad") or label in channels:
-        for text in dict.fromkeys([label, *label.split("/")]):
-            if sources := _stimulated_channels(text.strip(), channels):
-                return _site(sources, channels)
+    """Try the label, then less remarks like "Stim" or "5 mA", then each of its tags."""
+    if _is_bad(label) and label not in channels:
+        return None
+    texts = [label, *(_without_remarks(text) for text in [label, *label.split("/")])]
+    for text in dict.fromkeys(texts):
+        if sources := _stimulated_channels(text, channels):
+            return _site(sources, channels)
     return None
+
+
+def _is_bad(label: str) -> bool:
+    return label.lower().startswith("bad")
+
+
+def _without_remarks(label: str) -> str:
+    return _REMARK.sub("", label).strip(_PUNCTUATION)
+
+
+def _resembles_pulse(label: str, channels: Sequence[str]) -> bool:
+    """Tell whether a label has a pair, or a contact next to a word of stimulation."""
+    if _is_bad(label):
+        return False
+    n_contacts = sum(map(bool, match_names(_WORD.findall(label), channels)))
+    has_pair = n_contacts > 1 or parse_pair(_without_remarks(label))
+    return bool(has_pair or (n_contacts and _REMARK.search(label)))
 
 
 def _stimulated_channels(text: str, channels: Sequence[str]) -> list[str]:
@@ -83,8 +112,7 @@ def _stimulated_channels(text: str, channels: Sequence[str]) -> list[str]:
 
     if whole := match(text):
         return [whole]
-    # Names may hold dashes themselves, so every dash is tried as the separator.
-    halves = [(text[: at.start()], text[at.end() :]) for at in _DASH.finditer(text)]
+    halves = list(_halves(text))
     pairs = {(a, b) for x, y in halves if (a := match(x)) and (b := match(y))}
     if len(pairs) > 1:
         raise ValueError(
@@ -94,12 +122,22 @@ def _stimulated_channels(text: str, channels: Sequence[str]) -> list[str]:
     if pairs:
         return list(pairs.pop())
     for first, second in halves:
-        if parse_contact(first) and parse_contact(second):
-            # A bipolar channel of the other polarity, or a contact that was dropped.
-            swapped = f"{second.strip()}-{first.strip()}"
-            if found := match(swapped) or match(first) or match(second):
-                return [found]
+        one, other = parse_contact(first), parse_contact(second)
+        if one and other and one.shaft == other.shaft:
+            # A bipolar channel of either polarity, or a contact that was dropped.
+            for name in (f"{first}-{second}", f"{second}-{first}", first, second):
+                if found := match(name):
+                    return [found]
     return []
+
+
+def _halves(text: str) -> Iterator[tuple[str, str]]:
+    """Cut at each separator in turn, since names may hold such signs themselves."""
+    for at in _SEPARATOR.finditer(text):
+        first, second = text[: at.start()].strip(), text[at.end() :].strip()
+        if second.isdecimal() and at[0] == "-" and parse_contact(first):  # "A1-2"
+            second = first.rstrip("0123456789") + second
+        yield first, second
 
 
 def _site(sources: list[str], channels: Sequence[str]) -> Site:

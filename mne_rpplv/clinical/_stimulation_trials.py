@@ -80,7 +80,7 @@ def read_trials(
             chosen = inst[items].drop_bad()
             trials = chosen.get_data(picks=names) if len(chosen) else None
         if trials is None:
-            lost.append("-".join(sorted(site.sources)))
+            lost.append(str(site))
         else:
             yield site, trials[..., first : first + timing.length].astype(float)
     if len(lost) == len(codes_of):

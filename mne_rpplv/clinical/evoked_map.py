@@ -1,7 +1,7 @@
 """Directed maps of the potentials that single electrical pulses evoke."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import mne
 import numpy as np
@@ -11,7 +11,7 @@ from .._checks import check_choice, check_number, list_names
 from .._logging import logger, warn
 from ..adapters import make_connectivity
 from ..adapters.picks import pick_channels
-from ..kernels.response_peaks import average_z_scores, first_peak
+from ..kernels.response_peaks import average_z_scores, first_peak, has_early_artefact
 from ..measures.outputs import list_outputs
 from ._stimulation_sites import Site
 from ._stimulation_trials import Timing, plan_trial, read_trials
@@ -20,6 +20,8 @@ __all__ = ["evoked_potential_map"]
 
 _SIGNS = {"both": (1, -1), "positive": (1,), "negative": (-1,)}
 _OUTPUTS = ("amplitude", "latency")
+_FEWEST_TRIALS = 3
+_SPOILT_SHARE = 0.05  # Of the baselines; chance spoils fewer.
 
 
 def evoked_potential_map(
@@ -45,11 +47,12 @@ def evoked_potential_map(
     inst : Raw | Epochs
         A Raw with one annotation a pulse, or Epochs with the pulse at time 0. The
         annotation or event is named for the stimulated contact (``"ROC1"``) or pair
-        (``"ROC1-ROC2"``). Others are ignored.
+        (``"ROC1-ROC2"``, ``"Stim ROC1-2 5mA"``). Others are ignored.
     baseline : tuple of float
         Start and end in seconds from the pulse; the end is not included. The default
         is that of Tavildar et al. It needs a sampling rate of 250 Hz or more, and a
-        longer one such as ``(-0.5, -0.02)`` gives a steadier scale.
+        longer one such as ``(-0.5, -0.02)`` gives a steadier scale. After a filter or
+        resampling it must end before the artefact's ringing starts.
     window : tuple of float
         Where a peak may lie, in seconds from the pulse. Start it after the artefact.
     threshold : float
@@ -75,7 +78,7 @@ def evoked_potential_map(
         ``con.get_data("dense")[i, j]`` is the response at j to stimulation of i. With
         no response the amplitude is 0 and the latency NaN. What was not measured is
         NaN: contacts while they are stimulated, the rows of those that never were, and
-        channels that an artefact holds beyond the threshold all through the window.
+        channels with no peak whose window or baseline an artefact fills.
         Both contacts of a pair get its responses, averaged over a contact's pairs.
 
     References
@@ -92,22 +95,13 @@ def evoked_potential_map(
     timing = plan_trial(baseline, window, inst.info["sfreq"])
     with mne.use_log_level(logger.level if verbose is None else verbose):
         names = [inst.ch_names[index] for index in pick_channels(inst.info, picks)]
-        responses, n_pulses, unreadable = {}, 0, set()
-        for site, trials in read_trials(
-            inst, names, sites, timing, reject_by_annotation
-        ):
-            traces, t_values = average_z_scores(trials, timing.baseline)
-            responses[site] = _find_responses(
-                traces, t_values, timing, threshold, polarity
-            )
-            unreadable |= {*np.compress(np.isnan(traces[:, 0]), names)} - site.blinded
-            n_pulses += len(trials)
-        if unreadable:
-            warn(
-                f"Some responses at {list_names(sorted(unreadable))} are missing: the "
-                "baseline is flat, or the data NaN, in every trial of a site. Add such "
-                'a channel to info["bads"].'
-            )
+        by_site = read_trials(inst, names, sites, timing, reject_by_annotation)
+        responses = {
+            site: _find_responses(trials, timing, threshold, polarity)
+            for site, trials in by_site
+        }
+        _warn_of_doubts(responses, names)
+        n_pulses = sum(response.n_trials for response in responses.values())
         logger.info(f"Mapped {n_pulses} pulses at {len(responses)} sites.")
     maps = _assemble(responses, names)
     results = [
@@ -129,37 +123,68 @@ def evoked_potential_map(
     return results[0] if isinstance(output, str) else results
 
 
+class _Responses(NamedTuple):
+    """What the pulses at one site evoke in each channel."""
+
+    peaks: NDArray[np.float64]  # Amplitude and latency, shape (2, n_nodes)
+    is_unreadable: NDArray[np.bool_]
+    is_spoilt: NDArray[np.bool_]  # The artefact reaches into the baseline.
+    n_trials: int
+
+
 def _find_responses(
-    traces: NDArray[np.float64],
-    t_values: NDArray[np.float64],
-    timing: Timing,
-    threshold: float,
-    polarity: str,
-) -> NDArray[np.float64]:
-    """Give each channel's amplitude and latency, shape (2, n_nodes)."""
+    trials: NDArray[np.float64], timing: Timing, threshold: float, polarity: str
+) -> _Responses:
+    traces, t_values = average_z_scores(trials, timing.baseline)
+    is_unreadable = np.isnan(traces[:, 0])  # A trial counts whole or not at all.
+    is_spoilt = has_early_artefact(trials[..., timing.baseline])
     is_beyond = (np.abs(traces) > threshold) & (np.abs(t_values) > threshold)
-    response = np.full((2, len(traces)), np.nan)
-    for node in np.flatnonzero(np.isfinite(traces).all(axis=1)):
+    is_hidden = is_spoilt | is_beyond[:, timing.window].all(axis=1)
+    peaks = np.full((2, len(traces)), np.nan)
+    for node in np.flatnonzero(~is_unreadable):
         trace, signs = traces[node], _SIGNS[polarity]
-        peak = first_peak(trace, timing.window, is_beyond[node], threshold / 2, signs)
-        if peak is not None:
-            response[:, node] = (
-                abs(trace[peak]),
-                (peak - timing.n_before) / timing.sfreq,
-            )
-        elif not is_beyond[node, timing.window].all():  # Else an artefact hides it.
-            response[0, node] = 0.0
-    return response
+        at = first_peak(trace, timing.window, is_beyond[node], threshold / 2, signs)
+        if at is not None:
+            peaks[:, node] = abs(trace[at]), (at - timing.n_before) / timing.sfreq
+        elif not is_hidden[node]:
+            peaks[0, node] = 0.0
+    return _Responses(peaks, is_unreadable, is_spoilt, len(trials))
+
+
+def _warn_of_doubts(responses: dict[Site, _Responses], names: list[str]) -> None:
+    is_seen = np.array([~np.isin(names, list(site.blinded)) for site in responses])
+    _, is_unreadable, is_spoilt, n_trials = zip(*responses.values(), strict=True)
+    if unreadable := np.compress((is_seen & is_unreadable).any(axis=0), names).tolist():
+        warn(
+            f"Some responses at {list_names(unreadable)} are missing: the baseline is "
+            "flat, or the data NaN, in every trial of a site. Add such a channel to "
+            'info["bads"].'
+        )
+    if (n_spoilt := np.sum(is_seen & is_spoilt)) > _SPOILT_SHARE * is_seen.sum():
+        warn(
+            f"The artefact reaches into the baseline for {n_spoilt} of {is_seen.sum()} "
+            "responses, which are too small or missing. Filtering, resampling and late "
+            "markers cause that. End it earlier, such as baseline=(-0.2, -0.05), and "
+            "start window after a filter's ringing."
+        )
+    counts = zip(responses, n_trials, strict=True)
+    if few := [str(site) for site, count in counts if count < _FEWEST_TRIALS]:
+        warn(
+            f"There are fewer than {_FEWEST_TRIALS} trials at {list_names(few)}, so "
+            "ongoing activity may pass for a response. Annotate every single pulse, or "
+            "use a long baseline and a higher threshold."
+        )
 
 
 def _assemble(
-    responses: dict[Site, NDArray[np.float64]], names: list[str]
+    responses: dict[Site, _Responses], names: list[str]
 ) -> NDArray[np.float64]:
     """Average the sites of each contact: shape (2, n_nodes, n_nodes)."""
     sums, counts = np.zeros((2, 2, len(names), len(names)))
     for site, response in responses.items():
-        is_known = (~np.isin(names, list(site.blinded)) & ~np.isnan(response))[:, None]
+        peaks = response.peaks[:, None]
+        is_known = ~np.isin(names, list(site.blinded)) & ~np.isnan(peaks)
         rows = np.isin(names, list(site.sources))
-        sums[:, rows] += np.where(is_known, response[:, None], 0.0)
+        sums[:, rows] += np.where(is_known, peaks, 0.0)
         counts[:, rows] += is_known
     return sums / np.where(counts, counts, np.nan)

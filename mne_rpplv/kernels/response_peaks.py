@@ -5,6 +5,8 @@ from numpy.typing import NDArray
 from scipy.signal import find_peaks
 
 _ROUNDING = 1e-13
+# How far the baseline's spread may grow by chance: with many samples, and with few.
+_GROWTH, _GROWTH_OF_FEW, _MANY_SAMPLES = 3.0, 10.0, 24
 
 
 def average_z_scores(
@@ -29,6 +31,19 @@ def average_z_scores(
         mean = average(departures)
         error = np.sqrt(average((departures - mean) ** 2) / np.maximum(n_trials - 1, 1))
         return average(departures / spread), mean / error
+
+
+def has_early_artefact(baselines: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """Mark the nodes whose baselines, (n_trials, n_nodes, n_times), swell at the end.
+
+    Ongoing activity spreads alike in both halves. A late marker, or the ringing of a
+    zero-phase filter, puts the pulse's artefact into the second one.
+    """
+    half = baselines.shape[-1] // 2
+    growth = _GROWTH if half * len(baselines) >= _MANY_SAMPLES else _GROWTH_OF_FEW
+    with np.errstate(invalid="ignore"):
+        early, late = baselines[..., :half].std(-1), baselines[..., -half:].std(-1)
+    return (late > growth * early).mean(axis=0) > 0.5
 
 
 def first_peak(

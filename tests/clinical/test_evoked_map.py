@@ -9,6 +9,9 @@ from mne_rpplv.simulation import simulate_stimulation
 
 NAMES = ["A1", "A2", "A3", "A4"]
 
+# One pulse is enough where there is no noise.
+pytestmark = pytest.mark.filterwarnings("ignore:There are fewer than 3 trials")
+
 
 def recording(labels, names=NAMES, waves=((3, 30, -8.0),)):
     """A baseline of SD 1, and after each pulse waves of (channel, ms, height)."""
@@ -83,12 +86,50 @@ def test_epochs_give_the_map_of_the_raw():
         (["A1", "A10", "A11", "x"], "A1", [0], [0]),
         (["A1", "A3", "A4", "x"], "A1-A2", [0], [0]),
         (["A1-A2", "A2-A3", "A3-A4", "x"], "A2-A1", [0], [0, 1]),
+        (["A1-A2", "A2-A3", "A3-A4", "x"], "Stim A2-3", [1], [0, 1, 2]),
+        (["A1", "A2", "B1", "x"], "A2-B1", [1, 2], [1, 2]),
     ],
 )
 def test_names_of_sites(names, label, rows, blinded):
     values = dense(recording([label], names))
     assert np.flatnonzero(values[:, 3] > 0).tolist() == rows
     assert np.flatnonzero(np.isnan(values[rows[0]])).tolist() == blinded
+
+
+@pytest.mark.parametrize(
+    "label",
+    ["Stim A2-A3", "stim_A2-A3", "A2-A3 5mA", "A2-A3-5mA", "A2-3", "A2 A3", "A2_A3"]
+    + ["A2/A3", "A2, A3", "SPES: A2 - A3 (3.0 mA, 1 Hz)", "block 1/A2-A3/500 µA"],
+)
+def test_clinical_spellings_of_a_pair(label):
+    assert_allclose(dense(recording([label]))[:, 3], [np.nan, 8, 8, np.nan])
+
+
+@pytest.mark.parametrize(
+    "label", ["sham_A2-A3", "spike A2-A3", "Start Stimulation from A2 to A3", "A2+ A3-"]
+)
+def test_doubtful_labels_are_left_out_aloud(label):
+    with pytest.warns(RuntimeWarning, match="are left out"):
+        values = dense(recording(["A1", label]))
+    assert_allclose(values[:, 3], [8, np.nan, np.nan, np.nan])
+
+
+@pytest.mark.parametrize("cause", ["filter", "late markers"])
+def test_artefact_in_the_baseline_is_not_read_as_no_response(cause):
+    raw, truth = simulate_stimulation(n_contacts=5, rest_duration=0, rng=0)
+    if cause == "filter":
+        raw.filter(None, 250)
+    else:
+        raw.annotations.onset += 0.001
+    with pytest.warns(RuntimeWarning, match="into the baseline for 20 of 20"):
+        assert not (dense(raw) == 0).any()
+    found = dense(raw, baseline=(-0.2, -0.05), window=(0.015, 0.1)) > 0
+    assert_array_equal(found, truth.get_data("dense") > 0)
+
+
+def test_few_trials_are_reported():
+    with pytest.warns(RuntimeWarning, match="fewer than 3 trials at A2-A3,"):
+        dense(recording(["A1"] * 3 + ["A3-A2"] * 2))
 
 
 def test_sites_option_and_unreadable_names():
