@@ -1,9 +1,11 @@
 """The three simulations of Gao et al. (2019), and motor-task EEG."""
 
 import time
+from itertools import product
 
 import mne
 import numpy as np
+from scipy.signal import lfilter
 
 import mne_rpplv as rp
 from benchmarks.harness import print_table, read_eeg
@@ -104,6 +106,25 @@ def simulations():
     )
 
 
+def false_edges():
+    """Count the edges found in a chain of ten nodes, with and without pruning."""
+    steps = np.subtract.outer(range(10), range(10))
+    rows = []
+    for seconds, prune in product((10, 60), (False, True)):
+        scores = []
+        for seed in range(20):
+            noise = np.random.default_rng(seed).standard_normal((10, 250 * seconds))
+            chain = lfilter([1], [1, -0.8], noise, axis=0)
+            con = rp.copula_glasso(chain, sfreq=250, fmin=13, fmax=30, prune=prune)
+            true, false = (con.get_data("dense")[at] for at in (steps == 1, steps > 1))
+            scores.append(
+                [np.mean(true > 0), true.mean(), np.mean(false > 0), false.max()]
+            )
+        rows.append([seconds, prune, *(f"{v:.2f}" for v in np.mean(scores, axis=0))])
+    header = ["Seconds", "Pruned", "Found", "Mean value", "False", "Largest false"]
+    print_table(header, rows)
+
+
 def motor_task():
     raw = read_standard_eeg(3).set_montage("spherical_1005")
     epochs = mne.Epochs(raw, tmin=0, tmax=4, baseline=None, preload=True)
@@ -137,4 +158,5 @@ def motor_task():
 
 def main():
     simulations()
+    false_edges()
     motor_task()

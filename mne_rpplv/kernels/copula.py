@@ -54,6 +54,14 @@ def score_pieces(pieces: Iterable[NDArray]) -> Iterator[NDArray[np.float64]]:
     yield from _score_together(full + filling)
 
 
+def slow_and_total_power(scores: NDArray, length: int) -> NDArray[np.float64]:
+    """Give the power in the means of segments and in all, shape (2, n_nodes)."""
+    n_segments = scores.shape[1] // length
+    segments = scores[:, : n_segments * length].reshape(len(scores), n_segments, length)
+    slow = length * np.sum(segments.mean(axis=-1) ** 2, axis=1)
+    return np.array([slow, np.einsum("ijk,ijk->i", segments, segments)])
+
+
 def _score_together(pieces: Sequence[NDArray]) -> list[NDArray[np.float64]]:
     if not pieces:
         return []

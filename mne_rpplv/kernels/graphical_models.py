@@ -20,6 +20,7 @@ _PATIENCE = 3
 _SEARCH_TOL = 1e-2
 _SEARCH_MAX_ITER = 100
 _FALSE_EDGE_RISK = 0.01
+_ZERO_EIGENVALUE = 1e-9
 
 
 class ModelFit(NamedTuple):
@@ -34,7 +35,7 @@ def fit_model(spectrum: BandSpectrum, method: str, sparsity: float) -> ModelFit:
     """Regularise one matrix by one of ``METHODS``."""
     if method == "ledoit_wolf":
         shrunk, shrinkage = shrink(spectrum.coherency, spectrum.sampling_error)
-        precision = np.linalg.inv(shrunk)
+        precision = np.linalg.inv(shrunk + _removed_directions(spectrum))
         return ModelFit((precision + precision.conj().T) / 2, shrinkage=shrinkage)
     if method == "spcov":
         result = spcov.solve_spcov(spectrum.coherency, sparsity, _floor(spectrum))
@@ -52,7 +53,7 @@ def choose_sparsity(spectra: Sequence[BandSpectrum], method: str) -> float:
     grid = sparsity_grid(matrices, _N_SPARSITIES)
     # With fewer samples than nodes the criterion prefers no edge at all to strong ones
     # that the penalty has shrunk. A λ that chance cannot reach is strict enough.
-    highest = _chance_level(matrices, n_samples.mean())
+    highest = chance_level(matrices, n_samples.mean())
     if method == "spcov":  # A ridge r divides the gradient at the diagonal by (1 + r)².
         highest /= (1 + np.mean([_floor(one) for one in spectra])) ** 2
     grid = np.unique(np.minimum(grid, max(highest, grid[-1])))  # Now ascending
@@ -83,12 +84,31 @@ def choose_sparsity(spectra: Sequence[BandSpectrum], method: str) -> float:
     return path.penalty
 
 
-def _chance_level(matrices: NDArray[Any], n_samples: float) -> float:
+def lowest_sparsity(spectra: Sequence[BandSpectrum]) -> float:
+    """Give the λ at which the path of ``choose_sparsity`` ends."""
+    matrices = np.array([spectrum.coherency for spectrum in spectra])
+    return float(sparsity_grid(matrices, _N_SPARSITIES)[-1])
+
+
+def chance_level(matrices: NDArray[Any], n_samples: float) -> float:
     """Give the modulus that no correlation of independent nodes is likely to exceed."""
     n_nodes = matrices.shape[-1]
     risk = _FALSE_EDGE_RISK / (n_nodes * (n_nodes - 1) / 2)
     shape = 1.0 if np.iscomplexobj(matrices) else 0.5
     return float(np.sqrt(betainccinv(shape, shape * max(n_samples - 1, 0.1), risk)))
+
+
+def _removed_directions(spectrum: BandSpectrum) -> NDArray[Any] | float:
+    """Give the projector on what a reference or ICA has taken out of the data.
+
+    Left at the shrinkage's tiny variance, these directions would swamp the inverse and
+    link all nodes. With few samples, empty directions are merely unseen.
+    """
+    if spectrum.n_effective <= len(spectrum.coherency):
+        return 0.0
+    variances, directions = np.linalg.eigh(spectrum.coherency)
+    removed = directions[:, variances < _ZERO_EIGENVALUE]
+    return removed @ removed.conj().T
 
 
 def _floor(spectrum: BandSpectrum) -> float:

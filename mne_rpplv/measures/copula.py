@@ -1,12 +1,14 @@
 """Copula Gaussian graphical models of a band's cross-spectrum."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from itertools import product
-from typing import Any, NamedTuple, Unpack
+from typing import Any, Unpack
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .._checks import check_choice, check_number
+from .._checks import check_choice, check_number, list_names
 from .._logging import logger, progress, warn
 from .._threads import thread_map
 from ..adapters import (
@@ -18,9 +20,16 @@ from ..adapters import (
     prepare,
     to_connectivity,
 )
-from ..kernels.copula import score_pieces
+from ..kernels.copula import score_pieces, slow_and_total_power
 from ..kernels.cross_spectrum import BandSpectrum, band_bins, pool_spectrum
-from ..kernels.graphical_models import METHODS, ModelFit, choose_sparsity, fit_model
+from ..kernels.graphical_models import (
+    METHODS,
+    ModelFit,
+    chance_level,
+    choose_sparsity,
+    fit_model,
+    lowest_sparsity,
+)
 from ..kernels.segments import spread_evenly
 from ..kernels.synchrony import unit_diagonal
 from ._segments import by_band, segment_length
@@ -28,6 +37,9 @@ from ._segments import by_band, segment_length
 __all__ = ["copula_glasso"]
 
 _NETWORKS_FOR_CHOICE = 8
+_FEWEST_COEFFICIENTS = 4  # With fewer, chance reaches a coherence of about 0.9.
+_SLOW_SHARE = 0.93  # Beyond it the ranks bend planted networks.
+_CROWDED = 0.1  # A median partial coherence that no sparse network has
 
 
 @measure
@@ -38,6 +50,7 @@ def copula_glasso(
     sparsity: float | str | Sequence[float] = "auto",
     copula: bool = True,
     segment_duration: float = 1.0,
+    prune: bool = False,
     **options: Unpack[CommonOptions],
 ) -> Any:
     """Estimate a band's regularised partial coherence, for data of any distribution.
@@ -55,13 +68,18 @@ def copula_glasso(
         indirect links.
     sparsity : float | "auto" | sequence of float
         The weight λ of the penalty, or one a band. ``"auto"`` chooses one a band by
-        the extended BIC. Ledoit-Wolf does not use it: it finds its own shrinkage,
-        whose mean is ``attrs["shrinkage"]``.
+        the extended BIC; ``attrs["sparsity_is_lowest"]`` tells where that is the end
+        of its path. Ledoit-Wolf does not use it: it finds its own shrinkage, whose
+        mean is ``attrs["shrinkage"]``.
     copula : bool
         ``False`` skips the ranks, which gives the ordinary Gaussian model.
     segment_duration : float
         Length in seconds of the half-overlapping segments whose spectra are pooled.
         Its inverse is the frequency resolution.
+    prune : bool
+        Whether to set to zero the values that chance could give: those that the
+        coherence of some pair of independent nodes exceeds with a probability of 1%.
+        Use it where the set of edges matters. The other values stay as they are.
     %(options)s
 
     Returns
@@ -88,24 +106,28 @@ def copula_glasso(
     analysis = prepare(data, **options)
     n_groups, n_bands, n_windows = analysis.shape
     length = segment_length(analysis, segment_duration)
-    model = _Model(analysis, method, bool(copula), length)
+    model = _Model(analysis, method, bool(copula), length, bool(prune))
     sparsities = by_band("sparsity", sparsity, n_bands)
     if method == "glasso" and 0 in sparsities:
         analysis.check_full_rank("its unpenalised inverse", "Use a sparsity above 0.")
 
     values = np.empty(analysis.shape + (len(analysis.names),) * 2)
     shrinkage = np.empty(analysis.shape)
-    chosen, n_failed = [], 0
+    chosen, is_lowest, n_failed = [], [], 0
     for band, wanted in enumerate(sparsities):
         cells = list(product(range(n_groups), [band], range(n_windows)))
-        penalty, fits = model.estimate(cells, wanted)
+        penalty, at_end, fits = model.estimate(cells, wanted)
         chosen.append(penalty)
+        is_lowest.append(int(at_end))
         for cell, fit in zip(
             cells, progress(fits, len(cells), "Networks"), strict=True
         ):
-            values[cell] = np.abs(unit_diagonal(fit.matrix))
+            values[cell] = fit.matrix
             shrinkage[cell] = fit.shrinkage
             n_failed += not fit.converged
+    model.warn_of_drifts()
+    if method != "spcov":
+        _note_dependent_channels(analysis, values)
     if n_failed:
         remedy = "Lower" if method == "spcov" else "Raise"
         warn(
@@ -119,42 +141,97 @@ def copula_glasso(
         directed=False,
         estimator=method,
         sparsity=chosen,
+        sparsity_is_lowest=is_lowest,
         shrinkage=shrinkage.mean(axis=(0, 2)) if method == "ledoit_wolf" else None,
         copula=bool(copula),
         segment_duration=float(segment_duration),
+        prune=bool(prune),
         converged=not n_failed,
     )
 
 
-class _Model(NamedTuple):
+@dataclass(frozen=True)
+class _Model:
     analysis: Analysis
     method: str
     copula: bool
     length: int
+    prune: bool
+    powers: list[NDArray[np.float64]] = field(default_factory=list)  # Slow and total
 
     def estimate(
         self, cells: list[tuple[int, int, int]], sparsity: Any
-    ) -> tuple[float, Iterator[ModelFit]]:
-        """Resolve one band's sparsity, and lazily give the fits of its cells."""
-        stream, spectra = self.analysis.stream, []
+    ) -> tuple[float, bool, Iterator[ModelFit]]:
+        """Give a band's sparsity, whether the path ends there, and the lazy fits."""
+        stream, spectra, is_lowest = self.analysis.stream, [], False
         if self.method == "ledoit_wolf":
             sparsity = 0.0
         elif sparsity == "auto":
             some = [cells[i] for i in spread_evenly(len(cells), _NETWORKS_FOR_CHOICE)]
             spectra = list(stream(self.spectrum, some, filtered=False))
-            sparsity = choose_sparsity(spectra, self.method)
-            logger.info(f"The extended BIC chose sparsity={sparsity:.3g}.")
+            sparsity, is_lowest = _choose(spectra, self.method)
 
         def fit(spectrum: BandSpectrum) -> ModelFit:
-            return fit_model(spectrum, self.method, sparsity)
+            result = fit_model(spectrum, self.method, sparsity)
+            values = np.abs(unit_diagonal(result.matrix))
+            if self.prune:
+                level = chance_level(spectrum.coherency, spectrum.n_effective)
+                values[values < level] = 0.0
+            return result._replace(matrix=values)
 
         if len(spectra) == len(cells):
-            return sparsity, thread_map(fit, spectra, self.analysis.n_jobs)
-        fits = stream(lambda cell: fit(self.spectrum(cell)), cells, filtered=False)
-        return float(sparsity), fits
+            fits = thread_map(fit, spectra, self.analysis.n_jobs)
+        else:
+            fits = stream(lambda cell: fit(self.spectrum(cell)), cells, filtered=False)
+        return float(sparsity), is_lowest, fits
 
     def spectrum(self, cell: Cell) -> BandSpectrum:
         sfreq = self.analysis.sfreq
         bins = band_bins(sfreq, *cell.band.edges(sfreq), self.length)
-        pieces = score_pieces(cell.pieces()) if self.copula else cell.pieces()
+        pieces = self._scores(cell) if self.copula else cell.pieces()
         return pool_spectrum(pieces, cell.lengths, self.length, bins)
+
+    def _scores(self, cell: Cell) -> Iterator[NDArray[np.float64]]:
+        for scores in score_pieces(cell.pieces()):
+            self.powers.append(slow_and_total_power(scores, self.length))
+            yield scores
+
+    def warn_of_drifts(self) -> None:
+        slow, total = sum(self.powers, np.zeros((2, len(self.analysis.names))))
+        if names := np.compress(
+            slow > _SLOW_SHARE * total, self.analysis.names
+        ).tolist():
+            warn(
+                "Slow drifts, or offsets between epochs, govern the ranks of "
+                f"{list_names(names)}. That weakens links and adds false ones. "
+                "High-pass or baseline-correct the data, or pass copula=False."
+            )
+
+
+def _choose(spectra: list[BandSpectrum], method: str) -> tuple[float, bool]:
+    sparsity = choose_sparsity(spectra, method)
+    is_lowest = sparsity <= lowest_sparsity(spectra)
+    remark = ", the lowest of its path: the data support a denser network"
+    logger.info(f"The extended BIC chose sparsity={sparsity:.3g}{remark * is_lowest}.")
+    n_effective = np.mean([spectrum.n_effective for spectrum in spectra])
+    if n_effective < _FEWEST_COEFFICIENTS:
+        warn(
+            f"A network rests on {n_effective:.1f} independent Fourier coefficients, "
+            "too few to tell even strong links from chance. Use longer windows or "
+            "epochs, or a wider band."
+        )
+    return sparsity, is_lowest
+
+
+def _note_dependent_channels(analysis: Analysis, values: NDArray[np.float64]) -> None:
+    """Say so where a linear dependence, such as an average reference, links all."""
+    rows, columns = np.triu_indices(len(analysis.names), 1)
+    median = np.median(values.mean(axis=(0, 1, 2))[rows, columns])
+    if median > _CROWDED:
+        try:
+            analysis.check_full_rank("the exact partial coherence", "")
+        except ValueError as dependence:
+            logger.warning(
+                f"{dependence}That may be what links most pairs here (median "
+                f"{median:.2f}). Use another reference, or leave out some channels."
+            )

@@ -2,6 +2,7 @@ import mne
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.signal import lfilter
 
 import mne_rpplv as rp
 from mne_rpplv.adapters import signals as signals_module
@@ -51,6 +52,7 @@ def test_unpenalised_result_is_the_partial_coherence_of_the_scores():
 
 @pytest.mark.parametrize("method", ["glasso", "spcov"])
 @pytest.mark.parametrize("n_samples", [200, 3000])
+@pytest.mark.filterwarnings("ignore:Slow drifts")
 def test_auto_finds_nothing_in_noise(method, n_samples):
     noise = np.random.default_rng(1).standard_normal((20, n_samples)).cumsum(axis=1)
     assert np.mean(dense(noise, method=method) > 0) < 0.01
@@ -72,6 +74,56 @@ def test_chosen_sparsities_reproduce_the_result(method):
     again = dense(chain(), sparsity=con.attrs["sparsity"], **options)
     assert len(con.attrs["sparsity"]) == 2
     assert_allclose(again, con.get_data("dense"), atol=1e-10)
+
+
+def long_chain(n_nodes, n_samples=6000):
+    data = np.random.default_rng(4).standard_normal((n_nodes, n_samples))
+    return lfilter([1], [1, -0.8], data, axis=0)
+
+
+@pytest.mark.parametrize("method", ["glasso", "ledoit_wolf"])
+def test_pruning_leaves_exactly_the_chain(method):
+    whole, pruned = (dense(long_chain(10), method=method, prune=p) for p in (0, 1))
+    is_link = np.abs(np.subtract.outer(range(10), range(10))) == 1
+    assert whole[~is_link].any()
+    assert_array_equal(pruned, whole * is_link)
+    assert pruned[is_link].min() > 0.4
+
+
+def test_end_of_the_path_is_recorded():
+    data = chain()[[0, 3]]
+    data += 9 * mne.filter.filter_data(chain(6001)[3, 1:][::-1].copy(), 100, 8, 14)
+    con = rp.copula_glasso(data, sfreq=100, fmin=[8, 25], fmax=[14, 45])
+    assert list(con.attrs["sparsity_is_lowest"]) == [1, 0]
+
+
+def test_too_few_coefficients_are_reported():
+    with pytest.warns(RuntimeWarning, match=r"rests on 2\.\d independent"):
+        dense(chain(1000), fmin=8, fmax=12, duration=1)
+
+
+def test_offsets_that_govern_the_ranks_are_reported():
+    epochs = chain().reshape(4, 30, 200).swapaxes(0, 1)
+    shifted = epochs.copy()
+    shifted[:, 1] += 20 * np.random.default_rng(5).standard_normal((30, 1))
+    with pytest.warns(RuntimeWarning, match="govern the ranks of 1\\."):
+        dense(shifted)
+    assert_allclose(dense(shifted, copula=False), dense(epochs, copula=False))
+
+
+def test_average_reference_does_not_swamp_ledoit_wolf():
+    data = long_chain(30, 20_000)
+    values = dense(data - data.mean(axis=0), method="ledoit_wolf", copula=False)
+    assert np.diagonal(values, 1).mean() == pytest.approx(0.8 / 1.64, abs=0.03)
+    assert np.triu(values, 2).max() < 0.1
+
+
+def test_a_dependence_that_links_all_nodes_is_logged():
+    data = long_chain(10)
+    for signals, is_noted in [(data, False), (data - data.mean(axis=0), True)]:
+        with mne.utils.catch_logging("warning") as log:
+            dense(signals)
+        assert ("rank 9 for 10 nodes" in log.getvalue()) == is_noted
 
 
 def test_band_is_selected():
