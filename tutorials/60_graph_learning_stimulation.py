@@ -54,11 +54,12 @@ for ax, (title, con) in zip(axes, maps.items(), strict=True):
 # Networks at rest
 # ----------------
 # The paper low-passes at 250 Hz and samples at 2000 Hz. In MNE that is
-# ``raw.filter(None, 250).resample(2000)``; our data need only the filter. Then graph
-# learning fits an autoregressive model to each channel in each second, and links
-# the channels whose models are alike. We ask for the density of the evoked map.
+# ``raw.filter(None, 250).resample(2000)``. Graph learning then fits an autoregressive
+# model to each channel in each second, and links the channels whose models are alike.
+# A model spends its coefficients on all frequencies up to Nyquist. Our rhythms end at
+# 40 Hz, so we resample to 100 Hz, and we ask for the density of the evoked map.
 
-rest = raw.copy().crop(0, 60).filter(None, 250)
+rest = raw.copy().crop(0, 60).resample(100)
 learned = rp.graph_learning(rest, density=0.4)
 print(f"Autoregressive order: {learned.attrs['order']}")
 
@@ -84,7 +85,8 @@ for row, (title, con) in zip(axes, networks.items(), strict=True):
     print(f"{title}: r = {comparison.correlation:.2f}, RMSE = {comparison.rmse:.2f}")
 
 # %%
-# Here coherence is the closer. In this model linked contacts share their very signals,
-# which is what coherence measures. Graph learning sees only whether spectra are alike,
-# so it also joins unlinked contacts of similar rhythm. The paper found the opposite
-# order in monkeys; :doc:`/validation/stimulation` has the figures for a patient.
+# Both beat chance, and coherence is the closer. In this model linked contacts share
+# their very signals, which is what coherence measures. Graph learning sees only whether
+# spectra are alike, so it also joins unlinked contacts of similar rhythm. The paper
+# found the opposite order in monkeys; :doc:`/validation/stimulation` has the figures
+# for a patient.

@@ -1,6 +1,7 @@
 """Evoked potential maps: false responses, and agreement with networks at rest."""
 
 import warnings
+from collections import defaultdict
 
 import mne
 import numpy as np
@@ -95,6 +96,32 @@ def simulated_sessions(n_sessions=10):
     print_table(["Network", "r"], list(zip(networks, cells, strict=True)))
 
 
+def graph_learning_settings(n_sessions=10):
+    """Show what holds graph learning back, and that it follows spectra alone."""
+    correlations = defaultdict(list)
+    for seed in range(n_sessions):
+        raw, truth = rp.simulation.simulate_stimulation(n_pulses=1, rng=seed)
+        fast = raw.crop(0, 60).get_data()
+        slow = raw.resample(100).get_data()
+        shifted = np.array([np.roll(row, 350 * i) for i, row in enumerate(slow)])
+        for name, data, sfreq in [
+            ("1000 Hz", fast, 1000),
+            ("100 Hz", slow, 100),
+            ("100 Hz, channels shifted apart", shifted, 100),
+        ]:
+            for density in (0.9, 0.4):
+                con = rp.graph_learning(
+                    data, sfreq=sfreq, names=raw.ch_names, density=density
+                )
+                scores = rp.stats.compare_maps(con, truth, n_permutations=2)
+                correlations[name].append(scores.correlation)
+    rows = [
+        [name, *(f"{np.mean(r[i::2]):.2f} ± {np.std(r[i::2]):.2f}" for i in range(2))]
+        for name, r in correlations.items()
+    ]
+    print_table(["Data", "density=0.9", "density=0.4"], rows)
+
+
 def sham_pulses():
     """Count the responses to pulses that were never given, in ECoG before a seizure."""
     raw, rng, rows = read_seizure().crop(0, 6.2), np.random.default_rng(0), []
@@ -114,5 +141,6 @@ def main():
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "There were no Annotations")
         simulated_sessions()
+        graph_learning_settings()
         sham_pulses()
         real_recording()

@@ -75,7 +75,8 @@ def graph_learning(
     Notes
     -----
     An edge means that two channels have similar spectra in the same segment. It needs
-    no coupling: independent channels with the same rhythm are linked too.
+    no coupling: independent channels with the same rhythm are linked too. The spectra
+    count up to Nyquist, so resample data whose rhythms lie far below it.
 
     The order, β, the threshold and the amplitude limit are set once a band, on up to
     500 segments spread evenly over all the data, and are kept in ``attrs``. A network

@@ -111,3 +111,9 @@ def test_unreachable_density_is_reported(rhythms):
 def test_bad_options(rhythms, options, message):
     with pytest.raises(ValueError, match=message):
         learn(rhythms, **options)
+
+
+def test_recovers_the_simulated_session_at_the_rate_of_its_rhythms():
+    raw, truth = rp.simulation.simulate_stimulation(n_pulses=1, rng=0)
+    con = rp.graph_learning(raw.crop(0, 60).resample(100), density=0.4)
+    assert rp.stats.compare_maps(con, truth, n_permutations=2).correlation > 0.65
