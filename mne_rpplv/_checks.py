@@ -12,6 +12,13 @@ def check_choice(name: str, value: object, choices: Collection[str | None]) -> N
         raise ValueError(f"{name} must be one of {allowed}, got {value!r}.")
 
 
+def check_flag(name: str, value: object) -> bool:
+    """Return ``value`` as a bool, if it is one: the text "False" would be true."""
+    if value not in (True, False):
+        raise ValueError(f"{name} must be True or False, got {value!r}.")
+    return bool(value)
+
+
 def check_number(
     name: str,
     value: object,

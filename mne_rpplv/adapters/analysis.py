@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from .._checks import check_flag
 from .._logging import logger, progress, warn
 from .._threads import count_threads, thread_map
 from .bands import Band, design_filter, make_bands, warn_if_short
@@ -152,14 +153,39 @@ class Analysis:
 
     def check_full_rank(self, what: str, remedy: str) -> None:
         """Raise, saying that ``what`` is undefined, if channels depend on others."""
-        rank = self._once("rank", lambda: data_rank(self.signals, self.stretches))
+        rank, clear_rank = self._once("rank", self._lowest_ranks)
+        causes = (
+            "Likely causes are an average reference, ICA, SSS, projectors, "
+            "interpolated channels, or more nodes than samples."
+        )
         if rank < len(self.names):
             raise ValueError(
                 f"The data has rank {rank} for {len(self.names)} nodes, so {what} is "
-                "undefined. Likely causes are an average reference, ICA, SSS, "
-                "projectors, interpolated channels, or more nodes than samples. "
-                f"{remedy}"
+                f"undefined. {causes} {remedy}"
             )
+        if clear_rank < len(self.names):
+            message = (
+                f"But for faint noise, such as a file's rounding, the data has rank "
+                f"{clear_rank} for {len(self.names)} nodes, so {what} will show false "
+                f"edges. {causes} {remedy}"
+            )
+            self._once("faint", lambda: warn(message))
+
+    def _lowest_ranks(self) -> list[int]:
+        """Take the stretches that share a network together, and the others apart."""
+        windows = self.windows
+        # Runs that were cleaned one by one each lose other dimensions.
+        sets = [
+            [index for epoch in group for index in windows.stretches_of[epoch]]
+            for group in windows.groups
+        ]
+        if windows.length is not None and len(windows.groups[0]) == 1:
+            sets = [[index] for indices in sets for index in indices]
+        ranks = [
+            data_rank(self.signals, [self.stretches[index] for index in indices])
+            for indices in sets
+        ]
+        return np.min(ranks, axis=0).tolist()
 
     def _once(self, key: Any, compute: Callable[[], Result]) -> Result:
         with self._lock:
@@ -243,6 +269,8 @@ def prepare(
     count_threads(n_jobs)
     if isinstance(data, Analysis):
         return replace(data, n_jobs=n_jobs)
+    average = check_flag("average", average)
+    reject_by_annotation = check_flag("reject_by_annotation", reject_by_annotation)
     signals = to_signals(data, picks, sfreq, names, reject_by_annotation)
     signals = signals.cropped(tmin, tmax)
     bands = make_bands(fmin, fmax, signals.sfreq)
@@ -259,10 +287,10 @@ def prepare(
         "fmax": _edges(fmax, [band.edges(signals.sfreq)[1] for band in bands]),
         "duration": duration,
         "overlap": overlap,
-        "average": bool(average),
+        "average": average,
         "tmin": tmin,
         "tmax": tmax,
-        "reject_by_annotation": bool(reject_by_annotation),
+        "reject_by_annotation": reject_by_annotation,
         "sfreq": signals.sfreq,
         "n_windows_dropped": windows.n_planned - windows.n_used,
     }

@@ -119,7 +119,7 @@ def _dense(con: Any) -> NDArray[Any]:
         )
     before, after = raveled.shape[:axis], raveled.shape[axis + 1 :]
     dense = np.full((*before, n_nodes, n_nodes, *after), np.nan)
-    epochs = (slice(None),) * axis
+    epochs: tuple[Any, ...] = (slice(None),) * axis
     dense[*epochs, seeds, targets] = raveled
     if not _lists_pairs(con):
         dense[*epochs, targets, seeds] = raveled

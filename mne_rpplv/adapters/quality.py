@@ -15,6 +15,9 @@ from .signals import Signals, Span, row_chunks
 LEAVE_OUT = 'to info["bads"] or leave {} out with picks'
 # Data stored in single precision keeps its null space to about 1e-14 in power.
 _RANK_TOLERANCE = 1e-11
+# Stored as 16-bit integers it does not, but its powers fall off a cliff to the noise.
+_FAINT = 1e-5
+_CLIFF = 1e-3
 # The means of a window's eighths hold this share of a rhythm of about 1.5 cycles.
 _DRIFT_PARTS = 8
 _DRIFT_SHARE = 0.9
@@ -60,8 +63,8 @@ def scan(
     return {signals.names[row]: runs for row, runs in flat.runs().items()}
 
 
-def data_rank(signals: Signals, stretches: Sequence[Span]) -> int:
-    """Count the linearly independent channels, whatever their units."""
+def data_rank(signals: Signals, stretches: Sequence[Span]) -> tuple[int, int]:
+    """Count the independent channels, and those clear of the converter's noise."""
     products: Any = 0.0
     for stretch in stretches:
         for block in stretch.blocks(signals.block_length):
@@ -71,7 +74,12 @@ def data_rank(signals: Signals, stretches: Sequence[Span]) -> int:
     scale = np.sqrt(np.diag(products).real)
     scale[scale == 0] = 1.0
     powers = np.linalg.eigvalsh(products / np.outer(scale, scale))
-    return int(np.count_nonzero(powers > _RANK_TOLERANCE * powers[-1]))
+    rank = int(np.count_nonzero(powers > _RANK_TOLERANCE * powers[-1]))
+    # A cliff below the strongest alone is a common mode.
+    weaker, stronger = powers[:-2], powers[1:-1]
+    cliffs = (weaker < _FAINT * powers[-1]) & (weaker < _CLIFF * stronger)
+    n_faint = int(np.flatnonzero(cliffs)[0]) + 1 if cliffs.any() else 0
+    return rank, len(powers) - n_faint
 
 
 def warn_if_drifting(

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import check_choice, check_count, check_number
+from .._checks import check_choice, check_count, check_flag, check_number
 from .._logging import progress_bar
 from ..adapters import Analysis, CommonOptions, Data, prepare, to_connectivity
 from ..kernels.glasso_blocks import solve_in_blocks
@@ -56,6 +56,7 @@ def partial_network(
     ``solver`` holds ``penalty``, ``refit``, ``tol`` and ``max_iter``.
     """
     check_choice("penalty", solver["penalty"], ("laplacian", "frobenius", "l1"))
+    check_flag("refit", solver["refit"])
     check_number("tol", solver["tol"], above=0)
     check_count("max_iter", solver["max_iter"])
     analysis = prepare(data, **options)

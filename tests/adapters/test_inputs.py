@@ -128,6 +128,7 @@ def test_result_larger_than_memory_is_refused():
         ({"overlap": 1}, "give a duration"),
         ({"tmin": 25}, "tmin=25 s lies outside.*19.99"),
         ({"tmin": 5, "tmax": 4}, "leave 0 of"),
+        ({"average": "False"}, "average must be True or False"),
         ({"n_jobs": 0}, "n_jobs"),
     ],
 )

@@ -118,3 +118,22 @@ def test_real_seizure_links_grid_neighbours(seizure):
     strongest = np.argsort(-con.get_data().mean(axis=-1)[nodes[first], nodes[second]])
     distance = abs(first // 8 - second // 8) + abs(first % 8 - second % 8)
     assert np.mean(distance[strongest[:112]] == 1) >= 0.70
+
+
+def test_rank_lost_in_one_run_only():
+    runs = np.random.default_rng(0).standard_normal((2, 4, 1000))
+    runs[1, 3] = runs[1, :3].mean(axis=0)  # Interpolated
+    info = mne.create_info(4, 100, "eeg")
+    raw = mne.concatenate_raws([mne.io.RawArray(run, info) for run in runs])
+    for data, options in [(raw, {"duration": 5}), (runs, {"average": False})]:
+        with pytest.raises(ValueError, match="rank 3 for 4 nodes"):
+            rp.partial_plv(data, **PLAIN, **options)
+        assert rp.partial_plv(data, **PLAIN).get_data().any()
+
+
+def test_rank_hidden_by_rounding():
+    noise = np.random.default_rng(0).standard_normal((5, 2000))
+    with pytest.warns(RuntimeWarning, match="rank 4 for 5 nodes.*false edges"):
+        rp.partial_plv(np.round(500 * (noise - noise.mean(axis=0))), **PLAIN)
+    common_mode = rp.partial_plv(noise[1:] + 1000 * noise[0], **PLAIN)
+    assert common_mode.attrs["converged"]
