@@ -9,7 +9,7 @@ import numpy as np
 from mne.io.constants import FIFF
 from numpy.typing import NDArray
 
-from .._checks import check_choice, list_names
+from .._checks import check_choice, check_number, list_names
 from ..source._containers import DESCRIPTIONS
 from ._contact_names import match_names
 
@@ -39,7 +39,13 @@ class Positions(NamedTuple):
     @property
     def is_known(self) -> NDArray[np.bool_]:
         """Mark the nodes that have a position."""
-        return np.isfinite(self.points).all(axis=1)
+        return np.isfinite(self.points.sum(axis=1))
+
+    def are_apart(self, pairs: NDArray, min_length: float) -> NDArray[np.bool_]:
+        """Mark the pairs of nodes that are known to be ``min_length`` or more apart."""
+        check_number("min_length (in metres)", min_length, at_least=0, at_most=0.2)
+        ends = self.points[pairs]
+        return np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1) >= min_length
 
     def missing(self) -> str:
         """Name the nodes that have no position, for a message."""
@@ -67,8 +73,9 @@ class Positions(NamedTuple):
                 f"were placed in the MRI, see mne.coreg.estimate_head_mri_t)."
             )
         matrix = _head_to_mri(trans)
-        matrix = matrix if frame == "mri" else np.linalg.inv(matrix)
-        moved = mne.transforms.apply_trans(matrix, self.points)
+        moved = mne.transforms.apply_trans(
+            matrix if frame == "mri" else np.linalg.inv(matrix), self.points
+        )
         return Positions(self.names, moved, frame)
 
 

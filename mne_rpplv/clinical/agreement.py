@@ -95,7 +95,6 @@ def concordance(
     localization and connectivity metrics of spiky and oscillatory MEG activities.
     """
     check_number("radius (in metres)", radius, above=0, at_most=0.2)
-    check_number("min_length (in metres)", min_length, at_least=0, at_most=0.2)
     check_number("threshold", threshold, at_least=0, at_most=1)
     outer = _Graph("meg", meg, meg_positions, meg_lags, threshold, min_length)
     inner = _Graph("ieeg", ieeg, ieeg_positions, ieeg_lags, threshold, min_length)
@@ -167,8 +166,7 @@ class _Graph:
                 f"they are left out."
             )
         pairs, strengths = rank_edges(con, network.mean(), network.directed)
-        ends = self.positions.points[pairs]
-        is_kept = np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1) >= min_length
+        is_kept = self.positions.are_apart(pairs, min_length)
         pairs, strengths = pairs[is_kept], strengths[is_kept]
         is_link = (strengths > 0) & (strengths >= threshold * strengths.max(initial=0))
         self.links, self.strengths = pairs[is_link], strengths[is_link]

@@ -138,12 +138,15 @@ def scores_to_nifti(
     is_placed = _check_placed(nodes, is_inside(voxels, mri))
 
     volume = np.zeros(mri.shape[:3], np.float32)
-    nearest = np.full(volume.shape, np.inf, np.float32)
-    for centre, score in zip(voxels[is_placed], scores[is_placed], strict=True):
-        around, distances = voxels_around(centre, mri, radius)
-        is_won = distances < nearest[*around.T]
-        volume[*around[is_won].T] = score
-        nearest[*around[is_won].T] = distances[is_won]
+    placed = np.flatnonzero(is_placed)
+    balls = [voxels_around(voxels[node], mri, radius) for node in placed]
+    owners = np.repeat(placed, [len(distances) for _, distances in balls])
+    around, distances = map(np.concatenate, zip(*balls, strict=True))
+    order = np.argsort(distances, kind="stable")
+    nearest = order[np.unique(around[order], axis=0, return_index=True)[1]]
+    volume[*around[nearest].T] = scores.to_numpy()[owners[nearest]]
+    if hidden := [nodes.names[node] for node in np.setdiff1d(placed, owners[nearest])]:
+        warn(f"The scores of {list_names(hidden)} are hidden by nodes in their place.")
     image = nibabel.Nifti1Image(volume, mri.affine)
     image.set_sform(mri.affine, space_code(mri))
     image.set_qform(mri.affine, space_code(mri))

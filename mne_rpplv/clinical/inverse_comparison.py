@@ -1,5 +1,6 @@
 """Inverse methods and measures, side by side against the intracranial network."""
 
+import warnings
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -29,8 +30,8 @@ from .agreement import concordance
 __all__ = ["InverseComparison", "compare_inverses"]
 
 _MEASURES = {
-    "spikes": (cross_correlation, granger_causality),
-    "oscillations": (phase_locking_value, phase_transfer_entropy),
+    "spikes": ("cross_correlation", "granger_causality"),
+    "oscillations": ("phase_locking_value", "phase_transfer_entropy"),
 }
 _LAMBDA2 = 1 / 9
 _MAX_LAG = 0.15  # s
@@ -88,7 +89,8 @@ def compare_inverses(
     is confronted with that of the contacts: by cross-correlation and Granger causality
     for spikes, by phase locking and phase transfer entropy for oscillations. Delays are
     lags of the cross-correlation. Granger causality alone is computed on the regions'
-    unfiltered signals, since a band-pass filter invalidates it.
+    unfiltered signals, since a band-pass filter invalidates it. Spikes are not
+    stationary, so it ranks their edges and tests nothing.
 
     Parameters
     ----------
@@ -110,8 +112,9 @@ def compare_inverses(
     n_regions : int
         The most active regions in each hemisphere.
     peak_threshold : float
-        The ``threshold`` of :func:`mne_rpplv.source.find_active_regions`. The two
-        strongest regions are always kept.
+        The ``threshold`` of :func:`mne_rpplv.source.find_active_regions`. MEM gets its
+        square, since its maps have about the square of a linear map's contrast. The
+        two strongest regions are always kept.
     ieeg_positions : Info | DigMontage | None
         The contacts' positions, in MRI coordinates or in the head coordinates of the
         MEG. None takes those of the iEEG epochs.
@@ -147,7 +150,7 @@ def compare_inverses(
         ]
         if pair is not None
     }
-    find_regions = partial(_find_regions, forward, labels, n_regions, peak_threshold)
+    find = partial(_find_regions, forward, labels, n_regions)
     result, rows = InverseComparison(pd.DataFrame(), {}, {}, {}), {}
     for kind, (meg, ieeg) in events.items():
         names = usable_channels(meg.filtered.info, forward, noise_cov)
@@ -163,14 +166,16 @@ def compare_inverses(
         for method in methods:
             logger.info(f"Networks of the {kind} with {method}")
             if method == "MEM":
+                find_regions = partial(find, peak_threshold**2)
                 signals = _mem_signals(meg, forward, noise_cov, find_regions, n_jobs)
             else:
+                find_regions = partial(find, peak_threshold)
                 signals = _linear_signals(meg, inverse, method, find_regions)
             _add_networks(result, method, kind, signals, n_jobs)
             for measure in _MEASURES[kind]:
-                rows[method, measure.__name__] = concordance(
-                    result.networks[method, measure.__name__],
-                    result.networks["iEEG", measure.__name__],
+                rows[method, measure] = concordance(
+                    result.networks[method, measure],
+                    result.networks["iEEG", measure],
                     signals.filtered,
                     contacts,
                     trans=trans,
@@ -214,7 +219,7 @@ def _prepare(
         # A Butterworth filter, since a FIR one would be longer than an event's epoch.
         filtered = epochs.copy().filter(low, high, method="iir", verbose=False)
         unfiltered = None
-        if granger_causality in _MEASURES[kind]:
+        if kind == "spikes":
             unfiltered = epochs.copy().crop(tmin, tmax, verbose=False)
         versions.append(_Versions(filtered.crop(tmin, tmax, verbose=False), unfiltered))
     return versions
@@ -232,14 +237,18 @@ def _add_networks(
     peak, result.lags[method, kind] = cross_correlation(
         filtered, max_lag=max_lag, output=["peak", "lag"], n_jobs=n_jobs
     )
-    for measure in _MEASURES[kind]:
-        data = signals.unfiltered if measure is granger_causality else filtered
-        own = {"bias_correction": True} if measure is phase_transfer_entropy else {}
-        result.networks[method, measure.__name__] = (
-            peak
-            if measure is cross_correlation
-            else measure(data, n_jobs=n_jobs, **own)
+    if kind == "spikes":
+        with warnings.catch_warnings():
+            # No autoregression whitens a spike, and the F test is not used here.
+            warnings.filterwarnings("ignore", "The residuals of .* are not white")
+            networks = peak, granger_causality(signals.unfiltered, n_jobs=n_jobs)
+    else:
+        networks = (
+            phase_locking_value(filtered, n_jobs=n_jobs),
+            phase_transfer_entropy(filtered, bias_correction=True, n_jobs=n_jobs),
         )
+    for measure, con in zip(_MEASURES[kind], networks, strict=True):
+        result.networks[method, measure] = con
 
 
 def _find_regions(

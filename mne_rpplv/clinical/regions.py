@@ -75,7 +75,9 @@ def pool_by_region(con: Any, regions: Any, *, combine: str = "mean") -> Any:
     if "epochs" in sizes:
         epochs = {key: getattr(con, key) for key in ("events", "event_id", "metadata")}
     settings = {k: v for k, v in con.attrs.items() if k not in _NOT_SETTINGS}
-    kept = [slice(None) if dim in sizes else 0 for dim in ("epochs", "freqs", "times")]
+    kept: Any = [
+        slice(None) if dim in sizes else 0 for dim in ("epochs", "freqs", "times")
+    ]
     return make_connectivity(
         result[*kept],
         list(members),

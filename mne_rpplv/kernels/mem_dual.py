@@ -77,10 +77,10 @@ class DualProblem:
             direction = momentum * direction - scaled
             # The margin absorbs the rounding that the running image gathers.
             is_open = np.linalg.norm(gradient, axis=0) > 0.9 * tol * sizes[open_]
-            state = direction, gradient, size, image, energy, variance, residual
+            state = [direction, gradient, size, image, energy, variance, residual]
             if not is_open.all():
                 open_ = open_[is_open]
-                state = tuple(part.compress(is_open, axis=-1) for part in state)
+                state = [part.compress(is_open, axis=-1) for part in state]
             direction, previous, previous_size, image, energy, variance, residual = (
                 state
             )

@@ -31,9 +31,10 @@ def wrap_like(like: Any, reduced: NDArray, reduction: Reduction) -> Any:
     # Swapping the channels of a copy keeps what no constructor takes, such as the
     # sampling rate that the events of decimated epochs count in.
     labels = wrap_new(signals, info, like.times[0], isinstance(like, mne.BaseEpochs))
-    result = like.copy().pick([0])
+    result = like.copy()
+    result.info["projs"].clear()
     result.info["bads"] = []
-    result.add_channels([labels], force_update_info=True)
+    result.pick([0]).add_channels([labels], force_update_info=True)
     result.drop_channels(result.ch_names[:1])
     result.info["description"] = info["description"]
     if isinstance(like, mne.BaseEpochs) and like.annotations is not None:

@@ -34,8 +34,8 @@ def source_adjacency(src: Any, vertices: Sequence[NDArray]) -> sparse.csr_array:
 
 def _on_surface(part: Any, used: NDArray) -> sparse.csr_array:
     if part.get("use_tris") is not None:
-        edges = surface_graph(part, part["use_tris"])[used][:, used]
-        return _joined(*edges.nonzero(), len(used))
+        rows, columns = surface_graph(part, part["use_tris"])[used][:, used].nonzero()
+        return _joined(rows, columns, len(used))
     # Without a coarse mesh, sources are neighbours where their territories touch.
     graph = surface_graph(part)
     *_, nearest = dijkstra(graph, indices=used, min_only=True, return_predecessors=True)

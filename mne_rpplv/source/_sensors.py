@@ -111,8 +111,8 @@ def clean_times(inst: Any) -> NDArray[np.bool_] | None:
 
 
 def _finite(data: NDArray, names: Sequence[str]) -> NDArray:
-    broken = np.flatnonzero(~np.isfinite(data).all(axis=1))
-    if len(broken):
+    broken = np.flatnonzero(~np.isfinite(data).all(axis=1)).tolist()
+    if broken:
         raise ValueError(
             f"There are NaN or infinite values in "
             f"{list_names([names[index] for index in broken])}. Mark these channels as "

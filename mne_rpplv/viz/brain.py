@@ -16,10 +16,10 @@ from numpy.typing import NDArray
 from .._checks import check_choice, check_count, list_names
 from .._logging import warn
 from ..adapters.networks import read_network
+from ..adapters.quantities import describe_values
 from ..clinical._links import rank_edges
 from ..clinical._positions import FRAME_NAMES, Positions, frame_of, read_positions
 from ._common import color_scale, finish, get_axes, plain
-from ..adapters.quantities import describe_values
 
 __all__ = ["plot_network_on_brain"]
 
@@ -47,6 +47,7 @@ def plot_network_on_brain(
     tmin: float | None = None,
     tmax: float | None = None,
     n_edges: int | None = 30,
+    min_length: float = 0.0,
     views: str | Sequence[str] | None = None,
     src: Any = None,
     trans: Any = None,
@@ -75,6 +76,9 @@ def plot_network_on_brain(
         A dynamic network is averaged over the windows centred in this period (s).
     n_edges : int | None
         How many of the strongest edges to draw. None draws all that are not zero.
+    min_length : float
+        Edges shorter than this, in metres, are not drawn: those between neighbours
+        often hide all others.
     views : str | list of str | None
         Among ``"left"``, ``"right"``, ``"back"`` and ``"top"``; each shows all nodes.
         None gives the nodes' own side, back and top; for one ``ax``, the view in which
@@ -115,7 +119,7 @@ def plot_network_on_brain(
 
     matrix = network.mean(tmin, tmax)
     pairs, strengths = rank_edges(con, matrix, network.directed)
-    drawn = np.flatnonzero(nodes.is_known[pairs].all(axis=1) & (strengths > 0))
+    drawn = np.flatnonzero(nodes.are_apart(pairs, min_length) & (strengths > 0))
     drawn = drawn[: None if n_edges is None else check_count("n_edges", n_edges)][::-1]
     pairs, weights = pairs[drawn], strengths[drawn] / strengths[drawn].max(initial=0)
     scale = color_scale(con, matrix[*pairs.T], cmap=cmap, vlim=vlim)
@@ -124,17 +128,18 @@ def plot_network_on_brain(
     sizes = 8 + 55 * degrees / (degrees.max() or 1)
     is_linked, is_ringed = degrees > 0, np.isin(nodes.names, highlight)
 
+    grain = np.clip(2e5 / max(len(brain), 1), 14, 100)  # to close a coarse mesh's gaps
     everything = np.vstack([points[nodes.is_known], brain])
     figure, panels = _panels(ax, views, points[nodes.is_known], everything)
     for panel, view in panels:
         flat = points[:, view.columns]
-        panel.scatter(*brain[:, view.columns].T, s=14, c="0.91", lw=0, rasterized=True)
+        _dots(panel, brain[:, view.columns], s=grain, c="0.91", lw=0, rasterized=True)
+        _dots(panel, flat[~is_linked], s=6, c="0.6", lw=0, zorder=1.5)
         _draw_edges(panel, flat[pairs], colors, 0.6 + 1.8 * weights, network.directed)
-        panel.scatter(*flat[~is_linked].T, s=6, c="0.6", lw=0, zorder=1.5)
-        dot: Any = {"c": "0.1", "edgecolors": "w", "lw": 0.4, "zorder": 3}
-        panel.scatter(*flat[is_linked].T, s=sizes[is_linked], **dot)
-        ring: Any = {"facecolors": "none", "edgecolors": "tab:red", "zorder": 3}
-        panel.scatter(*flat[is_ringed].T, s=sizes[is_ringed] + 40, **ring)
+        dot = {"c": "0.1", "edgecolors": "w", "lw": 0.4, "zorder": 3}
+        _dots(panel, flat[is_linked], s=sizes[is_linked], **dot)
+        ring = {"facecolors": "none", "edgecolors": "tab:red", "zorder": 3}
+        _dots(panel, flat[is_ringed], s=sizes[is_ringed] + 40, **ring)
         _frame(panel, view, everything, nodes.frame)
     if colorbar:
         label = plain(describe_values(con).label)
@@ -179,7 +184,7 @@ def _panels(
             figsize=(size, spans[:, 1].max() * inches + 0.9), layout="constrained"
         )
         grid = figure.add_gridspec(1, len(chosen), width_ratios=spans[:, 0])
-        axes = [figure.add_subplot(cell) for cell in grid]
+        axes = [figure.add_subplot(grid[column]) for column in range(len(chosen))]
     if len(axes) != len(chosen):
         raise ValueError(f"There are {len(chosen)} views but {len(axes)} axes in ax.")
     return get_axes(axes[0])[0], list(zip(axes, chosen, strict=True))
@@ -209,6 +214,10 @@ def _frame(ax: Axes, view: _View, points: NDArray, frame: str) -> None:
     ax.set_ylabel(f"{labels[1]} (mm)", fontsize=9)
     ax.tick_params(labelsize=8)
     ax.spines[["top", "right"]].set_visible(False)
+
+
+def _dots(ax: Axes, points: NDArray, **style: Any) -> None:
+    ax.scatter(points[:, 0], points[:, 1], **style)
 
 
 def _draw_edges(
