@@ -1,0 +1,118 @@
+import mne
+import nibabel
+import numpy as np
+import pandas as pd
+import pytest
+from nibabel.affines import apply_affine
+
+from mne_rpplv.clinical import label_contacts, scores_to_nifti
+
+# Scanner RAS in millimetres. The volume's centre, where surface RAS is zero:
+CENTRE = np.array([10.0, -20.0, 30.0])
+CONTACTS = {"in": [0, -20, 30], "edge": [4, -20, 30], "far": [20, -10, 40]}
+
+
+@pytest.fixture
+def atlas():
+    affine = np.array([[-1.0, 0, 0, 0], [0, 0, 1, 0], [0, -1, 0, 0], [0, 0, 0, 1]])
+    affine[:3, 3] = CENTRE - affine[:3, :3] @ [20, 20, 20]
+    volume = np.zeros((40, 40, 40), np.int32)
+    volume[28:33, 18:23, 18:23] = 17  # x from -2 to 2 mm
+    volume[32] = 2
+    return nibabel.MGHImage(volume, affine)
+
+
+def montage(frame, contacts=CONTACTS):
+    origin = {"mri": CENTRE, "head": CENTRE + [0, 0, 25]}.get(frame, 0)
+    points = {name: (np.array(at) - origin) / 1e3 for name, at in contacts.items()}
+    return mne.channels.make_dig_montage(points, coord_frame=frame)
+
+
+def as_nifti(image, code=1):
+    """The same volume with its axes in another order, and off centre."""
+    image = nibabel.Nifti1Image(np.asarray(image.dataobj), image.affine)
+    image = nibabel.as_closest_canonical(image).slicer[3:, :, 5:]
+    image.set_sform(image.affine, code)
+    image.set_qform(image.affine, code)
+    return image
+
+
+def test_every_frame_and_format_gives_the_planted_regions(atlas, tmp_path):
+    trans = mne.transforms.Transform("head", "mri")
+    trans["trans"][2, 3] = 0.025
+    as_nifti(atlas).to_filename(tmp_path / "atlas.nii.gz")
+    for table in [
+        label_contacts(montage("mri"), atlas),
+        label_contacts(montage("ras"), atlas),
+        label_contacts(montage("head"), atlas, trans=trans),
+        label_contacts(montage("ras"), tmp_path / "atlas.nii.gz"),
+        label_contacts(montage("mri"), as_nifti(atlas), t1=atlas),
+        label_contacts(montage("mni_tal"), as_nifti(atlas, 4)),
+    ]:
+        assert list(table["name"]) == list(CONTACTS)
+        assert list(table["region"].fillna("-")) == ["Left-Hippocampus"] * 2 + ["-"]
+        np.testing.assert_allclose(table["distance"], [0, 0.002, np.nan], atol=1e-7)
+        assert table["nearby"][0] == ("Left-Hippocampus", "Left-Cerebral-White-Matter")
+
+
+def test_own_table_and_contacts_outside(atlas):
+    contacts = montage("ras", CONTACTS | {"out": [0, -100, 30]})
+    with pytest.warns(RuntimeWarning, match="inside the image for out"):
+        table = label_contacts(contacts, atlas, lut={17: "CA1", 2: "white"}, radius=0)
+    assert list(table["nearby"]) == [("CA1",), ("Unknown",), ("Unknown",), ()]
+    with pytest.raises(ValueError, match="values 2, which have no name"):
+        label_contacts(montage("ras"), atlas, lut={17: "CA1"})
+
+
+def test_frames_are_never_guessed(atlas):
+    for frame, image, message in [
+        ("head", atlas, "Pass trans"),
+        ("unknown", atlas, "is not known"),
+        ("mri", as_nifti(atlas), "T1.mgz as t1"),
+        ("mni_tal", atlas, "space of a scanner"),
+        ("ras", as_nifti(atlas, 4), "a template space"),
+        ("ras", as_nifti(atlas, 0), "codes are zero"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            label_contacts(montage(frame), image)
+
+
+def test_image_has_each_score_at_its_contact(atlas, tmp_path):
+    scores = {"edge": -2.0, "in": 1.5, "far": np.nan}
+    image = scores_to_nifti(scores, montage("mri"), atlas, radius=0.003)
+    image.to_filename(tmp_path / "scores.nii.gz")
+    image = nibabel.load(tmp_path / "scores.nii.gz")
+    line = [[x, -20, 30] for x in (-4, -3, 0, 1, 3, 4, 7, 8)] + [CONTACTS["far"]]
+    voxels = apply_affine(np.linalg.inv(image.affine), line).round().astype(int)
+    assert list(image.get_fdata()[*voxels.T]) == [0, 1.5, 1.5, 1.5, -2, -2, -2, 0, 0]
+    np.testing.assert_allclose(image.get_qform(), atlas.affine, atol=1e-5)
+    with pytest.raises(TypeError, match="must map each node's name"):
+        scores_to_nifti([1, 2, 3], montage("mri"), atlas)
+
+
+def test_real_implant(shared):
+    folder = shared / "data/implant"
+    info = mne.io.read_info(folder / "implant_ieeg.fif")
+    where = {"subject": "sample_ecog", "subjects_dir": folder / "subjects"}
+    trans, mri = (
+        mne.coreg.estimate_head_mri_t(**where),
+        folder / "subjects/sample_ecog/mri",
+    )
+    table = label_contacts(info, mri / "aparc+aseg.mgz", trans=trans)
+    contacts = info.get_montage()
+    contacts.apply_trans(trans)
+    expected, _ = mne.get_montage_volume_labels(contacts, **where)
+    assert len(table) == 394
+    for name, nearby in zip(table["name"], table["nearby"], strict=True):
+        assert set(nearby) == set(expected[name])
+
+    scores = pd.Series(np.arange(1.0, 395), info.ch_names)
+    # The file gives the last ten contacts the positions of DC11 to DC20.
+    with pytest.warns(RuntimeWarning, match="ID1, .* and ID10 are hidden"):
+        image = scores_to_nifti(scores, info, mri / "T1.mgz", trans=trans)
+    t1 = nibabel.load(mri / "T1.mgz")
+    np.testing.assert_allclose(image.affine, t1.affine)
+    points = 1e3 * np.array(list(contacts.get_positions()["ch_pos"].values()))
+    voxels = apply_affine(np.linalg.inv(t1.header.get_vox2ras_tkr()), points)
+    painted = np.asarray(image.dataobj)[*voxels.round().astype(int).T]
+    np.testing.assert_array_equal(painted[:-10], scores[:-10])
