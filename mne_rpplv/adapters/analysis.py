@@ -15,10 +15,11 @@ from .._logging import logger, progress, warn
 from .._threads import count_threads, thread_map
 from .bands import Band, design_filter, make_bands, warn_if_short
 from .cells import Cell, Read, Transform, read_from
+from .drift import warn_if_drifting
 from .filtering import BandReader
 from .inputs import SIGNED_SOURCES, to_signals
 from .limits import check_result_size
-from .quality import data_rank, warn_if_drifting
+from .rank import RANK_CAUSES, Rank, lowest_rank
 from .screening import screen
 from .signals import Signals, Span
 from .windows import Windows
@@ -63,6 +64,11 @@ class Analysis:
     def shape(self) -> tuple[int, int, int]:
         """The number of networks: (n_groups, n_bands, n_windows)."""
         return len(self.windows.groups), len(self.bands), len(self.windows.starts)
+
+    @property
+    def rank(self) -> Rank:
+        """The rank of the unfiltered signals, where it is lowest."""
+        return self._once("rank", lambda: lowest_rank(self.signals, self.windows))
 
     def cell(
         self,
@@ -153,39 +159,19 @@ class Analysis:
 
     def check_full_rank(self, what: str, remedy: str) -> None:
         """Raise, saying that ``what`` is undefined, if channels depend on others."""
-        rank, clear_rank = self._once("rank", self._lowest_ranks)
-        causes = (
-            "Likely causes are an average reference, ICA, SSS, projectors, "
-            "interpolated channels, or more nodes than samples."
-        )
+        rank, clear_rank = self.rank
         if rank < len(self.names):
             raise ValueError(
                 f"The data has rank {rank} for {len(self.names)} nodes, so {what} is "
-                f"undefined. {causes} {remedy}"
+                f"undefined. {RANK_CAUSES} {remedy}"
             )
         if clear_rank < len(self.names):
             message = (
                 f"But for faint noise, such as a file's rounding, the data has rank "
                 f"{clear_rank} for {len(self.names)} nodes, so {what} will show false "
-                f"edges. {causes} {remedy}"
+                f"edges. {RANK_CAUSES} {remedy}"
             )
             self._once("faint", lambda: warn(message))
-
-    def _lowest_ranks(self) -> list[int]:
-        """Take the stretches that share a network together, and the others apart."""
-        windows = self.windows
-        # Runs that were cleaned one by one each lose other dimensions.
-        sets = [
-            [index for epoch in group for index in windows.stretches_of[epoch]]
-            for group in windows.groups
-        ]
-        if windows.length is not None and len(windows.groups[0]) == 1:
-            sets = [[index] for indices in sets for index in indices]
-        ranks = [
-            data_rank(self.signals, [self.stretches[index] for index in indices])
-            for indices in sets
-        ]
-        return np.min(ranks, axis=0).tolist()
 
     def _once(self, key: Any, compute: Callable[[], Result]) -> Result:
         with self._lock:

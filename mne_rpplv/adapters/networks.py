@@ -10,9 +10,7 @@ from .._checks import check_count
 from .._logging import warn
 
 # The methods of mne-connectivity, whose results do not say whether they are directed.
-# In the first kind, what [i, j] has above neutral, [j, i] has below.
-ANTISYMMETRIC_METHODS = ("dpli", "psi", "phase-slope-index", "imcoh")
-_DIRECTED_METHODS = (*ANTISYMMETRIC_METHODS, "gc", "gc_tr")
+_DIRECTED_METHODS = ("dpli", "psi", "phase-slope-index", "imcoh", "gc", "gc_tr")
 _UNDIRECTED_METHODS = (
     *("coh", "plv", "ciplv", "ppc", "pli", "pli2_unbiased", "wpli", "wpli2_debiased"),
     *("mic", "mim", "envelope correlation", "SMI", "wSMI"),

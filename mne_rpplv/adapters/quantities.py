@@ -10,14 +10,20 @@ class Quantity(NamedTuple):
     neutral: float = 0.0
     signed: bool = False
     is_pvalue: bool = False
+    is_time: bool = False
+
+    @property
+    def is_strength(self) -> bool:
+        """Whether the values can be added up and ranked as coupling."""
+        return not (self.is_pvalue or self.is_time)
 
 
 _BY_OUTPUT = {
     "pvalue": Quantity("p-value", neutral=1.0, is_pvalue=True),
     "dpte": Quantity("Directed phase transfer entropy", neutral=0.5, signed=True),
-    "lag": Quantity("Lag (s)", signed=True),
+    "lag": Quantity("Lag (s)", signed=True, is_time=True),
     "occurrence": Quantity("Edge occurrence (share of segments)"),
-    "latency": Quantity("Response latency (s)"),
+    "latency": Quantity("Response latency (s)", is_time=True),
 }
 _BY_METHOD = {
     "phase_locking_value": Quantity("Phase-locking value"),
@@ -30,6 +36,12 @@ _BY_METHOD = {
     "graph_learning": Quantity("Edge weight (a.u.)"),
     "evoked_potential_map": Quantity("Evoked response (z-score)"),
     "true_coupling": Quantity("True coupling (a.u.)"),
+    # mne-connectivity's own
+    "coh": Quantity("Coherence"),
+    "plv": Quantity("Phase-locking value"),
+    "imcoh": Quantity("Imaginary coherency", signed=True),
+    "psi": Quantity("Phase slope index", signed=True),
+    "phase-slope-index": Quantity("Phase slope index", signed=True),
     "dpli": Quantity("Directed phase lag index", neutral=0.5, signed=True),
 }
 

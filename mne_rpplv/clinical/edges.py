@@ -52,8 +52,9 @@ def edge_table(
     n_nodes = len(network.names)
     is_skipped = np.eye(n_nodes) if network.directed else np.tri(n_nodes)
     is_edge = (is_skipped == 0) & ~np.isnan(values)
-    if con.attrs.get("output") != "lag":
-        is_edge &= values != describe_values(con).neutral
+    quantity = describe_values(con)
+    if not quantity.is_time:
+        is_edge &= values != quantity.neutral
     windows, sources, targets = np.nonzero(is_edge)
     if times is not None:
         columns["time"] = times[windows]

@@ -8,7 +8,6 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..adapters import Network, read_network
-from ..adapters.networks import ANTISYMMETRIC_METHODS
 from ..adapters.quantities import Quantity, describe_values
 from ._contact_names import match_names, parse_contact, parse_pair
 
@@ -65,7 +64,7 @@ def node_table(
     """
     network = read_network(con, epoch=epoch, band=band)
     quantity = describe_values(con)
-    if con.attrs.get("output") in ("lag", "latency", "pvalue"):
+    if not quantity.is_strength:
         raise ValueError(
             f"The result holds the {quantity.label}, which is no strength to add up. "
             "Pass the measure's own values."
@@ -106,9 +105,7 @@ def _strengths(
     n_nodes = len(network.names)
     totals, counts = np.zeros((2, n_nodes, n_nodes))
     # Such a value, if below neutral, belongs to the opposite edge.
-    is_relative = network.directed and (
-        quantity.signed or network.method in ANTISYMMETRIC_METHODS
-    )
+    is_relative = network.directed and quantity.signed
     for window in np.flatnonzero(is_used):  # One by one: hours of windows are large.
         excess = network.values[window] - quantity.neutral
         totals += np.nan_to_num(np.maximum(excess, 0) if is_relative else abs(excess))

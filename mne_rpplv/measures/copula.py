@@ -20,6 +20,7 @@ from ..adapters import (
     prepare,
     to_connectivity,
 )
+from ..adapters.rank import RANK_CAUSES
 from ..kernels.copula import score_pieces, slow_and_total_power
 from ..kernels.cross_spectrum import BandSpectrum, band_bins, pool_spectrum
 from ..kernels.graphical_models import (
@@ -227,11 +228,9 @@ def _note_dependent_channels(analysis: Analysis, values: NDArray[np.float64]) ->
     """Say so where a linear dependence, such as an average reference, links all."""
     rows, columns = np.triu_indices(len(analysis.names), 1)
     median = np.median(values.mean(axis=(0, 1, 2))[rows, columns])
-    if median > _CROWDED:
-        try:
-            analysis.check_full_rank("the exact partial coherence", "")
-        except ValueError as dependence:
-            logger.warning(
-                f"{dependence}That may be what links most pairs here (median "
-                f"{median:.2f}). Use another reference, or leave out some channels."
-            )
+    if median > _CROWDED and analysis.rank.clear < len(analysis.names):
+        logger.warning(
+            f"The data has rank {analysis.rank.clear} for {len(analysis.names)} nodes. "
+            f"{RANK_CAUSES} That may be what links most pairs here (median "
+            f"{median:.2f}). Use another reference, or leave out some channels."
+        )

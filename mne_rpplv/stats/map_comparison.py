@@ -172,7 +172,7 @@ def _read(
         epoch=epoch if sizes.get("epochs", 1) > 1 else None,
     )
     quantity = describe_values(con)
-    if quantity.neutral or con.attrs.get("output") in ("lag", "latency"):
+    if quantity.neutral or quantity.is_time:
         raise ValueError(
             f"The {role} holds {quantity.label!r}, not the strength of a link. "
             "Compare the measure's default output."
