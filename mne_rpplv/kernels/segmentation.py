@@ -53,8 +53,13 @@ def split_at_changes(
         rows_per_sample = 2 * covariance.sum() / covariance[0] - 1
         freedom = dimension * max((n_rows - len(lengths)) / rows_per_sample, 1)
         limit = _MARGIN * stats.f.isf(_FALSE_ALARM_RATE / n_rows, dimension, freedom)
-        jumps = _jumps(means, is_brief=lengths < 2 * min_size)
-        strengths = jumps / (limit * _chance_jumps(lengths, covariance))
+        is_brief = lengths < 2 * min_size
+        # A blip of a row or two is an outlier, and its segment is rough for it.
+        roughness = _roughness(lengths, distances[:, 1] + floor) ** is_brief
+        limit *= np.maximum(np.maximum(roughness[:-1], roughness[1:]), 1) ** 2
+        strengths = _jumps(means, is_brief) / (
+            limit * _chance_jumps(lengths, covariance)
+        )
         return strengths, int(np.count_nonzero(strengths < 1))
 
     return _prune(series, min_size, judge)
@@ -110,6 +115,13 @@ def _jumps(means: Floats, is_brief: NDArray[np.bool_]) -> Floats:
         nearer = index + (along > 0.5)
         jumps[nearer] = min(jumps[nearer], np.sum((step - along * way) ** 2))
     return jumps
+
+
+def _roughness(lengths: Bounds, steps: Floats) -> Floats:
+    """Give the mean of the squared steps within each segment, relative to all."""
+    ends = np.cumsum(lengths)
+    totals = np.add.reduceat(steps, ends - lengths) - steps[ends - 1]
+    return totals / (lengths - 1) * (lengths - 1).sum() / totals.sum()
 
 
 def _autocovariance(lengths: Bounds, distances: Floats) -> Floats:

@@ -13,6 +13,8 @@ _SAMPLED_ROWS = 300
 _MAX_REACH = 100
 _ROWS_PER_FEATURE = 5  # Fewer, and the noise's covariance is too uncertain to invert.
 _RIDGE = 0.03
+# Larger networks are sparse, and whitening would magnify the blips of absent edges.
+_MOST_FEATURES = 6
 
 
 def lagged_distances(series: Floats, max_lag: int) -> Floats:
@@ -67,12 +69,12 @@ def unsmooth(
 
 
 def whiten_features(series: Floats) -> Floats:
-    """Decorrelate the features' noise, where the rows are enough to estimate it.
+    """Decorrelate the noise of a few features, where the rows are enough for it.
 
     Noise that moves all features together then no longer hides a change among them.
     """
     n_rows, n_features = series.shape
-    if n_rows < _ROWS_PER_FEATURE * n_features:
+    if n_features > _MOST_FEATURES or n_rows < _ROWS_PER_FEATURE * n_features:
         return series
     steps = np.diff(series, axis=0)
     variances, axes = np.linalg.eigh(steps.T @ steps / n_rows)

@@ -113,5 +113,6 @@ def _log_axis_from_zero(ax: Axes, values: NDArray[np.float64]) -> None:
     ax.set_xscale("symlog", linthresh=smallest, linscale=0.4)
     ticks = np.array(LogLocator(subs=(1, 3)).tick_values(smallest, largest))
     ax.set_xticks([0, *ticks[(ticks >= smallest) & (ticks <= largest)]])
+    ax.set_xlim(-0.3 * smallest, 1.4 * largest)
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     ax.xaxis.set_minor_formatter(NullFormatter())

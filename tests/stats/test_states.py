@@ -109,3 +109,13 @@ def test_bad_requests():
 def test_the_real_seizure_changes_at_its_visible_onset(seizure):
     onsets = find_states(partial_plv(seizure, **WINDOWS))[0].onset
     assert ((onsets > 5.5) & (onsets < 8.5)).any()
+
+
+def test_blips_of_absent_edges_in_a_long_recording_are_no_states():
+    rng = np.random.default_rng(0)
+    values = np.maximum(rng.standard_normal((2000, 8, 8)) - 3, 0)
+    values[:, 0, 1:4] = 0.4 + 0.05 * rng.standard_normal((2000, 3))
+    values[1200:, 0, 1] = 0
+    raveled = (values + values.mT).reshape(2000, -1).T
+    con = TemporalConnectivity(raveled, np.arange(2000.0), 8)
+    assert_allclose(find_states(con)[0].onset, [0, 1199.5], atol=2)
