@@ -37,8 +37,10 @@ def wrap_like(like: Any, reduced: NDArray, reduction: Reduction) -> Any:
     result.pick([0]).add_channels([labels], force_update_info=True)
     result.drop_channels(result.ch_names[:1])
     result.info["description"] = info["description"]
-    if isinstance(like, mne.BaseEpochs) and like.annotations is not None:
-        result.set_annotations(_for_all_channels(like.annotations))
+    if isinstance(like, mne.BaseEpochs):
+        result.reject = result.flat = None  # They name types of sensors.
+        if like.annotations is not None:
+            result.set_annotations(_for_all_channels(like.annotations))
     return result
 
 

@@ -120,19 +120,22 @@ def _cortical_regions(
             "For a cortical source space, labels must be a list of mne.Label, as from "
             "mne.read_labels_from_annot."
         )
-    cortex = src[:2]
     for number, label in enumerate(labels):
         name = label.name or f"label-{number}"
         _check_subject(f"Label {name}", label.subject, src)
-        sources, parts = [], []
+        sources, normals = [], []
         for part in [label.lh, label.rh] if label.hemi == "both" else [label]:
             side = ("lh", "rh").index(part.hemi)
             rows = np.flatnonzero(np.isin(vertices[side], part.vertices))
             sources.append(offsets[side] + rows)
-            parts.append(mne.Label(vertices[side][rows], hemi=part.hemi))
-        present = mne.BiHemiLabel(*parts) if len(parts) == 2 else parts[0]
-        flip = mne.label_sign_flip(present, cortex)
-        yield _plain_mean(name, np.concatenate(sources), flip)
+            normals.append(src[side]["nn"][vertices[side][rows]])
+        yield _plain_mean(name, np.concatenate(sources), _flips(np.vstack(normals)))
+
+
+def _flips(normals: NDArray) -> NDArray[np.float64]:
+    """Align normals with their main direction, as mne.label_sign_flip does."""
+    along = normals @ np.linalg.eigh(normals.T @ normals)[1][:, -1]
+    return np.sign(along if along.sum() >= 0 else -along)
 
 
 def _named_volumes(src: Any, offsets: NDArray, start: int) -> list[Region]:

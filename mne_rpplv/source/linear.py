@@ -1,5 +1,6 @@
 """Label signals from a linear inverse, without computing the sources."""
 
+from functools import partial
 from typing import Any
 
 import mne
@@ -10,6 +11,7 @@ from scipy import sparse
 
 from .._checks import check_choice, check_number
 from .._logging import logger
+from .._threads import single_threaded_blas
 from . import _sensors
 from ._containers import wrap_like
 from ._reduction import Reduction
@@ -106,24 +108,41 @@ def apply_inverse_labels(
         allow_empty=allow_empty,
         axes=None if is_fixed else axes.reshape(-1, 3, 3),
     )
-    if not prepared:
-        nave = inst.nave if isinstance(inst, mne.Evoked) else 1
-        inverse_operator = prepare_inverse_operator(
-            inverse_operator, nave, lambda2, method, copy="non-src", verbose=False
-        )
-    elif "whitener" not in inverse_operator:
+    if prepared and "whitener" not in inverse_operator:
         raise ValueError("prepared=True needs the result of prepare_inverse_operator.")
-    kernel = _fold(reduction.matrix, inverse_operator)
     logger.info(f"Mapping {len(names)} channels to {len(reduction.names)} labels")
 
-    if isinstance(inst, mne.io.BaseRaw):
-        reduced = reduction.reduce(
-            lambda: (kernel @ block for block in _sensors.read_blocks(inst, names))
-        )[None]
-    else:
-        epochs = _sensors.read_epochs(inst, names)
-        reduced = np.array([reduction.reduce_whole(kernel @ data) for data in epochs])
+    with single_threaded_blas():  # The matrices are so small that threads cost time.
+        if not prepared:
+            nave = inst.nave if isinstance(inst, mne.Evoked) else 1
+            inverse_operator = _prepare(inverse_operator, nave, lambda2, method)
+        kernel = _fold(reduction.matrix, inverse_operator)
+        if isinstance(inst, mne.io.BaseRaw):
+            reduced = reduction.reduce(
+                lambda: (kernel @ block for block in _sensors.read_blocks(inst, names))
+            )[None]
+        else:
+            epochs = _sensors.read_epochs(inst, names)
+            reduced = np.array([reduction.reduce_whole(kernel @ x) for x in epochs])
     return wrap_like(inst, reduced, reduction)
+
+
+def _prepare(inverse: Any, nave: int, lambda2: float, method: str) -> Any:
+    """Prepare a copy of the operator as MNE does, without its loop over the sources."""
+    prepare = partial(prepare_inverse_operator, copy="non-src", verbose=False)
+    # An operator from a file is in single precision: keep MNE's own rounding of it.
+    if method == "eLORETA" or inverse["eigen_leads"]["data"].dtype != np.float64:
+        return prepare(inverse, nave, lambda2, method)
+    inverse = prepare(inverse, nave, lambda2, "MNE")
+    if method != "MNE":
+        weights, leads = inverse["reginv"] ** 2, inverse["eigen_leads"]["data"]
+        if method == "sLORETA":
+            weights = weights * (1 + inverse["sing"] ** 2 / lambda2)
+        variances = np.einsum("ij,ij,j->i", leads, leads, weights)
+        if not inverse["eigen_leads_weighted"]:
+            variances *= inverse["source_cov"]["data"]
+        inverse["noisenorm"] = variances.reshape(inverse["nsource"], -1).sum(1) ** -0.5
+    return inverse
 
 
 def _fold(matrix: sparse.csr_array, inverse: Any) -> NDArray[np.float64]:

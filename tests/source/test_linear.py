@@ -80,6 +80,15 @@ def test_real_recording_equals_mne(shared):
     assert_same(apply_inverse_labels(evoked, inverse, labels).data, expected)
 
 
+def test_operator_from_a_file_equals_mne(labels, tmp_path):
+    mne.minimum_norm.write_inverse_operator(tmp_path / "a-inv.fif", small_inverse())
+    inverse = mne.minimum_norm.read_inverse_operator(tmp_path / "a-inv.fif")
+    evoked = small_epochs().average()
+    stc = apply_inverse(evoked, inverse, pick_ori="normal")
+    expected = mne.extract_label_time_course(stc, labels, inverse["src"], "mean_flip")
+    assert_same(apply_inverse_labels(evoked, inverse, labels).data, expected)
+
+
 def test_evoked_uses_nave_and_channel_names(labels):
     evoked, inverse = small_epochs().average(), small_inverse()
     stc = apply_inverse(evoked, inverse, pick_ori="normal")
