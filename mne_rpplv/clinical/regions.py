@@ -79,7 +79,7 @@ def pool_by_region(con: Any, regions: Any, *, combine: str = "mean") -> Any:
         slice(None) if dim in sizes else 0 for dim in ("epochs", "freqs", "times")
     ]
     return make_connectivity(
-        result[*kept],
+        result[tuple(kept)],
         list(members),
         method=first.method,
         directed=first.directed,
