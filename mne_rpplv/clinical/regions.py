@@ -75,11 +75,10 @@ def pool_by_region(con: Any, regions: Any, *, combine: str = "mean") -> Any:
     if "epochs" in sizes:
         epochs = {key: getattr(con, key) for key in ("events", "event_id", "metadata")}
     settings = {k: v for k, v in con.attrs.items() if k not in _NOT_SETTINGS}
-    kept: Any = [
-        slice(None) if dim in sizes else 0 for dim in ("epochs", "freqs", "times")
-    ]
+    axes = enumerate(("epochs", "freqs", "times"))
+    absent = tuple(axis for axis, name in axes if name not in sizes)
     return make_connectivity(
-        result[tuple(kept)],
+        result.squeeze(absent),
         list(members),
         method=first.method,
         directed=first.directed,
