@@ -69,7 +69,7 @@ def pool_by_region(con: Any, regions: Any, *, combine: str = "mean") -> Any:
         if combine == "mean":
             counts = pool(~np.isnan(values))
             result[epoch, band] /= np.where(counts > 0, counts, np.nan)
-    result[..., *np.diag_indices(len(members))] = 0
+    result[..., np.eye(len(members), dtype=bool)] = 0
 
     epochs = None
     if "epochs" in sizes:
