@@ -1,6 +1,7 @@
 import subprocess
 import sys
 import threading
+from pathlib import Path
 
 import pytest
 
@@ -23,7 +24,9 @@ def test_import_loads_nothing_heavy():
 @pytest.mark.parametrize("name", SUBPACKAGES)
 def test_public_names_are_documented(name):
     package = __import__(f"{rp.__name__}.{name}", fromlist=["*"])
+    listed = (Path(__file__).parents[1] / "doc/api.rst").read_text().split()
     for public in package.__all__:
+        assert (public if name == "measures" else f"{name}.{public}") in listed
         member = getattr(package, public)
         assert callable(member), f"{public} is hidden by a module of its name"
         assert member.__doc__ and "%(" not in member.__doc__, public
