@@ -1,6 +1,7 @@
 """The unit and frame of a table of electrode coordinates."""
 
 import json
+import re
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from .._checks import check_choice
+from .._logging import warn
 from ._delimited import is_missing, read_text
 
 _METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3}
@@ -19,6 +21,11 @@ _BIDS_FRAMES = {
     "fsaverage": "mni_tal",
     "mni305": "mni_tal",
 }
+# The other systems that BIDS names. MNE has no frame for them.
+_OTHER_SYSTEMS = re.compile(
+    r"other|pixels|talairach|nihpd|fslr|ctf|elektaneuromag|4dbti|kityokogawa|chietiitab"
+    r"|(mni152|mnicolin|icbm452|ixi549|fsaverage|oasis30|uncinfant|eeglab).*"
+)
 # Metres. Clinical contacts are 2 mm or more apart, so each slip by ten breaks a bound.
 _MIN_SPACING, _MAX_EXTENT, _MAX_COORDINATE = 1.5e-3, 0.3, 0.5
 
@@ -38,6 +45,13 @@ def read_coordinate_system(table: Path) -> tuple[str | None, str]:
         str(fields.get(f"ieeg{key}", fields.get(f"eeg{key}"))).strip().casefold()
         for key in ("coordinateunits", "coordinatesystem")
     )
+    if not (
+        is_missing(system) or system in _BIDS_FRAMES or _OTHER_SYSTEMS.fullmatch(system)
+    ):
+        warn(
+            f"coordsystem.json gives the coordinate system {system!r}, which BIDS does "
+            "not name, so the frame is unknown. Write a name such as ACPC or ScanRAS."
+        )
     return None if is_missing(unit) else unit, _BIDS_FRAMES.get(system, "unknown")
 
 

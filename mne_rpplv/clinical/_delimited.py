@@ -6,14 +6,14 @@ import io
 import math
 import re
 import unicodedata
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._logging import warn
+from .._checks import list_names
 
 _MARKS = {  # UTF-32 comes first, since its mark starts with that of UTF-16
     codecs.BOM_UTF32_LE: "utf-32",
@@ -23,6 +23,9 @@ _MARKS = {  # UTF-32 comes first, since its mark starts with that of UTF-16
     codecs.BOM_UTF8: "utf-8-sig",
 }
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+# All but ASCII, primes and dashes, which every Windows code page writes alike
+_CODE_PAGE_LETTER = re.compile(r"[^\0-\x7f‘’´–—\xa0]")
+_UNKNOWN_LETTER = "\ufffd"
 _DELIMITERS = "\t;,| "
 _MISSING = {"", "n/a", "na", "#n/a", "nan", "none", "null", "-", "--", "?"}
 _HEADING = re.compile(
@@ -33,7 +36,10 @@ _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.I)
 
 
 def read_text(path: Path) -> str:
-    """Decode a text file by its byte-order mark, or else as UTF-8 or Windows-1252."""
+    """Decode a text file by its byte-order mark, or else as UTF-8.
+
+    A code page is never guessed: its letters are marked for ``check_legible``.
+    """
     content = path.read_bytes()
     if content.startswith(_WORKBOOK_MARKS):
         raise ValueError(f"{path.name} is a workbook. Save the sheet as CSV or TSV.")
@@ -48,12 +54,18 @@ def read_text(path: Path) -> str:
             message = f"{path.name} is damaged or not text. Save it as UTF-8."
             raise ValueError(message) from error
         text = content.decode("cp1252", errors="replace")
-        warn(
-            f"{path.name} is not UTF-8, so it was read as Windows-1252. If it has "
-            "names with accents or in another alphabet, save it as UTF-8."
-        )
+        text = _CODE_PAGE_LETTER.sub(_UNKNOWN_LETTER, text)
     text = unicodedata.normalize("NFC", re.sub(r"\r\n?", "\n", text))
     return re.sub("[\ufeff\u200b\x1a\0]", "", text)
+
+
+def check_legible(names: Iterable[str], file_name: str) -> None:
+    """Refuse names with letters that could not be decoded."""
+    if garbled := [name for name in dict.fromkeys(names) if _UNKNOWN_LETTER in name]:
+        raise ValueError(
+            f"{file_name} is not UTF-8, so the letters of {list_names(garbled, 3)} are "
+            'unknown. Save it as UTF-8 ("CSV UTF-8" in a spreadsheet).'
+        )
 
 
 def split_rows(text: str, delimiter: str) -> dict[int, list[str]]:
@@ -84,6 +96,7 @@ class Table:
     file_name: str
     columns: dict[str, dict[int, str]]
     units: dict[str, str]
+    n_columns: int  # The most cells in a row, recognised or not
 
     def error(self, line: int, problem: str) -> ValueError:
         """Make an error that points at a line."""
@@ -135,7 +148,11 @@ def find_table(
             if not set(required) <= set(found) or (delimiter == " " and len(found) < 3):
                 continue
             stated = {column: units[at] for column, at in found.items() if units[at]}
-            table = Table(file_name, {column: {} for column in found}, stated)
+            body = [cells for line, cells in rows.items() if line >= header_line]
+            n_columns = max(sum(map(bool, cells)) for cells in body)
+            table = Table(
+                file_name, {column: {} for column in found}, stated, n_columns
+            )
             for at in found.values():
                 if names.count(names[at]) > 1:
                     raise table.error(header_line, f"two columns are {header[at]!r}.")

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Mapping
+from itertools import compress
 from typing import Any
 
 import mne
@@ -46,9 +47,8 @@ def bipolar_pairs(info: mne.Info) -> dict[str, tuple[str, str]]:
             if number + 1 in channels
             and {*(pair := (channels[number], channels[number + 1]))}.isdisjoint(bads)
         }
-        if len(channels) > _LONGEST_SHAFT and neighbours:
-            neighbours = _within_rows(info, shaft, neighbours)
-        pairs.update(neighbours)
+        if neighbours:
+            pairs.update(_within_rows(info, shaft, len(channels), neighbours))
     return pairs
 
 
@@ -79,9 +79,9 @@ def bipolar_montage(
     pairs = bipolar_pairs(inst.info) if pairs is None else pairs
     if not pairs:
         is_bipolar = sum(map(bool, map(parse_pair, inst.ch_names))) > 1
-        cause = (
-            "It seems to be bipolar already" if is_bipolar else "Name them as A1, A2"
-        )
+        cause = "It seems to be bipolar already"
+        if not is_bipolar:
+            cause = "Contacts are named like A1, A2; scalp electrodes are not paired"
         raise ValueError(
             "A bipolar montage needs good contacts that follow each other on a shaft, "
             f"and the recording has {list_names(inst.ch_names, 5)}. {cause}."
@@ -120,31 +120,45 @@ def _find_shafts(info: mne.Info) -> dict[str, dict[int, str]]:
                     f"Channels {other} and {name} are both contact {contact}. Mark one "
                     "of them as bad, or rename it."
                 )
-    # Fp1-Fp2 and C3-C4 cross the midline, and its electrodes betray a scalp montage.
     bare = [bare_name(name.removesuffix(suffix)) for name in names]
-    n_midline = sum(bool(_MIDLINE.fullmatch(name)) for name in bare)
-    scalp = _TEN_TEN if n_midline > 4 else _TEN_TWENTY
-    return {
-        shaft: channels
+    scalp = _scalp_shafts(info, shafts, bare)
+    return {shaft: shafts[shaft] for shaft in shafts if shaft not in scalp}
+
+
+def _scalp_shafts(
+    info: mne.Info, shafts: Mapping[str, dict[int, str]], names: list[str]
+) -> list[str]:
+    """Find what only looks like a shaft: Fp1-Fp2 and C3-C4 cross the midline."""
+    n_midline = sum(bool(_MIDLINE.fullmatch(name)) for name in names)
+    pattern = _TEN_TEN if n_midline > 4 else _TEN_TWENTY
+    alike = [
+        shaft
         for shaft, channels in shafts.items()
-        if not (n_midline and all(scalp.fullmatch(f"{shaft}{n}") for n in channels))
-    }
-
-
-def _within_rows(info: mne.Info, grid: str, pairs: dict[str, Any]) -> dict[str, Any]:
-    lengths = [
-        np.linalg.norm(np.subtract(*_positions(info, p))) for p in pairs.values()
+        if all(pattern.fullmatch(f"{shaft}{number}") for number in channels)
+        and set(info.get_channel_types(list(channels.values()))) == {"eeg"}
     ]
+    return alike if n_midline or len(alike) > 3 else []
+
+
+def _within_rows(
+    info: mne.Info, shaft: str, n_contacts: int, pairs: dict[str, Any]
+) -> dict[str, Any]:
+    """Drop the pairs that join the end of a grid's row to the start of the next."""
+    steps = np.array([np.subtract(*_positions(info, pair)) for pair in pairs.values()])
+    lengths = np.linalg.norm(steps, axis=1)
+    is_grid = n_contacts > _LONGEST_SHAFT
     if np.isnan(lengths).all():
-        warn(
-            f"{grid} has more than {_LONGEST_SHAFT} contacts and no positions. If it "
-            "is a grid, the pairs that span two rows do not join neighbours: give the "
-            "positions, or use the average reference."
-        )
+        if is_grid:
+            warn(
+                f"{shaft} has more than {_LONGEST_SHAFT} contacts and no positions. If "
+                "it is a grid, the pairs that span two rows do not join neighbours: "
+                "give the positions, or use the average reference."
+            )
         return pairs
-    longest = 2 * np.nanmedian(lengths)
-    measured = zip(pairs.items(), lengths, strict=True)
-    return dict(item for item, length in measured if not length > longest)
+    is_jump = lengths > 2 * np.nanmedian(lengths)
+    if not is_grid:  # A shaft may have long steps too, but they never lead back.
+        is_jump &= steps @ np.nanmedian(steps, axis=0) < 0
+    return dict(compress(pairs.items(), ~is_jump))
 
 
 def _positions(info: mne.Info, names: tuple[str, str]) -> np.ndarray:

@@ -12,20 +12,30 @@ from .._checks import list_names
 from .._logging import logger
 from ._contact_names import match_names, parse_contact, parse_pair
 from ._coordinates import check_head_sized, choose_unit, read_coordinate_system
-from ._delimited import Table, find_table, is_missing, read_text, split_rows
+from ._delimited import (
+    Table,
+    check_legible,
+    find_table,
+    is_missing,
+    read_text,
+    split_rows,
+)
 
 __all__ = ["read_electrodes", "read_onset_zone", "read_stimulation_events"]
 
-_NAME: tuple[str, ...] = (
-    "name",
-    "ch name",
-    "channel name",
-    "contact name",
-    "electrode name",
+_NAME = (
+    *("name", "ch name", "channel name", "contact name", "electrode name"),
+    *("contact", "channel", "electrode", "label"),
+    *("names", "contacts", "channels", "electrodes", "labels"),
 )
-_NAME += ("contact", "channel", "electrode", "label")
-_NAME += ("names", "contacts", "channels", "electrodes", "labels")
 _ZONE = ("soz", "seizure onset zone", "onset zone", "seizure zone")
+_ZONE_HEADINGS = {
+    "name": _NAME,
+    "zone": _ZONE,
+    "note": ("note", "notes", "comment", "comments"),
+    "x": ("x",),
+    "status": ("status",),
+}
 _SITE = ("electrical stimulation site", "stimulation site", "stim site", "site", "pair")
 _EVENT_HEADINGS = {
     "onset": ("onset", "time"),
@@ -93,6 +103,7 @@ def read_electrodes(
         positions[name] = point
     if not positions:
         raise ValueError(f"{path.name} has no contact with coordinates.")
+    check_legible(positions, path.name)
     check_head_sized(np.array(list(positions.values())), unit, path.name)
 
     if names is not None:
@@ -130,12 +141,12 @@ def read_onset_zone(
     """
     path = Path(fname)
     text = read_text(path)
-    headings = {"name": _NAME, "zone": _ZONE, "x": ("x",), "status": ("status",)}
-    table = find_table(text, path.name, headings, required=["name"])
+    table = find_table(text, path.name, _ZONE_HEADINGS, required=["name"])
     contacts = _listed_contacts(text) if table is None else _marked_contacts(table)
     contacts = [name for name in dict.fromkeys(contacts) if not is_missing(name)]
     if not contacts:
         raise ValueError(f"{path.name} names no contact of the onset zone.")
+    check_legible(contacts, path.name)
     if names is None:
         return contacts
     matches = {name: match_names([name], names)[0] for name in contacts}
@@ -169,6 +180,7 @@ def read_stimulation_events(fname: str | PathLike[str]) -> mne.Annotations:
     if table is None:
         raise ValueError(f"{path.name} needs a header with onset and site columns.")
     sites, status = _stimulated_sites(table), table.columns.get("status", {})
+    check_legible(sites.values(), path.name)
     onsets = _seconds(table, "onset")
     durations = (
         _seconds(table, "duration") if "duration" in table.columns else 0 * onsets
@@ -194,10 +206,10 @@ def read_stimulation_events(fname: str | PathLike[str]) -> mne.Annotations:
 def _marked_contacts(table: Table) -> list[str]:
     names = table.columns["name"]
     if "zone" not in table.columns:
-        if len(table.columns) > 1:
+        if table.n_columns > 1 + ("note" in table.columns):
             raise ValueError(
                 f"{table.file_name} looks like a table of all contacts. Mark those of "
-                "the onset zone with yes in a column headed soz."
+                "the onset zone with yes in a column headed soz, or list them alone."
             )
         return list(names.values())
     marked = []

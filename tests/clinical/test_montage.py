@@ -22,12 +22,22 @@ def make_info(names, bads=()):
         (["a1", "a2", "A1", "A2"], ["a1-a2", "A1-A2"]),
         (["L1_1", "L1_2", "L2_3", "R 1", "R 2"], ["L1_1-L1_2", "R1-R2"]),
         (["EEG A1-G2", "EEG A2-G2"], ["A1-A2"]),
-        (["Fp1", "Fp2", "C3", "Cz", "C4", "H1", "H2"], ["H1-H2"]),
         (["A1-A2", "A2-A3"], []),
     ],
 )
 def test_pairs_follow_the_shafts(names, expected):
     assert list(bipolar_pairs(make_info(names))) == expected
+
+
+def test_scalp_electrodes_are_not_paired_but_contacts_of_their_name_are():
+    def pairs(scalp, contacts=""):
+        kinds = ["eeg"] * len(scalp.split()) + ["seeg"] * len(contacts.split())
+        info = mne.create_info(f"{scalp} {contacts}".split(), 100, kinds)
+        return list(bipolar_pairs(info))
+
+    assert pairs("Fp1 Fp2 C3 Cz C4 H1 H2") == ["H1-H2"]
+    assert pairs("Fp1 Fp2 F3 F4 C3 C4 O1 O2") == []
+    assert pairs("Fpz Fz Cz Pz Oz", "T1 T2 T3") == ["T1-T2", "T2-T3"]
 
 
 def test_signals_are_differences_placed_midway():
@@ -55,6 +65,16 @@ def test_rows_of_a_grid_are_not_joined():
     pairs = bipolar_pairs(info)
     assert len(pairs) == 4 * 5
     assert "G6-G7" not in pairs
+
+
+def test_a_small_grid_is_told_from_a_shaft_with_long_steps():
+    info = make_info([f"G{number}" for number in range(1, 17)])
+    for index, channel in enumerate(info["chs"]):
+        channel["loc"][:3] = np.r_[divmod(index, 4), 1] / 100
+    assert list(bipolar_pairs(info)) == [f"G{n}-G{n + 1}" for n in range(16) if n % 4]
+    for index, channel in enumerate(info["chs"]):
+        channel["loc"][:3] = [0.0035 * index + 0.009 * (index // 4), 0.01, 0]
+    assert len(bipolar_pairs(info)) == 15
 
 
 def test_names_that_give_no_montage():

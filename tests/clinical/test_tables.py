@@ -95,9 +95,32 @@ def test_faulty_electrode_tables_name_the_cause(save, text, unit, cause):
         read_electrodes(save(text), unit=unit)
 
 
-def test_a_code_page_is_not_guessed_in_silence(save):
-    with pytest.warns(RuntimeWarning, match="Windows-1252"):
-        assert read_onset_zone(save("É1\n".encode("cp1252"))) == ["É1"]
+@pytest.mark.parametrize(("code_page", "letter"), [("cp1252", "É"), ("cp1251", "Б")])
+def test_a_code_page_is_never_guessed(save, code_page, letter):
+    def saved(text):
+        return save(text.encode(code_page))
+
+    assert read_onset_zone(saved(f"name;note\nB’2;{letter}")) == ["B’2"]
+    with pytest.raises(ValueError, match="not UTF-8"):
+        read_onset_zone(saved(f"{letter}1"))
+    with pytest.raises(ValueError, match="not UTF-8"):
+        read_electrodes(saved(ELECTRODES.replace("A", letter)), unit="mm")
+    with pytest.raises(ValueError, match="not UTF-8"):
+        read_stimulation_events(saved(EVENTS.replace("A", letter)))
+
+
+def test_a_mistyped_frame_is_not_read_as_unknown_in_silence(save):
+    def frame(system, **options):
+        stated = {"iEEGCoordinateUnits": "mm", "iEEGCoordinateSystem": system}
+        save(json.dumps(stated), "coordsystem.json")
+        montage = read_electrodes(save(ELECTRODES), **options)
+        return montage.get_positions()["coord_frame"]
+
+    assert frame("MNI152NLin2009cAsym") == "unknown"
+    with pytest.warns(RuntimeWarning, match="'apcc', which BIDS does not name"):
+        assert frame("APCC") == "unknown"
+    with pytest.raises(ValueError, match="coord_frame"):
+        frame("ACPC", coord_frame="mir")
 
 
 @pytest.mark.parametrize(
@@ -122,6 +145,8 @@ def test_onset_zone_lists(save, text):
     [
         ("Z9\nA1", "lists Z9"),
         (ELECTRODES, "table of all contacts"),
+        ("name,ictal\nA1,yes\nA2,no", "table of all contacts"),
+        ("Contacts\t\nA1\tyes\nA2\tno", "table of all contacts"),
         ("name,soz\nA1,maybe", "line 2: .*'maybe'"),
         ("", "no contact"),
     ],
