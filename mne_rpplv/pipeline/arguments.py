@@ -64,7 +64,7 @@ def make_parser() -> argparse.ArgumentParser:
     for entity in ("subjects", "sessions", "tasks"):
         add(f"--{entity}", nargs="+", metavar="LABEL", help=f"only these {entity}")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
-    add("--label", help="letters and digits to add to the file names")
+    add("--label", help="a word for the file names, to keep other settings' results")
     return parser
 
 
@@ -112,7 +112,7 @@ def _add_general(command: argparse.ArgumentParser, name: str) -> None:
     else:
         add("--out", required=True, metavar="DIR", help="the folder for the results")
     if name == "bids":
-        add("--overwrite", action="store_true", help="compute finished results again")
+        add("--overwrite", action="store_true", help="replace finished results")
         add("--n-jobs", type=int, metavar="N", help="recordings to run at a time")
     else:
         add("--overwrite", action="store_true", help="replace existing results")

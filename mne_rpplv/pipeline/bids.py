@@ -1,8 +1,9 @@
 """Every iEEG and EEG recording of a BIDS dataset."""
 
+import json
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 import mne
 import pandas as pd
 
+from .._checks import list_names
 from .._logging import logger, warn
 from .._threads import count_threads
 from . import derivatives
@@ -42,8 +44,8 @@ def run_bids(
     """Estimate the networks of a BIDS dataset, and save them as a derivative.
 
     This is ``mne-rpplv bids``, and needs mne-bids. What is finished with the same
-    settings, version and input files is skipped; the rest is computed and replaces
-    what was there. A recording that fails gives a warning and does not stop the others.
+    settings is skipped, unless the version or the input files have changed. A recording
+    that fails gives a warning and does not stop the others.
 
     Parameters
     ----------
@@ -56,7 +58,8 @@ def run_bids(
     subjects, sessions, tasks : list of str | None
         Labels that limit which recordings are analysed. None takes all.
     overwrite : bool
-        Whether to compute finished results again.
+        Whether to compute finished results again. Without it, results that were made
+        with other settings are an error: give the new ones a ``label`` to keep both.
     n_jobs : int | None
         How many recordings run at a time, each in its own process; ``-1`` is one a
         core. None runs them one after another, on all cores.
@@ -69,8 +72,9 @@ def run_bids(
     Returns
     -------
     summary : pandas.DataFrame
-        The rows of ``summary.tsv``: one for each recording, analysis and band in
-        ``out``. ``status`` is ``"finished"`` or ``"failed"``, and ``error`` says why.
+        One row for each recording, analysis and band that was asked for. ``status`` is
+        ``"finished"`` or ``"failed"``, and ``error`` says why. ``summary.tsv`` holds
+        these rows and those of other runs into ``out``.
     """
     root, out = Path(root).resolve(), Path(out).resolve()
     analyses = _check_analyses(settings)
@@ -84,6 +88,12 @@ def run_bids(
     derivatives.check_is_ours(out)
 
     jobs = [_Job(source, each, out) for source in sources for each in analyses]
+    if not overwrite and (clashes := [job for job in jobs if job.changed_settings()]):
+        raise FileExistsError(
+            f"{out} holds {len(clashes)} result(s) with other settings, such as "
+            f"{clashes[0]} (other {list_names(clashes[0].changed_settings())}). Keep "
+            "both with label, or replace them with overwrite=True."
+        )
     pending = [job for job in jobs if overwrite or not job.is_finished()]
     logger.info(
         f"{len(sources)} recording(s): {len(pending)} result(s) to compute, "
@@ -107,7 +117,8 @@ def run_bids(
             failures.append(job.row("failed") | {"error": error})
             warnings.append(f"{job} failed: {error}")
     derivatives.write_description(out)
-    summary = derivatives.write_summary(out, failures)
+    asked = [job.row("asked") for job in jobs]
+    summary = derivatives.write_summary(root, out, failures, asked)
     logger.info(f"Saved {out / derivatives.SUMMARY}")
     for message in warnings:  # Last, in case warnings are set to be errors.
         warn(message)
@@ -129,14 +140,22 @@ class _Job:
     def folder(self) -> Path:
         return self.out / self.source.directory.relative_to(self.source.root)
 
-    def is_finished(self) -> bool:
+    def saved(self) -> dict[str, Any]:
+        """Return the sidecar of the whole result under this job's name, or nothing."""
         names = derivatives.output_names(self.source, self.settings)
-        sidecar = derivatives.read_finished(self.folder / names.sidecar) or {}
+        return derivatives.read_finished(self.folder / names.sidecar) or {}
+
+    def changed_settings(self) -> list[str]:
+        now = json.loads(to_json(asdict(self.settings)))
+        before = self.saved().get("Settings", {})
+        return [name for name in now if before.get(name, now[name]) != now[name]]
+
+    def is_finished(self) -> bool:
         try:
             current = derivatives.fingerprint(self.source, self.settings)
         except OSError:  # The work itself will report the unreadable file.
             return False
-        return sidecar.get("Fingerprint") == current
+        return self.saved().get("Fingerprint") == current
 
     def row(self, status: str) -> dict[str, Any]:
         return {

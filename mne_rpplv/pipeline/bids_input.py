@@ -9,10 +9,12 @@ import mne
 
 from .._checks import list_names
 from .._logging import warn
+from ..clinical._delimited import read_text
 from ..clinical.tables import read_electrodes
 from .channels import channel_positions
 from .executors import import_extra
 from .notes import collected_warnings
+from .reading import open_recording
 
 _DATATYPES = ("ieeg", "eeg")
 _EXTENSIONS = (".edf", ".EDF", ".bdf", ".vhdr", ".set", ".fif", ".mefd", ".nwb")
@@ -22,17 +24,56 @@ _IRRELEVANT = re.compile(
     "|unable to map|did not find any events|the unit for channel",
     re.I,
 )
+# The columns that mne-bids needs in each table, and those that it uses if they exist.
+_COLUMNS = {
+    "channels.tsv": (["name", "type"], ["status"]),
+    "events.tsv": (["onset", "duration"], ["trial_type"]),
+    "electrodes.tsv": (["name", "x", "y", "z"], []),
+}
+_GAPS = ("bad", "edge", "boundary", "new segment/")
 
 
 def read_recording(source: Any) -> mne.io.BaseRaw:
     """Open the recording at a ``BIDSPath``, with its channel types and status."""
     mne_bids = import_extra("mne_bids", "mne-bids", "bids")
+    _check_headers(source)
     with collected_warnings(repeat=False) as notes:
+        in_file = open_recording(source.fpath)
         raw = mne_bids.read_raw_bids(source)
     for note in notes:
-        if not _IRRELEVANT.search(note.replace(str(source.root), "")):
-            warn(note)
+        text = note.replace(str(source.root), "ROOT")
+        if not _IRRELEVANT.search(text):
+            warn(text)
+    _restore_gaps(raw, in_file)
+    # mne-bids forgets the header's patient, whose name must be known to be removed.
+    raw.info["subject_info"] = in_file.info["subject_info"]
     return raw
+
+
+def _check_headers(source: Any) -> None:
+    """Name a table that mne-bids would fail on obscurely, or read only in part."""
+    for ending, (needed, optional) in _COLUMNS.items():
+        for path in sidecars(source, ending)[:1]:
+            header = read_text(path).strip("\n").partition("\n")[0].split("\t")
+            loose = [cell.strip().lower().replace(" ", "_") for cell in header]
+            wanted = needed + [name for name in optional if name in loose]
+            if header != [""] and not set(wanted) <= set(header):
+                raise ValueError(
+                    f"{path.name} is not a BIDS table. Its first line must hold "
+                    f"{list_names(wanted)}, spelled so and separated by tabs."
+                )
+
+
+def _restore_gaps(raw: mne.io.BaseRaw, in_file: mne.io.BaseRaw) -> None:
+    """Put back the file's own joins and BAD marks, which ``events.tsv`` displaces."""
+    listed = raw.annotations.copy()
+    for mark in in_file.annotations:
+        onset, text = mark["onset"] - in_file.first_time, mark["description"]
+        is_near = abs(listed.onset - raw.first_time - onset) < 1 / raw.info["sfreq"]
+        if text.lower().startswith(_GAPS) and text not in list(
+            listed.description[is_near]
+        ):
+            raw.annotations.append(raw.first_time + onset, mark["duration"], text)
 
 
 def read_montage(source: Any, raw: mne.io.BaseRaw) -> mne.channels.DigMontage | None:

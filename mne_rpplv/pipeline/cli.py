@@ -20,8 +20,11 @@ _REMEDIES = {
     r'info\["bads"\] or leave \w+ out with picks': "--exclude",
     r"overwrite=True": "--overwrite",
     r"use None for one static": "use --static for one static",
+    r"Lower n_states or min_duration": "Lower --n-states",
+    r", or reject_by_annotation=False": "",
     r"Give it \(mm, cm or m\)": "Give it with --electrode-unit",
-    r"(?<=with )(occurrence|around)\b|(?<=in )(picks)\b|^(picks|exclude)\b": r"--\g<0>",
+    r"(?<=with )(occurrence|around|label)\b": r"--\g<0>",
+    r"(?<=in )picks\b|^(picks|exclude)\b": r"--\g<0>",
 }
 
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -98,15 +99,23 @@ def write_description(out: Path) -> None:
         (stage / _DESCRIPTION).write_text(to_json(description), encoding="utf-8")
 
 
-def write_summary(out: Path, failures: list[dict[str, Any]]) -> pd.DataFrame:
-    """Table every finished result in ``out``, of any run, and the failures."""
-    failed = {(row["recording"], row["analysis"]) for row in failures}
+def write_summary(
+    root: Path, out: Path, failures: list[dict[str, Any]], asked: list[dict[str, Any]]
+) -> pd.DataFrame:
+    """Table the results and failures of all runs; return those ``asked`` for now."""
+    current = set(map(_key, asked))
+    failures = failures + [
+        row
+        for row in _failures(out)
+        if _key(row) not in current and os.path.lexists(root / row["recording"])
+    ]
+    failed = set(map(_key, failures))
     sidecars = filter(None, map(read_finished, out.glob("sub-*/**/*_con.json")))
     rows = [
         row
         for sidecar in sidecars
         for row in sidecar["Summary"]
-        if (row["recording"], row["analysis"]) not in failed
+        if _key(row) not in failed
     ]
     table = pd.DataFrame([*rows, *failures])
     table["error"] = table.get("error")
@@ -115,7 +124,21 @@ def write_summary(out: Path, failures: list[dict[str, Any]]) -> pd.DataFrame:
     )
     with staged(out, [SUMMARY]) as stage:
         write_table(table, stage / SUMMARY)
-    return table
+    is_current = [_key(row) in current for row in table.to_dict("records")]
+    return table[is_current].reset_index(drop=True)
+
+
+def _key(row: dict[str, Any]) -> tuple[str, str]:
+    return row["recording"], row["analysis"]
+
+
+def _failures(out: Path) -> list[dict[str, Any]]:
+    try:
+        table = pd.read_csv(out / SUMMARY, sep="\t", dtype=str)
+        rows = table[table["status"] == "failed"].iterrows()
+    except (OSError, ValueError, KeyError):
+        return []
+    return [row.dropna().to_dict() for _, row in rows]
 
 
 def _generators(path: Path) -> list[str]:

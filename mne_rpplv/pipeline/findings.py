@@ -7,11 +7,10 @@ import numpy as np
 import pandas as pd
 
 from .. import clinical, stats
+from ..adapters.quantities import describe_values
 from .notes import optional
 from .settings import Settings
 
-# Large lags and p-values do not mean strong connections.
-_UNRANKED_OUTPUTS = ("lag", "pvalue")
 _N_LEADERS = 5
 
 
@@ -47,11 +46,6 @@ class Findings:
         return "{:g}–{:g} Hz".format(*self.edges_hz) if self.edges_hz else "Unfiltered"
 
 
-def is_ranked(con: Any) -> bool:
-    """Tell whether the result's values are strengths, which states and ranks need."""
-    return con.attrs.get("output") not in _UNRANKED_OUTPUTS
-
-
 def find(
     con: Any,
     band: int,
@@ -63,7 +57,7 @@ def find(
     found = Findings(band, settings.bands[band] if settings.bands else None)
     with optional("The table of edges"):
         found.edges = clinical.edge_table(con, band=band)
-    if not is_ranked(con):
+    if not describe_values(con).is_strength:
         return found
     with optional("The ranking of nodes"):
         found.nodes = clinical.node_table(con, band=band)

@@ -38,7 +38,10 @@ def choose_period(raw: mne.io.BaseRaw, settings: Settings) -> Period:
             f"which runs from 0 to {end:g} s. Change tmin or tmax."
         )
     if start < 0 or stop > end:
-        logger.info(f"The recording covers only {period.start:g} to {period.stop:g} s.")
+        logger.info(
+            f"Of the period from {start:g} to {stop:g} s, the recording holds "
+            f"{period.start:g} to {period.stop:g} s."
+        )
     return period
 
 
@@ -60,7 +63,7 @@ def _find_annotation(raw: mne.io.BaseRaw, wanted: str, occurrence: int | None) -
     if (occurrence is None and len(onsets) > 1) or (occurrence or 1) > len(onsets):
         times = list_names([f"{onset:g}" for onset in onsets])
         raise ValueError(
-            f"{matches[0]!r} is annotated at {times} s. "
+            f"around={wanted!r} is annotated at {times} s. "
             f"Choose one with occurrence, from 1 to {len(onsets)}."
         )
     return float(onsets[(occurrence or 1) - 1])

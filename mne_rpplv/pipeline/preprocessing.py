@@ -1,5 +1,6 @@
 """From a recording as it was read to the signals whose network is estimated."""
 
+import warnings
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -7,6 +8,7 @@ import mne
 import numpy as np
 from numpy.typing import NDArray
 
+from .._checks import list_names
 from .._logging import logger, warn
 from ..adapters import prepare
 from ..clinical._positions import read_positions
@@ -16,7 +18,10 @@ from .period import Period, choose_period
 from .privacy import identifiers, redact
 from .settings import Settings
 
+UNUSABLE = "BAD_unusable"  # The annotation of what screening leaves out
+
 _ELECTRODE_GROUPS = (("seeg", "ecog", "dbs"), ("eeg",))
+_NOTCH_SECONDS = 6.6  # The length of MNE's filter, whose transitions are 0.5 Hz wide
 
 
 @dataclass(frozen=True)
@@ -59,6 +64,7 @@ def preprocess(
     A file is loaded only for a notch, a new rate or a new reference, and then only the
     chosen channels and period. ``strict`` is that of ``choose_channels``.
     """
+    _check_bands_were_recorded(raw.info["sfreq"], settings)
     period, private = choose_period(raw, settings), identifiers(raw)
     first_time, raw = raw.first_time, raw.copy()
     coord_frame = _place_channels(raw, montage)
@@ -83,6 +89,16 @@ def preprocess(
         with mne.use_log_level("warning"):
             raw = _transform(raw.load_data(), settings, pairs)
     return Recording(raw, period, left_out, pairs, coord_frame, private)
+
+
+def _check_bands_were_recorded(sfreq: float, settings: Settings) -> None:
+    """Refuse a band that only a higher sampling rate would let past the measure."""
+    highest = max((fmax for _, fmax in settings.bands), default=0.0)
+    if settings.resample and highest >= sfreq / 2:
+        raise ValueError(
+            f"The band reaches {highest:g} Hz, but data recorded at {sfreq:g} Hz holds "
+            f"nothing from {sfreq / 2:g} Hz up, even when resampled. Lower the band."
+        )
 
 
 def _place_channels(
@@ -140,7 +156,7 @@ def _screen(raw: mne.io.BaseRaw, settings: Settings) -> list[slice]:
         gaps = analysis.signals.gaps
         if start < stop and not any(g.start <= start and stop <= g.stop for g in gaps):
             onset, duration = np.array([start, stop - start]) / raw.info["sfreq"]
-            raw.annotations.append(raw.first_time + onset, duration, "BAD_unusable")
+            raw.annotations.append(raw.first_time + onset, duration, UNUSABLE)
     return stretches
 
 
@@ -161,7 +177,16 @@ def _remove_mains(raw: mne.io.BaseRaw, mains: float, stretches: list[slice]) -> 
             )
         return signals
 
-    raw.apply_function(remove, picks="all", channel_wise=False)
+    with warnings.catch_warnings():  # It would come once a stretch, with no remedy.
+        warnings.filterwarnings("ignore", message="filter_length")
+        raw.apply_function(remove, picks="all", channel_wise=False)
+    lengths = np.array([part.stop - part.start for part in stretches]) / sfreq
+    if n_short := int((lengths < _NOTCH_SECONDS).sum()):
+        warn(
+            f"{n_short} of {len(lengths)} clean stretch(es) are shorter than the notch "
+            f"filter ({_NOTCH_SECONDS:g} s), so mains may remain in them. A band below "
+            f"{mains:g} Hz needs no notch."
+        )
 
 
 def _resample(
@@ -195,4 +220,11 @@ def _subtract_average(raw: mne.io.BaseRaw) -> None:
     if not any(map(len, groups)):
         raise ValueError("The average reference needs EEG, sEEG, ECoG or DBS channels.")
     for rows in filter(len, groups):
+        if len(rows) < 3:  # One would be zero, and two each other's mirror image.
+            names = list_names([raw.ch_names[row] for row in rows])
+            raise ValueError(
+                f"{names} cannot be referred to an average: contacts and scalp "
+                "electrodes each have their own, of 3 channels or more. Leave "
+                f"{names} out, or keep the recorded reference."
+            )
         raw.apply_function(lambda x: x - x.mean(axis=0), rows, channel_wise=False)

@@ -11,8 +11,10 @@ from .._logging import logger
 from .._threads import count_threads
 from ..clinical.tables import read_electrodes, read_onset_zone
 from .files import check_folder, remove_partial
-from .notes import describe_error
+from .notes import collected_warnings
 from .outputs import OutputNames, write_outputs
+from .privacy import redact
+from .reading import open_recording
 from .result import analyse
 from .settings import Settings
 
@@ -86,28 +88,25 @@ def run_recording(
         )
     if electrode_unit is not None and electrodes is None:
         raise ValueError("electrode_unit is the unit of a table: give electrodes too.")
-    raw = recording if isinstance(recording, mne.io.BaseRaw) else _open(Path(recording))
     montage, zone = None, []
-    if electrodes is not None:
-        montage = read_electrodes(electrodes, unit=electrode_unit, names=raw.ch_names)
-    if onset_zone is not None:
-        zone = read_onset_zone(onset_zone, names=raw.ch_names)
+    with collected_warnings() as notes:
+        is_open = isinstance(recording, mne.io.BaseRaw)
+        raw: Any = recording if is_open else open_recording(Path(recording))
+        names = raw.ch_names
+        if electrodes is not None:
+            montage = read_electrodes(electrodes, unit=electrode_unit, names=names)
+        if onset_zone is not None:
+            zone = read_onset_zone(onset_zone, names=names)
+    table_name = [Path(electrodes).name] if electrodes else []
     result = analyse(
-        raw, settings or Settings(), n_jobs=n_jobs, montage=montage, onset_zone=zone
+        raw,
+        settings or Settings(),
+        n_jobs=n_jobs,
+        montage=montage,
+        onset_zone=zone,
+        earlier_warnings=[redact(note, table_name) for note in notes],
     )
     remove_partial(folder)
     write_outputs(result, folder, _NAMES)
     logger.info(f"Saved {folder / _NAMES.network}\nOpen {folder / _NAMES.report}")
     return result.con
-
-
-def _open(path: Path) -> mne.io.BaseRaw:
-    if not path.exists():
-        raise FileNotFoundError(f"There is no file {path}.")
-    try:
-        return mne.io.read_raw(path, verbose="warning")
-    except Exception as error:  # Readers meet a damaged file with any error at all.
-        raise ValueError(
-            f"{path} could not be read as a continuous recording. "
-            f"{describe_error(error)}"
-        ) from error

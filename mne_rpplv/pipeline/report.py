@@ -9,10 +9,11 @@ import mne
 import numpy as np
 from matplotlib.figure import Figure
 
+from ..adapters.quantities import describe_values
 from . import report_figures as figures
 from . import report_text as text
 from .catalog import own_options
-from .findings import Findings, State, is_ranked
+from .findings import Findings, State
 from .notes import collected_warnings, optional
 from .privacy import redact
 from .result import Result
@@ -135,7 +136,7 @@ def _add_band(page: _Page, result: Result, found: Findings) -> None:
     if found.nodes is not None:
         make = partial(text.nodes, result, found.nodes)
         page.add_text(f"{prefix}Ranked nodes", None, make)
-    elif not is_ranked(result.con):
+    elif not describe_values(result.con).is_strength:
         note = (
             "Lags and p-values are not strengths, so they give no ranks and no states."
         )
@@ -148,7 +149,9 @@ def _add_state(page: _Page, result: Result, section: str, **selection: Any) -> N
     page.add_figure(
         "Matrix", section, caption, partial(figures.matrix, con, **selection)
     )
-    caption = f"{strongest}. With over 100 nodes, only theirs are on the circle."
+    caption = f"{strongest}."
+    if con.n_nodes > figures.MOST_ON_CIRCLE:
+        caption += " Nodes with none of them may be left off the circle."
     page.add_figure(
         "Circle", section, caption, partial(figures.circle, con, **selection)
     )

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from .. import viz
 from ..adapters import read_network
+from ..adapters.quantities import describe_values
 from ..clinical._contact_names import parse_contact
 from ..clinical._links import rank_edges
 from ..viz._common import (
@@ -28,12 +29,12 @@ from .findings import Findings, State
 from .preprocessing import Recording
 
 N_EDGES = 40
+MOST_ON_CIRCLE = 100
 
 _DPI = 120
 _WIDTH = 10.5  # inches
 _TRACE_BINS = 1200
 _MOST_MARKS = 36  # More labels than this cannot be read.
-_MOST_ON_CIRCLE = 100
 
 
 def traces(recording: Recording, rows: range, start: float, stop: float) -> Figure:
@@ -41,7 +42,8 @@ def traces(recording: Recording, rows: range, start: float, stop: float) -> Figu
     raw, origin = recording.raw, recording.period.start
     first, last = raw.time_as_index([start - origin, stop - origin], use_rounding=True)
     signals = np.ma.masked_invalid(raw.get_data(list(rows), first, last + 1).real)
-    signals -= signals.mean(axis=1, keepdims=True)
+    # Not the mean, which an artefact would move to the row of another channel.
+    signals -= np.ma.median(signals, axis=1, keepdims=True)
     types, scales = np.array(raw.get_channel_types(list(rows))), []
     for kind in dict.fromkeys(types):
         own = signals[types == kind]
@@ -56,7 +58,7 @@ def traces(recording: Recording, rows: range, start: float, stop: float) -> Figu
     ax = figure.add_subplot()
     ax.plot(times, np.arange(len(rows)) - envelope.T, color="0.1", linewidth=0.35)
     ax.set(xlim=(start, stop), ylim=(len(rows), -1), xlabel="Time (s)")
-    ax.set_ylabel(f"Channel (rows are {' and '.join(scales)} apart; positive is up)")
+    ax.set_ylabel(f"Channel\n(rows are {' and '.join(scales)} apart; positive is up)")
     label_nodes(ax, "y", [raw.ch_names[row] for row in rows])
     _draw_marks(ax, recording.marks)
     return figure
@@ -80,7 +82,10 @@ def timeline(con: Any, findings: Findings, recording: Recording) -> Figure:
             strip.text(middle, 0.45, str(state.number), ha="center", va="center")
     if len(findings.states) <= _MOST_MARKS // 3:
         for state in findings.states[1:]:
-            ax.axvline(state.start, color="0.6", linewidth=1, linestyle="--")
+            ax.axvline(state.start, color="white", linewidth=1, linestyle="--")
+    if len(recording.marks) <= _MOST_MARKS // 3:
+        for start, *_ in recording.marks:
+            ax.axvline(start, color="tab:red", linewidth=1)
     _draw_marks(strip, recording.marks)
     return figure
 
@@ -98,10 +103,8 @@ def circle(con: Any, *, band: int, tmin: Any, tmax: Any, vlim: Any) -> Figure:
     network = read_network(con, band=band)
     figure = _figure(9.5, 8.5)
     if network.directed:
-        if con.attrs.get("output") in (
-            "dpte",
-            "lag",
-        ):  # Only the leader's way is drawn.
+        quantity = describe_values(con)
+        if quantity.is_time or quantity.neutral == 0.5:  # Only the leader's way shows.
             vlim = (None, vlim[1])
         selection = {"band": band, "tmin": tmin, "tmax": tmax, "vlim": vlim}
         ax = figure.add_subplot()
@@ -109,7 +112,7 @@ def circle(con: Any, *, band: int, tmin: Any, tmax: Any, vlim: Any) -> Figure:
     values = network.mean(tmin, tmax)
     pairs, strengths = rank_edges(con, values, directed=False)
     pairs = pairs[strengths > 0][:N_EDGES]
-    is_crowded = len(values) > _MOST_ON_CIRCLE
+    is_crowded = len(values) > MOST_ON_CIRCLE and len(pairs) > 0
     nodes = np.unique(pairs) if is_crowded else np.arange(len(values))
     names = [network.names[node] for node in nodes]
     scale = color_scale(con, values, vlim=vlim)
@@ -189,9 +192,7 @@ def _draw_marks(ax: Axes, marks: list[tuple[float, float, str]]) -> None:
     full_height: Any = {"transform": ax.get_xaxis_transform(), "color": "tab:red"}
     spans = list(zip(starts, np.subtract(stops, starts), strict=True))
     ax.broken_barh(spans, (0, 1), alpha=0.12, linewidth=0, **full_height)
-    if (
-        len(shown) > _MOST_MARKS
-    ):  # As ticks and without names, so that they hide nothing
+    if len(shown) > _MOST_MARKS:  # As ticks without names, so that they hide nothing
         ax.vlines(starts, 0.8, 1, linewidth=0.5, **full_height)
         return
     ax.vlines(starts, 0, 1, linewidth=1, **full_height)

@@ -12,6 +12,7 @@ from ..adapters.quantities import describe_values
 from .catalog import references
 from .channels import group_by_reason
 from .findings import Findings
+from .preprocessing import UNUSABLE
 from .result import Result
 from .settings import Settings
 
@@ -22,6 +23,7 @@ NOTICE = (
 )
 
 _MOST_ROWS = 200
+_WHY_UNUSABLE = "a channel is flat, or the clean time is too short for a window"
 
 _MEANINGS = {
     "phase_locking_value": (
@@ -41,6 +43,11 @@ _MEANINGS = {
         "The measure says how much the past phase of one signal tells about the phase "
         "of another. Unrelated signals give values above zero, and unequal noise can "
         "mimic a direction."
+    ),
+    "dpte": (
+        "The measure runs from 0 to 1 and is the share of the phase transfer entropy "
+        "between two signals that flows from the first to the second. Above 0.5 the "
+        "first leads, and 0.5 is no preferred direction. Unequal noise can mimic one."
     ),
     "granger_causality": (
         "The measure says how much the past of one signal improves the linear "
@@ -104,7 +111,14 @@ def overview(result: Result, warnings: list[str]) -> str:
         "Windows": windows,
     }
     boxes = [paragraph(text, "warning") for text in warnings]
-    meaning = paragraph(_MEANINGS.get(settings.measure, ""))
+    topic = "dpte" if con.attrs.get("output") == "dpte" else settings.measure
+    meaning = paragraph(_MEANINGS.get(topic, ""))
+    if describe_values(con).is_pvalue and settings.duration is not None:
+        meaning += paragraph(
+            "The matrices, circles and the table of edges average the windows' "
+            "p-values, and such a mean is no p-value. For one test of the whole "
+            "period, compute a static network."
+        )
     return "".join([paragraph(NOTICE, "info"), _facts(facts.items()), meaning, *boxes])
 
 
@@ -135,6 +149,8 @@ def states(found: Findings) -> str:
 def nodes(result: Result, ranked: pd.DataFrame) -> str:
     """List the ranked nodes, and say what the columns mean."""
     intro = "A node's strength is the sum of its edges, averaged over time."
+    if (quantity := describe_values(result.con)).signed:
+        intro += f" An edge counts by its distance from {quantity.neutral:g}."
     if "change" in ranked and result.baseline is not None:
         intro += (
             " The baseline is the windows centred from {:.1f} to {:.1f} s. Strength is "
@@ -158,7 +174,9 @@ def left_out(result: Result) -> str:
     if n_dropped := result.con.attrs["n_windows_dropped"]:
         rows.append((f"{n_dropped} windows", f"touched by {cause}"))
     bad = [mark for mark in result.recording.marks if mark[2].lower().startswith("bad")]
-    rows += [(f"{a:.2f} to {b:.2f} s", f"annotated as {text}") for a, b, text in bad]
+    for start, stop, text in bad:
+        why = _WHY_UNUSABLE if text == UNUSABLE else f"annotated as {text}"
+        rows.append((f"{start:.2f} to {stop:.2f} s", why))
     if not rows:
         return paragraph(
             "No channel and no window of the analysed period was left out."

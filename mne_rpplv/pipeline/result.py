@@ -110,6 +110,11 @@ def _baseline(recording: Recording, settings: Settings) -> tuple[float, float] |
                 f"The baseline, {low:g} to {high:g} s, holds no window of the analysed "
                 f"period, {start:g} to {stop:g} s. Change one of them."
             )
+        if low <= start + half and high >= stop - half:
+            raise ValueError(
+                f"The baseline, {low:g} to {high:g} s, leaves no window of the "
+                f"period from {start:g} to {stop:g} s to compare with it. Shorten it."
+            )
         return low, high
     if anchor is None or not start + 2 * half < anchor < stop - 2 * half:
         return None

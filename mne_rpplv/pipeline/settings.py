@@ -99,6 +99,8 @@ class Settings:
         standard["bands"] = tuple(
             _interval("Each band", band, 0) for band in self.bands
         )
+        if len(set(standard["bands"])) < len(standard["bands"]):
+            raise ValueError("A band is given twice. Give each band once.")
         if self.baseline is not None:
             standard["baseline"] = _interval("baseline", self.baseline, None)
         if self.overlap is None:
@@ -128,6 +130,11 @@ class Settings:
             )
         if self.tmin is not None and self.tmax is not None:
             _interval("The period from tmin to tmax", (self.tmin, self.tmax), None)
+        if self.around is None and (self.tmin or 0) < 0:
+            raise ValueError(
+                f"tmin={self.tmin:g} s lies before the recording. To count from an "
+                "annotation, name one with around."
+            )
         if self.occurrence is not None and self.around is None:
             raise ValueError("occurrence counts annotations: name one with around.")
 

@@ -2,7 +2,7 @@ import mne
 import numpy as np
 import pytest
 
-from mne_rpplv.pipeline import report
+from mne_rpplv.pipeline import report, report_figures
 
 
 def make_raw(names=("A1", "A2", "A3", "B1", "B2"), kind="eeg", seconds=12, seed=0):
@@ -12,7 +12,18 @@ def make_raw(names=("A1", "A2", "A3", "B1", "B2"), kind="eeg", seconds=12, seed=
     return mne.io.RawArray(5e-5 * data, mne.create_info(list(names), 128, kind))
 
 
-@pytest.fixture
-def no_figures(monkeypatch):
+def skip_figures(monkeypatch):
     """Drawing takes most of a run's time, so only the report's own tests do it."""
     monkeypatch.setattr(report._Page, "add_figure", lambda *_: None)
+
+
+@pytest.fixture(scope="package", autouse=True)
+def coarse_figures():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(report_figures, "_DPI", 30)
+        yield
+
+
+@pytest.fixture
+def no_figures(monkeypatch):
+    skip_figures(monkeypatch)

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 
+import mne
 import mne_bids
 import numpy as np
 import pandas as pd
@@ -20,7 +21,7 @@ from mne_rpplv.pipeline.cli import main
 from mne_rpplv.pipeline.executors import run_locally
 from mne_rpplv.pipeline.preprocessing import preprocess
 
-from .conftest import make_raw
+from .conftest import make_raw, skip_figures
 
 pytestmark = pytest.mark.usefixtures("no_figures")
 
@@ -63,10 +64,13 @@ def dates(out):
     return {file.name: file.stat().st_mtime_ns for file in out.rglob("*_con.nc")}
 
 
-@pytest.fixture
-def serial(dataset, tmp_path):
-    run_bids(dataset, tmp_path / "serial", SETTINGS)
-    return tmp_path / "serial"
+@pytest.fixture(scope="module")
+def serial(dataset, tmp_path_factory):
+    out = tmp_path_factory.mktemp("serial")
+    with pytest.MonkeyPatch.context() as patch:
+        skip_figures(patch)
+        run_bids(dataset, out, SETTINGS)
+    return out
 
 
 def assert_same(out, expected):
@@ -118,7 +122,9 @@ def test_a_rerun_computes_only_what_has_changed(root):
 
     def recomputed(settings=SETTINGS, **options):
         before = dates(out)
-        assert len(run_bids(root, out, settings, **options)) == 3
+        summary = run_bids(root, out, settings, **options)
+        assert len(summary) == (1 if "subjects" in options else 3)
+        assert len(pd.read_csv(out / "summary.tsv", sep="\t")) == 3
         return sorted(name[4:6] for name, _ in dates(out).items() - before.items())
 
     assert recomputed() == ["01", "02", "03"]
@@ -127,7 +133,11 @@ def test_a_rerun_computes_only_what_has_changed(root):
     next(out.glob("sub-03/eeg/*.nc")).write_bytes(b"cut short")
     assert recomputed() == ["02", "03"]
     other = Settings(measure="phase_locking_value", bands=[(8, 30)])
-    assert recomputed(other, subjects=["sub-01"]) == ["01"]
+    before = dates(out)
+    with pytest.raises(FileExistsError, match=r"3 result.*other bands.*label"):
+        run_bids(root, out, other)
+    assert dates(out) == before
+    assert recomputed(other, subjects=["sub-01"], overwrite=True) == ["01"]
     assert recomputed(overwrite=True, subjects=["02"]) == ["02"]
 
 
@@ -142,6 +152,41 @@ def test_a_bad_recording_is_reported_and_stops_nothing(root, tmp_path, capsys):
     assert ".eeg" in summary["error"][0]
     assert str(tmp_path) not in summary["error"][0]
     assert len(networks(out)) == 4
+    before = (out / "summary.tsv").read_text()
+    assert main(["bids", str(root), "--out", str(out), *FLAGS, "--subjects", "02"]) == 0
+    assert (out / "summary.tsv").read_text() == before
+
+
+@pytest.mark.parametrize(
+    ("table", "text"),
+    [
+        ("electrodes", "name;x;y;z\nA1;1;2;3"),
+        ("channels", "Exported today\nname\ttype\nA1\tSEEG"),
+        ("channels", "name\ttype\tStatus\nA1\tSEEG\tbad"),
+        ("events", "onset\tduration\tTrial_Type\n1\t2\tBAD_x"),
+    ],
+)
+def test_a_table_that_mne_bids_would_misread_is_named(root, table, text):
+    (recording,) = find_recordings(root, subject=["01"])
+    (recording.directory / f"sub-01_task-rest_{table}.tsv").write_text(text)
+    with pytest.raises(ValueError, match=f"rest_{table}.tsv is not a BIDS table"):
+        read_recording(recording)
+
+
+def test_what_mne_bids_drops_is_kept(tmp_path):
+    raw = make_raw(kind="seeg")
+    raw.info["subject_info"] = {"first_name": "Alonso", "last_name": "Quixote"}
+    raw.set_annotations(mne.Annotations([3, 5], [0, 1], ["EDGE boundary", "BAD_x"]))
+    raw.export(tmp_path / "a.edf")
+    path = source(tmp_path / "root", "01", "eeg")
+    mne_bids.write_raw_bids(mne.io.read_raw(tmp_path / "a.edf"), path, verbose="error")
+    (recording,) = find_recordings(path.root)
+    shutil.copy(tmp_path / "a.edf", recording.fpath)
+    (events,) = path.directory.glob("*events.tsv")
+    events.write_text("onset\tduration\ttrial_type\n5\t1\tBAD_x\n8\t0\tQuixote wakes\n")
+    found = preprocess(read_recording(recording), SETTINGS)
+    marks = [(3, 3, "EDGE boundary"), (5, 6, "BAD_x"), (8, 8, "[removed] wakes")]
+    assert found.marks == marks
 
 
 def test_a_killed_parallel_run_is_completed_by_its_rerun(dataset, serial, tmp_path):

@@ -1,6 +1,5 @@
 import json
-import subprocess
-import sys
+import warnings
 
 import mne
 import numpy as np
@@ -96,6 +95,7 @@ def test_a_period_keeps_the_times_of_the_file(path):
         ("--picks Z9", "--picks names Z9"),
         ("--n-jobs 0", "n_jobs"),
         ("--baseline 50 60", "holds no window"),
+        ("--baseline 0 60", "leaves no window"),
         ("--electrodes absent.tsv", "absent.tsv"),
     ],
 )
@@ -113,6 +113,16 @@ def test_a_bad_file_gets_a_short_message(tmp_path, capsys, name):
     assert run(tmp_path / name) == 1
     assert name in capsys.readouterr().err.splitlines()[-1]
     assert not (tmp_path / "out").exists()
+
+
+def test_an_interruption_leaves_nothing(path, capsys, monkeypatch):
+    def interrupt(*_, **__):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(mne.Report, "save", interrupt)
+    assert run(path) == 130
+    assert "interrupted" in capsys.readouterr().err
+    assert not list(path.parent.glob("out/*"))
 
 
 def test_results_are_replaced_only_on_request_and_only_whole(path, capsys, monkeypatch):
@@ -137,10 +147,16 @@ def test_results_are_replaced_only_on_request_and_only_whole(path, capsys, monke
     assert json.loads(contents()["settings.json"])["Settings"]["duration"] is None
 
 
-def test_the_demo_finds_the_simulated_onset(tmp_path):
-    command = [sys.executable, "-m", "mne_rpplv", "demo"]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-    assert (done.returncode, done.stderr.count("warning")) == (0, 0), done.stderr
+def test_the_demo_finds_the_simulated_onset(tmp_path, monkeypatch, capsys):
+    monkeypatch.undo()  # With its figures, which must not warn either
+    monkeypatch.chdir(tmp_path)
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", UserWarning)
+        assert main(["demo"]) == 0
+    assert "warning" not in capsys.readouterr().err
+    assert 'alt="On the electrodes"' in (tmp_path / "demo/report.html").read_text(
+        "utf-8"
+    )
     states = pd.read_csv(tmp_path / "demo/states.tsv", sep="\t")
     assert states["onset"].tolist() == pytest.approx([0, 30], abs=1.5)
 

@@ -73,6 +73,13 @@ def test_no_filter_reaches_out_of_a_bad_annotation():
     np.testing.assert_array_equal(first, second)
 
 
+def test_stretches_too_short_for_the_notch_give_one_warning():
+    raw = make_raw(seconds=20).set_annotations(mne.Annotations([3, 9], 1, "BAD_x"))
+    with pytest.warns(RuntimeWarning, match="2 of 3 clean stretch") as caught:
+        preprocess(raw, Settings(notch=50))
+    assert len(caught) == 1
+
+
 def test_a_new_reference_does_not_hide_a_flat_contact():
     raw = make_raw()
     raw[2, 5 * 128 : 6 * 128] = 0
@@ -97,6 +104,10 @@ def test_a_new_reference_does_not_hide_a_flat_contact():
         ({"notch": -50}, "greater than 0"),
         ({"label": "../up"}, "letters and digits"),
         ({"notch": 64}, "below 62"),
+        ({"tmin": -5}, "name one with around"),
+        ({"bands": [(4, 8), (4, 8)]}, "twice"),
+        ({"bands": [(70, 110)], "resample": 512}, "nothing from 64 Hz up"),
+        ({"picks": ["A1", "A2"], "reference": "average"}, "3 channels or more"),
         ({"tmin": 50}, "holds none of the recording"),
     ],
 )

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from mne_connectivity import read_connectivity
 
-from mne_rpplv import stats
+from mne_rpplv import partial_plv, stats
 from mne_rpplv.pipeline import Settings, report_figures, run_recording
 from mne_rpplv.pipeline.preprocessing import preprocess
 
@@ -126,6 +126,34 @@ def test_other_kinds_of_network_are_drawn(tmp_path, settings):
     run_recording(make_raw(), tmp_path, settings)
     assert 'alt="Circle"' in body(tmp_path)
     assert "alert-danger" not in body(tmp_path)
+
+
+def test_an_empty_network_of_many_nodes_has_a_circle():
+    raw = make_raw([f"A{n}" for n in range(101)], seconds=2)
+    con = partial_plv(raw, sparsity=0.99)
+    figure = report_figures.circle(con, band=0, tmin=None, tmax=None, vlim=(0, 1))
+    assert len(figure.axes[0].texts) == 101
+
+
+def test_an_artefact_does_not_move_a_trace_off_its_row():
+    raw = make_raw()
+    raw[3, :128] = 1e-2
+    (ax,) = report_figures.traces(preprocess(raw, Settings()), range(5), 0, 11).axes
+    assert np.median(ax.lines[3].get_ydata()) == pytest.approx(3, abs=0.01)
+
+
+@pytest.mark.usefixtures("no_figures")
+@pytest.mark.parametrize(
+    ("measure", "output", "words"),
+    [
+        ("phase_transfer_entropy", "dpte", "Above 0.5 the first leads"),
+        ("granger_causality", "pvalue", "such a mean is no p-value"),
+    ],
+)
+def test_the_overview_explains_the_chosen_output(tmp_path, measure, output, words):
+    settings = Settings(measure=measure, options={"output": output})
+    run_recording(make_raw(), tmp_path, settings)
+    assert words in body(tmp_path)
 
 
 def test_thinned_traces_keep_a_spike_at_its_time():
