@@ -28,6 +28,8 @@ __all__ = ["plot_edges_over_time"]
 
 # More columns than pixels would hide some windows altogether.
 _MOST_COLUMNS = 700
+# Enough to calm one noisy window, and few enough to find a seizure in hours of data.
+_PEAK_WINDOWS = 5
 
 
 def plot_edges_over_time(
@@ -56,8 +58,8 @@ def plot_edges_over_time(
     con : Connectivity
         A result with a time axis, such as that of a measure with ``duration``.
     n_edges : int | None
-        How many edges to show: those furthest from "no connection" in root mean
-        square over time. None shows all.
+        How many edges to show: those that get furthest from "no connection" in the
+        mean of any five successive windows. None shows all.
     edges : list of tuple of str | None
         Pairs of node names, ``(from, to)``, to show instead, in this order.
     order : "nodes" | "strength" | "time"
@@ -129,17 +131,20 @@ def _ranked(
 ) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
     """Return the edges, strongest first, and the mean time of each one's activity."""
     neutral = describe_values(con).neutral
-    total, power, moment, count = np.zeros((4, *values.shape[1:]))
-    for position, matrix in enumerate(values):  # Hours of windows are too big to copy.
-        departure = np.nan_to_num(matrix - neutral)
-        total += departure
-        power += departure**2
-        moment += position * departure**2
-        count += ~np.isnan(matrix)
+    span = min(_PEAK_WINDOWS, len(values))
+    peak = np.full(values.shape[1:], np.nan)
+    power, moment = np.zeros((2, *values.shape[1:]))
     with np.errstate(invalid="ignore"):
-        typical = neutral + np.copysign(np.sqrt(power / count), total)
+        for start, matrix in enumerate(values):  # Hours of windows are too big to copy.
+            activity = np.nan_to_num(matrix - neutral) ** 2
+            power += activity
+            moment += start * activity
+            if start + span <= len(values):
+                part = values[start : start + span] - neutral
+                mean = np.nansum(part, axis=0) / (~np.isnan(part)).sum(axis=0)
+                peak = np.where(np.isnan(peak) | (abs(mean) > abs(peak)), mean, peak)
         centres = moment / power
-    pairs, _ = rank_edges(con, typical, directed)
+    pairs, _ = rank_edges(con, neutral + peak, directed)
     if len(pairs) == 0:
         raise ValueError("Every value of the network is missing.")
     return pairs, centres[*pairs.T]

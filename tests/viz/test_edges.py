@@ -43,6 +43,20 @@ def test_choice_of_rows(con, options, expected):
     assert read(plot_edges_over_time(con, **options))[0] == expected
 
 
+def test_a_brief_strong_edge_outranks_a_steady_one_and_a_single_outlier():
+    values = np.zeros((600, 3, 3))
+    values[:, 0, 1], values[300:306, 1, 2], values[0, 0, 2] = 0.3, 0.5, 0.9
+    con = network(values + values.swapaxes(1, 2), list("abc"), times=np.arange(600))
+    labels, _, _ = read(plot_edges_over_time(con, order="strength"))
+    assert labels == ["b – c", "a – b", "a – c"]
+
+
+def test_lags_that_cancel_still_give_one_row():
+    values = np.multiply.outer([1, -1], [[0, -0.02], [0.02, 0]])
+    con = network(values, list("ab"), directed=True, output="lag", times=[1, 2])
+    assert len(read(plot_edges_over_time(con))[0]) == 1
+
+
 def test_a_lag_is_shown_once_from_the_leader():
     values = np.tile([[0, -0.02], [0.02, 0]], (2, 1, 1))
     con = network(values, list("ab"), directed=True, output="lag", times=[1, 2])
