@@ -13,6 +13,13 @@ _EEGLAB_JOIN = "boundary"
 _BRAINVISION_JOIN = "new segment/"
 
 
+def marks_gap(description: str) -> bool:
+    """Tell whether an annotation's text marks a join or bad data."""
+    text = description.lower()
+    prefixes = ("bad", _BRAINVISION_JOIN, *_JOIN_PREFIXES)
+    return text == _EEGLAB_JOIN or text.startswith(prefixes)
+
+
 def annotated_gaps(
     marks: Iterable[tuple[float, float, str]],
     epoch: int,

@@ -1,5 +1,6 @@
 """Nodes ranked by the strength of their connections."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -12,6 +13,9 @@ from ..adapters.quantities import Quantity, describe_values
 from ._contact_names import match_names, parse_contact, parse_pair
 
 __all__ = ["node_table"]
+
+# Sensors and vertices, whose names only look like those of contacts.
+_NUMBERED_NODE = re.compile(r"(MEG|EEG|lh|rh|vol\d+)[ -]?\d+")
 
 
 def node_table(
@@ -126,7 +130,9 @@ def _strengths(
 def _shaft(name: str) -> str | None:
     contacts = parse_pair(name) or [parse_contact(name)]
     shafts = {contact.shaft for contact in contacts if contact is not None}
-    return shafts.pop() if len(shafts) == 1 else None
+    if len(shafts) != 1 or _NUMBERED_NODE.fullmatch(name):
+        return None
+    return shafts.pop()
 
 
 def _regions(names: list[str], regions: Any) -> list[str | None]:

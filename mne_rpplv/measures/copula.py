@@ -8,7 +8,7 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import check_choice, check_number, list_names
+from .._checks import check_choice, check_flag, check_number, list_names
 from .._logging import logger, progress, warn
 from .._threads import thread_map
 from ..adapters import (
@@ -104,10 +104,11 @@ def copula_glasso(
             check_choice("sparsity, unless a number,", value, ("auto",))
         else:
             check_number("sparsity", value, at_least=0)
+    copula, prune = check_flag("copula", copula), check_flag("prune", prune)
     analysis = prepare(data, **options)
     n_groups, n_bands, n_windows = analysis.shape
     length = segment_length(analysis, segment_duration)
-    model = _Model(analysis, method, bool(copula), length, bool(prune))
+    model = _Model(analysis, method, copula, length, prune)
     sparsities = by_band("sparsity", sparsity, n_bands)
     if method == "glasso" and 0 in sparsities:
         analysis.check_full_rank("its unpenalised inverse", "Use a sparsity above 0.")
@@ -144,9 +145,9 @@ def copula_glasso(
         sparsity=chosen,
         sparsity_is_lowest=is_lowest,
         shrinkage=shrinkage.mean(axis=(0, 2)) if method == "ledoit_wolf" else None,
-        copula=bool(copula),
+        copula=copula,
         segment_duration=float(segment_duration),
-        prune=bool(prune),
+        prune=prune,
         converged=not n_failed,
     )
 

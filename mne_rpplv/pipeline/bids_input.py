@@ -9,6 +9,7 @@ import mne
 
 from .._checks import list_names
 from .._logging import warn
+from ..adapters.gaps import marks_gap
 from ..clinical._delimited import read_text
 from ..clinical.tables import read_electrodes
 from .channels import channel_positions
@@ -30,7 +31,6 @@ _COLUMNS = {
     "events.tsv": (["onset", "duration"], ["trial_type"]),
     "electrodes.tsv": (["name", "x", "y", "z"], []),
 }
-_GAPS = ("bad", "edge", "boundary", "new segment/")
 
 
 def read_recording(source: Any) -> mne.io.BaseRaw:
@@ -70,9 +70,7 @@ def _restore_gaps(raw: mne.io.BaseRaw, in_file: mne.io.BaseRaw) -> None:
     for mark in in_file.annotations:
         onset, text = mark["onset"] - in_file.first_time, mark["description"]
         is_near = abs(listed.onset - raw.first_time - onset) < 1 / raw.info["sfreq"]
-        if text.lower().startswith(_GAPS) and text not in list(
-            listed.description[is_near]
-        ):
+        if marks_gap(text) and text not in list(listed.description[is_near]):
             raw.annotations.append(raw.first_time + onset, mark["duration"], text)
 
 

@@ -86,3 +86,9 @@ def test_latencies_are_no_strengths():
     con = result(np.abs(SIGNED), "evoked_potential_map", True, output="latency")
     with pytest.raises(ValueError, match="latency.*no strength"):
         rp.clinical.node_table(con)
+
+
+def test_sensors_and_vertices_have_no_shaft():
+    names = ["MEG 0113", "EEG 001", "lh-12"]
+    con = make_connectivity(SIGNED, names, method="m", directed=False)
+    assert rp.clinical.node_table(con)["shaft"].isna().all()
