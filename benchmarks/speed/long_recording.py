@@ -1,4 +1,4 @@
-"""Time and peak memory of partial_plv on six minutes and one hour read from disk."""
+"""Time, peak memory and block error of partial_plv on long recordings on disk."""
 
 import multiprocessing
 import resource
@@ -11,7 +11,9 @@ import numpy as np
 
 import mne_rpplv as rp
 
+from ..glasso import window_matrices
 from ..harness import N_CORES, print_table, timed
+from ..validation.solver import PENALTIES, compare_blocks
 
 OPTIONS = {"fmin": 4, "fmax": 40, "duration": 2, "overlap": 1, "n_jobs": N_CORES}
 MINUTES = (6, 60)
@@ -48,12 +50,19 @@ def in_new_process(function, argument):
         return pool.apply(function, (argument,))
 
 
+def agreement(path):
+    """Compare blocks with the joint solution on three shafts, at the defaults."""
+    raw = mne.io.read_raw(path).pick(range(36)).load_data()
+    run = window_matrices(raw, OPTIONS["fmin"], OPTIONS["fmax"])
+    compare_blocks(run, [(penalty, 0.3, 1.0, False, 1) for penalty in PENALTIES])
+
+
 def main():
     with tempfile.TemporaryDirectory() as folder:
         in_new_process(write_recordings, Path(folder))
-        rows = [
-            (minutes, *in_new_process(analyse, Path(folder) / f"{minutes}_raw.fif"))
-            for minutes in MINUTES
-        ]
-    print_table(["Minutes", "Windows", "Seconds", "Result (GB)", "Peak (GB)"], rows)
-    print(f"One hour takes {rows[1][2] / rows[0][2]:.1f} times as long as six minutes.")
+        paths = {minutes: Path(folder) / f"{minutes}_raw.fif" for minutes in MINUTES}
+        rows = [(key, *in_new_process(analyse, path)) for key, path in paths.items()]
+        print_table(["Minutes", "Windows", "Seconds", "Result (GB)", "Peak (GB)"], rows)
+        ratio = rows[1][2] / rows[0][2]
+        print(f"One hour takes {ratio:.1f} times as long as six minutes.\n", flush=True)
+        agreement(paths[6])

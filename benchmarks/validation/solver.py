@@ -62,10 +62,10 @@ def solve_run(covariances, sparsity, smoothness, **options):
     return np.concatenate([block.precision for block in blocks])
 
 
-def blocks():
-    run = np.concatenate([window_matrices(read_eeg(run), 8, 30) for run in (3, 4)])
+def compare_blocks(run, cases):
+    """Print how far solving in blocks is from the joint solution."""
     rows = []
-    for penalty, sparsity, smoothness, refit, step in BLOCK_CASES:
+    for penalty, sparsity, smoothness, refit, step in cases:
         problem = (run[:, ::step, ::step], sparsity, smoothness)
         options = {"penalty": penalty, "refit": refit}
         joint = solve_run(*problem, **options, block_size=len(run))
@@ -74,6 +74,11 @@ def blocks():
         case = [penalty, sparsity, smoothness, refit]
         rows.append([*case, error(split, joint), bool(caught)])
     print_table(["Penalty", "λ", "γ", "Refit", "Largest difference", "Warns"], rows)
+
+
+def blocks():
+    run = np.concatenate([window_matrices(read_eeg(run), 8, 30) for run in (3, 4)])
+    compare_blocks(run, BLOCK_CASES)
 
 
 def main():

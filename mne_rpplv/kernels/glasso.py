@@ -1,6 +1,6 @@
 """The time-varying graphical lasso, for real and complex matrices."""
 
-import warnings
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._checks import check_count, check_number
 from .._threads import count_threads, single_threaded_blas
+from .caller_warning import warn_caller
 from .glasso_problem import Problem, check_bounded, check_warm_start, make_problem
 from .glasso_solver.certificate import Stopping
 from .glasso_solver.methods import solve
@@ -33,7 +34,7 @@ class GlassoResult:
         Whether ``kkt_residual`` is at most ``tol``.
     kkt_residual : float
         The largest violation of the optimality conditions, in units of partial
-        coherence.
+        coherence. It is infinite if the solver was stopped far from the optimum.
     duality_gap : float
         An upper bound on how far the objective lies above its minimum.
     """
@@ -141,13 +142,15 @@ def solve_problem(
 
 
 def warn_unless_converged(result: GlassoResult, tol: float) -> None:
-    """Tell the caller's caller that a result is not the optimum."""
-    if not result.converged:
-        warnings.warn(
-            f"The graphical lasso did not converge in {result.n_iter} iterations: its "
-            f"KKT residual is {result.kkt_residual:.2g}, above tol={tol:g}. Raise "
-            f"max_iter; or, if the data are close to rank-deficient, raise sparsity, "
-            f"use longer windows or do not refit.",
-            RuntimeWarning,
-            stacklevel=3,
-        )
+    """Tell the user that a result is not the optimum."""
+    if result.converged:
+        return
+    state = f"its KKT residual is {result.kkt_residual:.2g}, above tol={tol:g}"
+    if not math.isfinite(result.kkt_residual):
+        state = "it is still far from the optimum"
+    warn_caller(
+        f"The graphical lasso did not converge in {result.n_iter} "
+        f"iteration{'s' * (result.n_iter != 1)}: {state}. Raise max_iter; or, if the "
+        f"data are close to rank-deficient, raise sparsity, use longer windows or do "
+        f"not refit."
+    )

@@ -1,20 +1,23 @@
 """The time-varying graphical lasso of a long run of windows, in bounded memory.
 
-A window's influence on its neighbours fades with distance. So blocks are solved with
-a margin on each side, which is then dropped. Where two blocks meet, both have solved
+A window's influence on its neighbours fades with distance. So a block is solved with
+a margin after it, which is then dropped. With the "laplacian" penalty, the past acts
+on a block only through the pull of one link, which the block before has found. The
+other penalties need a margin before it too. Where two blocks meet, both have solved
 the same window, and their difference there shows whether the margin was enough.
 """
 
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import check_count
+from .._checks import check_count, check_number
+from .caller_warning import warn_caller
 from .glasso import (
     DEFAULT_MAX_ITER,
     DEFAULT_TOL,
@@ -29,8 +32,10 @@ _MEMORY = 700e6  # bytes
 _REAL_BYTES, _COMPLEX_BYTES = 240, 384  # for an entry of a matrix, at the solver's peak
 _MIN_BLOCK = 64
 _MIN_MARGIN = 4
-_DECAY_LENGTHS = 3
-_SEAM = 4e-3  # in partial coherence: each side may be 2e-3 from the joint solution
+_DECAY_LENGTHS = 4
+_SEAM = 2e-3  # in partial coherence
+# However weak an edge is, a refit gives it its full size: so select with care.
+_SELECTION_TOL = 1e-6
 
 
 def solve_in_blocks(
@@ -56,6 +61,7 @@ def solve_in_blocks(
     certificate is that of a block, margins included.
     """
     n_windows = check_count("n_windows", n_windows)
+    tol = check_number("tol", tol, above=0)
     source = iter(covariances)
     held = _draw(source, 1, n_windows)
     if block_size is None:
@@ -65,45 +71,53 @@ def solve_in_blocks(
 
     first = done = 0  # the index of held[0], and the number of windows yielded
     seam, largest_step, converged = None, 0.0, True
+    pulls: list[NDArray[Any] | None] = [None, None]  # for the selection and the refit
     progress = _Progress(callback, n_windows)
     while done < n_windows:
         stop = min(first + block_size, n_windows)
         held += _draw(source, stop - first - len(held), n_windows)
-        reports = progress.split(stop, 2 if refit else 1)
         try:
             problem = make_problem(held, sparsity, smoothness, penalty, None)
-            result = solve_problem(problem, None, tol, max_iter, n_jobs, reports[0])
-            selected = result.precision
-            if refit and sparsity > 0:
-                result = _refit(problem, result, tol, max_iter, n_jobs, reports[1])
+            reports = progress.split(stop, 2 if refit and sparsity > 0 else 1)
+            fits = _fit(problem, pulls, tol, max_iter, n_jobs, reports)
         except ValueError as error:
             if first > 0:
                 error.add_note(f"These windows are counted from window {first}.")
             raise
+        residual = max(fit.kkt_residual for fit in fits)
+        result = replace(
+            fits[-1],
+            n_iter=max(fit.n_iter for fit in fits),
+            converged=residual <= tol,
+            kkt_residual=residual,
+        )
         if converged:
             warn_unless_converged(result, tol)
             converged = result.converged
 
         if seam is not None:
-            step = np.abs(unit_diagonal(selected[done - first]) - seam).max()
+            step = np.abs(unit_diagonal(result.precision[done - first]) - seam).max()
             largest_step = max(largest_step, step)
         margin = 0 if stop == n_windows else _margin(problem, result.precision)
-        cut = stop - margin
-        seam = unit_diagonal(selected[cut - first]) if margin else None
+        cut = following = stop - margin
+        seam = unit_diagonal(result.precision[cut - first]) if margin else None
+        if margin and penalty == "laplacian":
+            pulls = [_pull(problem, fit, cut - first) for fit in fits]
+        else:
+            following -= margin
         result = replace(result, precision=result.precision[done - first : cut - first])
-        del problem, selected, held[: cut - margin - first]
-        first, done = cut - margin, cut
+        del problem, fits, held[: following - first]
+        first, done = following, cut
         yield result
     progress.report(n_windows)
     if largest_step > max(_SEAM, 10 * tol):
-        warnings.warn(
+        other = "" if penalty == "laplacian" else "use penalty='laplacian', "
+        warn_caller(
             f"The {n_windows} windows were solved in blocks of {block_size} to bound "
             f"memory, but with penalty={penalty!r} and smoothness={smoothness:g} "
             f"windows influence each other beyond the blocks' overlap: values step by "
             f"up to {largest_step:.2g} where two blocks meet. To avoid that, lower "
-            f"smoothness, use penalty='laplacian', or analyse fewer windows or nodes.",
-            RuntimeWarning,
-            stacklevel=2,
+            f"smoothness, {other}or analyse fewer windows or nodes."
         )
 
 
@@ -115,34 +129,41 @@ def _draw(source: Iterator[NDArray[Any]], count: int, total: int) -> list[NDArra
     return matrices
 
 
-def _refit(
+def _fit(
     problem: Problem,
-    selection: GlassoResult,
+    pulls: list[NDArray[Any] | None],
     tol: float,
     max_iter: int,
     n_jobs: int | None,
-    report: Callable[[float], object],
-) -> GlassoResult:
-    """Solve on the selected edges; the result has converged only if both fits have."""
-    problem = replace(problem, sparsity=0.0, support=selection.precision != 0)
-    result = solve_problem(problem, selection.precision, tol, max_iter, n_jobs, report)
-    return replace(
-        result,
-        n_iter=max(result.n_iter, selection.n_iter),
-        converged=result.converged and selection.converged,
-        kkt_residual=max(result.kkt_residual, selection.kkt_residual),
-    )
+    reports: list[Callable[[float], object]],
+) -> list[GlassoResult]:
+    """Solve a block and, if there is a second report, solve again on its edges."""
+    solve = partial(solve_problem, max_iter=max_iter, n_jobs=n_jobs)
+    problem = replace(problem, pull=pulls[0])
+    if len(reports) == 1:
+        return [solve(problem, None, tol, callback=reports[0])]
+    selection = solve(problem, None, min(tol, _SELECTION_TOL), callback=reports[0])
+    support = selection.precision != 0
+    problem = replace(problem, sparsity=0.0, support=support, pull=pulls[1])
+    return [selection, solve(problem, selection.precision, tol, callback=reports[1])]
+
+
+def _pull(problem: Problem, fit: GlassoResult, window: int) -> NDArray[Any] | None:
+    """Return the gradient of the "laplacian" link from a window to the one before."""
+    if fit.kkt_residual > _SEAM:
+        return None  # a wrong pull could leave the next block with no solution
+    return 2 * problem.smoothness * (fit.precision[window] - fit.precision[window - 1])
 
 
 def _margin(problem: Problem, precision: NDArray[Any]) -> int:
     """Return the number of windows next to a block's end that feel the missing ones."""
     if problem.smoothness == 0:
         return 0
-    widest = len(precision) // 3
     if problem.penalty != "laplacian":
-        return widest  # norms fuse windows over any distance
+        return len(precision) // 3  # norms fuse windows over any distance
     # The likelihood's curvature is about 1 / Ω_ii², that of a link is 2 γ.
     length = np.sqrt(2 * problem.smoothness) * diagonals(precision).max()
+    widest = len(precision) * 3 // 4
     return int(min(_MIN_MARGIN + np.ceil(_DECAY_LENGTHS * length), widest))
 
 

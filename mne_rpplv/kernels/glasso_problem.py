@@ -28,6 +28,8 @@ class Problem:
     penalty: str
     support: NDArray[np.bool_] | None
     zero_eigenvalue: float
+    # The gradient, at the first window, of its link to a window that is left out.
+    pull: NDArray[Any] | None = None
 
 
 def adjoint(matrices: NDArray[Any]) -> NDArray[Any]:

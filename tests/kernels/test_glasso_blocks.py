@@ -47,6 +47,28 @@ def test_refit_solves_again_on_the_selected_edges():
     assert_same_network(refitted, expected, atol=2e-3)
 
 
+@pytest.mark.parametrize("kind", [float, complex])
+@pytest.mark.parametrize("refit", [False, True])
+def test_a_block_feels_the_windows_before_it(kind, refit):
+    # Two networks, so that the pull is strong; not of unit scale.
+    stack = 3 * np.concatenate(
+        [make_stack(seed, n_windows=30, n_nodes=4, kind=kind) for seed in (0, 1, 2)]
+    )
+    joint = joined(stack, 0.6, 40, refit=refit)
+    blocks = joined(stack, 0.6, 40, refit=refit, block_size=70)
+    assert_same_network(blocks, joint, atol=1e-3)
+
+
+def test_a_step_in_the_refit_alone_warns():
+    stack = make_stack(n_windows=40, n_nodes=3)
+    stack[:, 0, 1] = stack[:, 1, 0] = np.linspace(0.8, 0.99, 40)
+    stack[:, 2, :2] = stack[:, :2, 2] = 0
+    joined(stack, 0.7, 1, block_size=20)
+    with pytest.warns(RuntimeWarning, match="where two blocks meet") as caught:
+        joined(stack, 0.7, 1, block_size=20, refit=True)
+    assert caught[0].filename == __file__
+
+
 def test_too_narrow_an_overlap_warns():
     with pytest.warns(RuntimeWarning, match="where two blocks meet"):
         joined(STACK, 0.1, 100, penalty="l1", block_size=30)

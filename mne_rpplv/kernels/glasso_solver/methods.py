@@ -25,6 +25,7 @@ def solve(
     variances = diagonals(problem.covariances)
     unit = float(np.exp(np.log(variances).mean()))
     data = pack(problem.covariances) / unit
+    pull = None if problem.pull is None else pack(problem.pull[None]) / unit
     penalties = _rescale_penalties(problem, unit)
     if start is not None:
         start = start * unit if _is_plausible(start, problem.covariances) else None
@@ -39,7 +40,9 @@ def solve(
             outcome = certify(data, penalties, iterate, zero[:, 0], workers), 0
         elif problem.smoothness == 0:
             outcome = _try_descent(data, penalties, start, stopping, workers)
-        result, n_iter = outcome or run_admm(data, penalties, start, stopping, workers)
+        result, n_iter = outcome or run_admm(
+            data, penalties, start, stopping, workers, pull
+        )
     np.divide(result.precision, unit, out=result.precision)
     if not np.isfinite(result.kkt_residual):
         _make_positive_definite(result.precision, variances)

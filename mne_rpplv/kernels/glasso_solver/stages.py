@@ -26,12 +26,18 @@ def run_admm(
     start: Array | None,
     stopping: Stopping,
     workers: Workers,
+    pull: Array | None,
 ) -> tuple[Certificate, int]:
-    """Return the first estimate that is good enough, or the last, and its number."""
-    variances = packed_diagonals(data)
+    """Return the first estimate that is good enough, or the last, and its number.
+
+    ``pull`` is added in place to the first window's data, which may turn indefinite.
+    """
+    variances = packed_diagonals(data).copy()
     spread = max(variances.max() / variances.min(), penalties.smoothness)
     single = spread < _MAX_SINGLE_RANGE
     iterate = _first_iterate(data, penalties, start, workers)
+    if pull is not None:
+        data[:1] += pull
     precisions, gain = packed_diagonals(iterate.precision), _FIRST_GAIN
     residual = _COLD_RESIDUAL if start is None else _WARM_RESIDUAL
     stopping.begin(residual, stopping.tol / _KKT_PER_RESIDUAL)
