@@ -1,12 +1,12 @@
 """Published rules for the delay and the bins of phase transfer entropy."""
 
 import math
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .pieces import Pieces, checked_pieces
-from .transfer_entropy import MAX_BINS, phases_of
+from .transfer_entropy import MAX_BINS, map_phases
 
 # How many samples apart each rule compares the signs of the phase.
 DELAY_RULES = {"half_period": 1, "quarter_period": 2}
@@ -30,14 +30,20 @@ def crossing_delay(analytic: Pieces, step: int) -> int | None:
     return round(n_values / n_changes) if n_changes else None
 
 
-def scott_bins(pieces: Pieces, n_samples: float) -> int:
+def scott_bins(pieces: Pieces, n_samples: float, n_jobs: int | None = None) -> int:
     """Count the bins of width 3.49 SD / n_samples^(1/3) that cover the circle."""
-    sums: Any = 0.0
-    squares: Any = 0.0
-    count = 0
-    for phases in map(phases_of, checked_pieces(pieces, real=False)):
-        sums, squares = sums + phases.sum(axis=1), squares + np.vecdot(phases, phases)
-        count += phases.shape[1]
+
+    def moments(phases: NDArray[np.float64]) -> NDArray[np.float64]:
+        count = np.full(len(phases), phases.shape[1])
+        return np.array([count, phases.sum(axis=1), np.vecdot(phases, phases)])
+
+    count, sums, squares = np.sum(
+        [
+            sum(map_phases(moments, piece, n_jobs))
+            for piece in checked_pieces(pieces, real=False)
+        ],
+        axis=0,
+    )
     spread = np.sqrt(np.maximum(squares - sums**2 / count, 0) / (count - 1)).mean()
     width = max(3.49 * spread * n_samples ** (-1 / 3), 2 * np.pi / MAX_BINS)
     return max(math.ceil(2 * np.pi / width), 2)

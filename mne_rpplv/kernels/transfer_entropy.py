@@ -1,5 +1,6 @@
 """Transfer entropy between binned phases."""
 
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -15,8 +16,6 @@ __all__ = ["directed_phase_transfer_entropy", "phase_transfer_entropy"]
 
 MAX_BINS = 256  # A binned phase is one byte.
 _CHUNK_VALUES = 2**16  # Samples are binned a few at a time, in the CPU's cache.
-_TABLE_SIZE = 4096
-_COUNT_LOG_COUNT = xlogy(np.arange(_TABLE_SIZE), np.arange(_TABLE_SIZE))
 _ROUNDING_BITS = 1e-12
 
 
@@ -60,13 +59,14 @@ def phase_transfer_entropy(
     check_number("n_bins", n_bins, at_most=MAX_BINS)
     bins, pasts = _bin_pieces(pieces, delay, n_bins, n_jobs)
     n_nodes = bins.shape[1]
-    # Miller-Madow adds half a nat for each occupied cell, over the sample count.
-    per_cell = 0.5 if bias_correction else 0.0
-    table = _COUNT_LOG_COUNT - per_cell * (np.arange(_TABLE_SIZE) > 0)
+    counts = np.arange(len(pasts) + 1.0)
+    table = xlogy(counts, counts, out=counts)
+    if bias_correction:  # Half a nat for each occupied cell, over the sample count
+        table[1:] -= 0.5
 
     def into(targets: NDArray[np.intp]) -> list[NDArray[np.float64]]:
         return [
-            information_into(target, bins, pasts, delay, n_bins, table, per_cell)
+            information_into(target, bins, pasts, delay, n_bins, table)
             for target in targets
         ]
 
@@ -103,7 +103,18 @@ def directed_phase_transfer_entropy(pte: NDArray[np.float64]) -> NDArray[np.floa
     return np.divide(forward, both, out=np.full(both.shape, 0.5), where=both > 0)
 
 
-def phases_of(piece: NDArray[Any]) -> NDArray[np.float64]:
+def map_phases(
+    function: Callable[[NDArray[np.float64]], Any],
+    piece: NDArray[Any],
+    n_jobs: int | None,
+) -> Iterator[Any]:
+    """Apply a function to the phases of a piece, a few samples at a time."""
+    chunks = np.array_split(piece, piece.size // _CHUNK_VALUES + 1, axis=1)
+    n_jobs = n_jobs if len(chunks) > 3 else 1
+    return thread_map(lambda chunk: function(_phases_of(chunk)), chunks, n_jobs)
+
+
+def _phases_of(piece: NDArray[Any]) -> NDArray[np.float64]:
     """Give the phases of analytic signals; phases pass through."""
     if np.iscomplexobj(piece):
         return np.angle(piece)
@@ -120,8 +131,8 @@ def _bin_pieces(
 ) -> tuple[NDArray[np.uint8], NDArray[np.intp]]:
     """Give the bins, shape (n_samples, n_nodes), and the samples that have a future."""
 
-    def to_bytes(chunk: NDArray[Any]) -> bytes:
-        position = phases_of(chunk) + np.pi
+    def to_bytes(phases: NDArray[np.float64]) -> bytes:
+        position = phases + np.pi
         position /= 2 * np.pi / n_bins
         np.minimum(position, n_bins - 1, out=position)
         return position.astype(np.uint8).T.tobytes()
@@ -131,8 +142,7 @@ def _bin_pieces(
     for piece in checked_pieces(pieces, real=False):
         n_nodes, n_samples = piece.shape
         pasts.append(len(stored) // n_nodes + np.arange(n_samples - delay))
-        chunks = np.array_split(piece, piece.size // _CHUNK_VALUES + 1, axis=1)
-        for binned in thread_map(to_bytes, chunks, n_jobs if len(chunks) > 3 else 1):
+        for binned in map_phases(to_bytes, piece, n_jobs):
             stored += binned
     if not any(map(len, pasts)):
         raise ValueError(f"delay={delay} samples is not shorter than any piece.")

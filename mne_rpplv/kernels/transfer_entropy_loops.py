@@ -1,13 +1,14 @@
 """The compiled histograms of phase transfer entropy."""
 
+from typing import Any
+
 import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-# A 64-bit word holds 12 counters of 5 bits. Adding to one of them is then a shift and
-# an addition, which the CPU does for several nodes at once.
-_BITS, _PER_WORD = 5, 12
-_FULL = 2**_BITS - 1
+_LANES = 32  # The CPU compares this many nodes' bins at once.
+_ROWS = 8  # Samples compared for each visit to a counter
+_BYTE_SAMPLES = 255 // _ROWS * _ROWS
 
 
 @njit(cache=True, nogil=True)
@@ -18,86 +19,106 @@ def information_into(
     delay: int,
     n_bins: int,
     table: NDArray[np.float64],
-    per_cell: float,
 ) -> NDArray[np.float64]:
     """Give the transfer from every node to one target, in nats times samples.
 
     ``bins`` has shape (n_samples, n_nodes), and ``pasts`` lists the samples that have
-    a future. ``table[n]`` is n log n, less ``per_cell`` if n > 0.
+    a future. ``table[n]`` is the term of a cell with n samples, up to ``len(pasts)``.
 
     The samples are visited in order of the target's (past, future) state. One state's
     counts of all sources then fit in the fastest cache, and no cube of bins is needed.
     """
     n_nodes = bins.shape[1]
     order, edges = _sort_by_state(bins, target, pasts, delay, n_bins)
-    in_state = np.zeros((n_bins, n_nodes), np.uint32)
-    in_past = np.zeros((n_bins, n_nodes), np.uint32)
-    words, total = np.zeros(n_nodes, np.uint64), np.zeros(n_nodes)
+    width = -(-n_nodes // _LANES) * _LANES
+    rows = np.zeros((_ROWS, width), np.uint8)
+    in_bytes = np.zeros((n_bins, width), np.uint8)
+    in_state = np.zeros((n_bins, width), np.uint32)
+    in_past = np.zeros((n_bins, width), np.uint32)
+    of_states, of_pasts = np.zeros(n_nodes), np.zeros(n_nodes)
     for first in range(0, n_bins * n_bins, n_bins):  # The states of one past
         for state in range(first, first + n_bins):
-            samples = order[edges[state] : edges[state + 1]]
-            is_sparse = 2 * len(samples) < n_bins
-            if is_sparse or n_bins > _PER_WORD:
-                for sample in samples:
+            start, stop = edges[state], edges[state + 1]
+            if 4 * (stop - start) < n_bins:  # Most cells are empty: visit the others.
+                for at in range(start, stop):
                     for node in range(n_nodes):
-                        in_state[bins[sample, node], node] += np.uint32(1)
-            else:
-                _count_in_words(in_state, bins, samples, words)
-            if is_sparse:  # Most cells are empty: visit the others.
-                for sample in samples:
+                        in_state[bins[order[at], node], node] += np.uint32(1)
+                for at in range(start, stop):
                     for node in range(n_nodes):
-                        source = bins[sample, node]
-                        total[node] += table[in_state[source, node]]
+                        source = bins[order[at], node]
+                        of_states[node] += table[in_state[source, node]]
                         in_state[source, node] = 0
                         in_past[source, node] += np.uint32(1)
-                continue
-            _add_terms(total, in_state, 1.0, table, per_cell)
-            for source in range(n_bins):
-                for node in range(n_nodes):
-                    in_past[source, node] += in_state[source, node]
-            in_state.fill(0)
-        _add_terms(total, in_past, -1.0, table, per_cell)
+            elif stop - start <= _BYTE_SAMPLES:
+                _count(in_bytes, bins, order[start:stop], rows)
+                _add_terms(of_states, in_bytes, table)
+                _move(in_bytes, in_past)
+            else:  # A byte would overflow.
+                for at in range(start, stop, _BYTE_SAMPLES):
+                    _count(in_bytes, bins, order[at:stop][:_BYTE_SAMPLES], rows)
+                    _move(in_bytes, in_state)
+                _add_terms(of_states, in_state, table)
+                _move(in_state, in_past)
+        _add_terms(of_pasts, in_past, table)
         in_past.fill(0)
     # The target adds nothing to its own past, so its sum holds the other two entropies.
+    total = of_states - of_pasts
     return total - total[target]
 
 
 @njit(cache=True, nogil=True)
-def _count_in_words(
-    counts: NDArray[np.uint32],
+def _count(
+    counts: NDArray[np.uint8],
     bins: NDArray[np.uint8],
     samples: NDArray[np.uint32],
-    words: NDArray[np.uint64],
+    rows: NDArray[np.uint8],
 ) -> None:
-    """Add samples to each node's histogram of at most 12 bins, by way of ``words``."""
-    n_bins, n_nodes = counts.shape
-    for start in range(0, len(samples), _FULL):
-        words.fill(0)
-        for sample in samples[start : start + _FULL]:
-            for node in range(n_nodes):
-                words[node] += np.uint64(1) << np.uint64(_BITS * bins[sample, node])
+    """Add samples to each node's histogram, with ``rows`` as scratch space.
+
+    Comparing bytes with every bin is done for many nodes at once, and so is faster
+    than indexing by the bin.
+    """
+    n_bins, width = counts.shape
+    for start in range(0, len(samples), _ROWS):
+        for row in range(_ROWS):
+            sample = samples[min(start + row, len(samples) - 1)]
+            padding = np.uint8(0 if start + row < len(samples) else 255)
+            for node in range(bins.shape[1]):
+                rows[row, node] = bins[sample, node] | padding
         for source in range(n_bins):
-            shift = np.uint64(_BITS * source)
-            for node in range(n_nodes):
-                counts[source, node] += words[node] >> shift & np.uint64(_FULL)
+            for node in range(width):
+                count = np.uint8(0)
+                for row in range(_ROWS):
+                    is_in_bin = rows[row, node] == np.uint8(source)
+                    count = np.uint8(count + np.uint8(is_in_bin))
+                counts[source, node] += count
+    if n_bins == 256:  # Only then is the padding a bin.
+        counts[255] -= np.uint8(-len(samples) % _ROWS)
+
+
+@njit(cache=True, nogil=True)
+def _move(counts: NDArray[Any], sums: NDArray[np.uint32]) -> None:
+    """Add the counts to the sums, and clear them."""
+    flat_counts, flat_sums = counts.ravel(), sums.ravel()
+    for cell in range(len(flat_counts)):
+        flat_sums[cell] += flat_counts[cell]
+        flat_counts[cell] = 0
 
 
 @njit(cache=True, nogil=True)
 def _add_terms(
-    total: NDArray[np.float64],
-    counts: NDArray[np.uint32],
-    sign: float,
-    table: NDArray[np.float64],
-    per_cell: float,
+    total: NDArray[np.float64], counts: NDArray[Any], table: NDArray[np.float64]
 ) -> None:
-    """Add each node's sum of n log n, less ``per_cell`` for each occupied cell."""
-    for source in range(len(counts)):
+    """Add the terms of each node's cells to its total."""
+    n_bins = len(counts)
+    for source in range(0, n_bins - 3, 4):  # Four at a time hide the loop's own cost.
         for node in range(len(total)):
-            count = counts[source, node]
-            if count < len(table):
-                total[node] += sign * table[count]
-            else:
-                total[node] += sign * (count * np.log(np.float64(count)) - per_cell)
+            total[node] += (
+                table[counts[source, node]] + table[counts[source + 1, node]]
+            ) + (table[counts[source + 2, node]] + table[counts[source + 3, node]])
+    for source in range(n_bins - n_bins % 4, n_bins):
+        for node in range(len(total)):
+            total[node] += table[counts[source, node]]
 
 
 @njit(cache=True, nogil=True)

@@ -6,7 +6,7 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import check_choice, check_count, check_number
+from .._checks import check_choice, check_count, check_flag, check_number
 from .._logging import logger
 from ..adapters import (
     Analysis,
@@ -82,6 +82,7 @@ def phase_transfer_entropy(
         check_choice("n_bins", n_bins, phase_rules.BIN_RULES)
     else:
         check_count("n_bins", n_bins, at_least=2)
+    bias_correction = check_flag("bias_correction", bias_correction)
     analysis = prepare(data, **options)
     bands = range(len(analysis.bands))
     delays = [_choose_delay(analysis, band, delay) for band in bands]
@@ -115,7 +116,7 @@ def phase_transfer_entropy(
             directed=True,
             delay=[n_delay / analysis.sfreq for n_delay in delays],
             n_bins=bins,
-            bias_correction=bool(bias_correction),
+            bias_correction=bias_correction,
             output=name,
         )
         for index, name in enumerate(outputs)
@@ -150,4 +151,4 @@ def _choose_bins(analysis: Analysis, band: int, n_bins: str | int, delay: int) -
     if n_bins == "otnes":
         return phase_rules.otnes_bins(count_rows(lengths, delay))
     pieces = analysis.whole(band, analytic=True).pieces()
-    return phase_rules.scott_bins(pieces, sum(lengths))
+    return phase_rules.scott_bins(pieces, sum(lengths), analysis.n_jobs)

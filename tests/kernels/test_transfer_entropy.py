@@ -31,6 +31,16 @@ def test_equals_pypte_for_full_sparse_and_crowded_bins(n_samples, n_bins, correc
         assert_allclose(pte, expected, rtol=0, atol=1e-9)
 
 
+@pytest.mark.parametrize(("n_nodes", "n_bins"), [(35, 7), (3, 255), (3, 256)])
+def test_equals_pypte_where_phases_crowd_into_the_last_bins(n_nodes, n_bins):
+    binned = n_bins - np.random.default_rng(0).geometric(0.5, (n_nodes, 2000)).clip(
+        1, 7
+    )
+    phases = (binned + 0.5) * 2 * np.pi / n_bins - np.pi
+    expected = pyPTE.compute_PTE(n_bins - 1 - binned, 3)
+    assert_allclose(phase_transfer_entropy(phases, 3, n_bins), expected, atol=1e-12)
+
+
 def test_pieces_pool_their_counts_and_no_delay_spans_two():
     pieces = np.split(np.angle(analytic_signals(900, 2)), [300, 302, 700], axis=1)
     binned = [np.floor((piece + np.pi) / (np.pi / 3)) for piece in pieces]

@@ -64,6 +64,7 @@ def test_correction_removes_the_bias_of_unrelated_signals():
         ({"delay": 5}, "delay of 5 s must be shorter.*in seconds"),
         ({"delay": 0.001}, "less than one sample"),
         ({"delay": "auto"}, "delay must be one of 'half_period'"),
+        ({"bias_correction": "no"}, "True or False"),
         ({"n_bins": 1}, "n_bins must be at least 2"),
         ({"n_bins": 2.5}, "whole number"),
     ],
