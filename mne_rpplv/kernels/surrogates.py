@@ -17,18 +17,20 @@ _LOOP_ORDER = 64
 
 
 def shift_in_time(
-    pieces: Sequence[NDArray[Any]], *, rng: Any = None
+    pieces: Sequence[NDArray[Any]], *, apart: bool = False, rng: Any = None
 ) -> list[NDArray[Any]]:
     """Rotate each node of each piece in time by its own random amount.
-
-    Any two nodes are shifted against each other by at least 1 / (2 n_nodes) of the
-    piece, or 1 / 20 if that is less. Otherwise some pair of a large network would stay
-    aligned in every surrogate, and its true coupling would enter the null.
 
     Parameters
     ----------
     pieces : sequence of ndarray, shape (n_nodes, n_samples)
         Real or analytic signals.
+    apart : bool
+        Whether to shift any two nodes against each other by at least 1 / (2 n_nodes) of
+        the piece, or 1 / 20 if that is less. That suits a network's largest value, in
+        which some pair would otherwise stay aligned. It makes single edges' small
+        p-values far too common: a piece has few distinct shifts, and by chance the real
+        alignment often beats all those that are far from it.
     rng : int | Generator | None
         The seed or generator of the shifts.
 
@@ -41,7 +43,7 @@ def shift_in_time(
     surrogates = []
     for piece in pieces:
         n_nodes, n_samples = piece.shape
-        gap = smallest_shift(n_nodes, n_samples)
+        gap = smallest_shift(n_nodes, n_samples) if apart else 0
         slack = np.sort(rng.integers(n_samples - n_nodes * gap, size=n_nodes))
         shifts = rng.permutation(slack + gap * np.arange(n_nodes))
         shifts = (shifts + rng.integers(n_samples)) % n_samples
@@ -53,7 +55,7 @@ def shift_in_time(
 
 
 def smallest_shift(n_nodes: int, n_samples: int) -> int:
-    """Give the least number of samples by which ``shift_in_time`` parts two nodes."""
+    """Give the least number of samples between two nodes shifted ``apart``."""
     return n_samples // max(2 * n_nodes, _FEWEST_GAPS)
 
 

@@ -8,7 +8,7 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import check_choice, check_count, list_names
+from .._checks import check_choice, check_count, check_flag, list_names
 from .._logging import logger, warn
 from ..adapters import (
     Analysis,
@@ -37,11 +37,13 @@ _WARNINGS = {
     "offsets": "The offsets of {nodes} differ between epochs or stretches by more than "
     f"the signals vary{{where}}, {_INVALID}. Remove them with fmin or a baseline.",
     "narrow_band": "The data of {nodes} is narrow-band: part of the spectrum is "
-    f"empty{{where}}, {_INVALID}. Use unfiltered data, resampled if need be. The "
-    "p-values of stats.surrogate_test suffer much less.",
+    f"empty{{where}}, {_INVALID}. Use unfiltered data, resampled if need be. In "
+    'stats.surrogate_test only surrogate="trial_shuffle" stays valid: the others give '
+    "up to twice too many false edges.",
     "coloured_residuals": "The residuals of {nodes} are not white{where}, "
-    f"{_INVALID}. The data is too narrow-band or the order too low: use unfiltered "
-    "data or a higher order. The p-values of stats.surrogate_test suffer much less.",
+    f"{_INVALID}. The data changes over time (as at a seizure's onset) or is too "
+    "narrow-band, or the order is too low. Use windows (duration), unfiltered data or "
+    "a higher order.",
 }
 
 
@@ -76,7 +78,9 @@ def granger_causality(
         over that with it. ``"pvalue"`` is that of the F test, not corrected for the
         number of edges. A list gives a list of results.
     max_order : int
-        The highest order that a criterion tries. Short data lowers it.
+        The highest order that a criterion tries. Short data lowers it. A link with a
+        longer delay can be missed, and at 1 kHz the default reaches only 30 ms: raise
+        it, or resample.
     %(options)s
 
     Returns
@@ -103,6 +107,7 @@ def granger_causality(
     else:
         check_count("order", order)
     max_order = check_count("max_order", max_order)
+    conditional = check_flag("conditional", conditional)
     analysis = prepare(data, **options)
     if conditional:
         analysis.check_full_rank(
@@ -140,7 +145,7 @@ def granger_causality(
             directed=True,
             diagonal=float(name == "pvalue"),
             order=orders,
-            conditional=bool(conditional),
+            conditional=conditional,
             output=name,
             max_order=max_order,
         )
@@ -209,7 +214,10 @@ def _choose_order(
             highest //= 2  # After a steep filter, a long past predicts exactly.
         else:
             best = int(scores.argmin(axis=1).max()) + 1
-            logger.info(f"{order.upper()} chose order {best}, of up to {highest}.")
+            logger.info(
+                f"{order.upper()} chose order {best}, of up to {highest}. Links with "
+                f"delays over {1000 * highest / analysis.sfreq:.3g} ms were not sought."
+            )
             return best
     return 1
 

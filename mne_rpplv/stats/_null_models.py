@@ -19,7 +19,7 @@ from ..adapters.inputs import to_signals
 from ..adapters.signals import Span
 from ..kernels import surrogates
 
-SURROGATES = {
+SURROGATES: dict[str, Callable[..., list[NDArray[Any]]]] = {
     "time_shift": surrogates.shift_in_time,
     "phase": surrogates.randomize_phases,
     "trial_shuffle": surrogates.shuffle_trials,
@@ -42,15 +42,19 @@ def make_null_model(
     options: dict[str, Any],
     *,
     within_windows: bool,
+    apart: bool,
     n_jobs: int | None,
 ) -> NullModel:
-    """Run the measure on the data, and prepare to run it on surrogates."""
+    """Run the measure on the data, and prepare to run it on surrogates.
+
+    ``apart`` is that of the time shifts.
+    """
     function, bound = measure, {}
     if isinstance(measure, functools.partial) and not measure.args:
         function, bound = measure.func, measure.keywords
     # Only our own measures take filtered data. A wrapper might add a band of its own.
     if not any(function is getattr(measures, name) for name in measures.__all__):
-        return _foreign_model(measure, data, surrogate, options)
+        return _foreign_model(measure, data, surrogate, options, apart)
 
     options = bound | options
     call = inspect.signature(function).bind(data, **options)
@@ -63,9 +67,15 @@ def make_null_model(
     if surrogate == "trial_shuffle":
         _check_trials(analysis.stretches)
     observed = function(analysis, **own, n_jobs=n_jobs)
-    attrs, generate = _items(observed)[0].attrs, _generator(surrogate, observed)
+    attrs, generate = _items(observed)[0].attrs, _generator(surrogate, observed, apart)
     if surrogate == "time_shift":
-        _warn_of_short_shifts(analysis, attrs, by_cell)
+        _warn_of_short_shifts(analysis, attrs, by_cell, apart)
+    if by_cell and analysis.settings["overlap"] and np.any(attrs.get("smoothness")):
+        warn(
+            "Overlapping windows share noise that their surrogates do not, and "
+            "smoothing then makes the p-values too small. Use overlap=0 or "
+            "smoothness=0, or on stationary data within_windows=False."
+        )
 
     def draw(band: Analysis, fixed: dict[str, Any], seed: int) -> Any:
         # Seeded on each call: a measure may read the same cell more than once.
@@ -79,9 +89,13 @@ def make_null_model(
     return NullModel(observed, draws, len(analysis.bands))
 
 
-def _generator(surrogate: str, observed: Any) -> Callable[..., list[NDArray[Any]]]:
+def _generator(
+    surrogate: str, observed: Any, apart: bool
+) -> Callable[..., list[NDArray[Any]]]:
     """Give the function of pieces and ``rng`` that suits the measure."""
     generate = SURROGATES[surrogate]
+    if surrogate == "time_shift":
+        generate = functools.partial(generate, apart=apart)
     method = getattr(_items(observed)[0], "method", None)
     if method != "granger_causality" or surrogate == "trial_shuffle":
         return generate
@@ -118,11 +132,13 @@ def _check_trials(stretches: Sequence[Span]) -> None:
 
 
 def _warn_of_short_shifts(
-    analysis: Analysis, attrs: dict[str, Any], by_cell: bool
+    analysis: Analysis, attrs: dict[str, Any], by_cell: bool, apart: bool
 ) -> None:
     spans = [span for _, span in analysis.windows.spans(0, 0)]
     parts = spans if by_cell else analysis.stretches
-    shift = surrogates.smallest_shift(len(analysis.names), parts[0].n_samples)
+    # Free shifts leave a pair aligned too often at the length that two nodes need.
+    n_nodes = len(analysis.names) if apart else 2
+    shift = surrogates.smallest_shift(n_nodes, parts[0].n_samples)
     reach = max(np.max(attrs.get("order", 0)), attrs.get("max_lag", 0) * analysis.sfreq)
     # Of several parts, few are aligned at once.
     if len(parts) == 1 and shift < reach:
@@ -135,7 +151,11 @@ def _warn_of_short_shifts(
 
 
 def _foreign_model(
-    measure: Callable[..., Any], data: Any, surrogate: str, options: dict[str, Any]
+    measure: Callable[..., Any],
+    data: Any,
+    surrogate: str,
+    options: dict[str, Any],
+    apart: bool,
 ) -> NullModel:
     """Give any other callable surrogates of the same kind as the data."""
     if isinstance(data, mne.io.BaseRaw | mne.BaseEpochs):
@@ -153,7 +173,7 @@ def _foreign_model(
         _check_trials(stretches)
     pieces = [signals.read(stretch) for stretch in stretches]
     observed = measure(_writable_copy(data)[0], **options)
-    generate = _generator(surrogate, observed)
+    generate = _generator(surrogate, observed, apart)
 
     def draw(seed: int) -> Any:
         copy, epochs = _writable_copy(data)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.stats import false_discovery_control
 
-from .._checks import check_choice, check_count
+from .._checks import check_choice, check_count, check_flag
 from .._logging import logger, progress, warn
 from .._threads import count_threads, thread_map
 from ..adapters.quantities import describe_values
@@ -67,8 +67,9 @@ def surrogate_test(
     surrogate : "time_shift" | "phase" | "trial_shuffle"
         ``"time_shift"`` rotates each node in time and keeps its waveform. ``"phase"``
         randomises its Fourier phases and keeps its spectrum; it has more power on short
-        data, but assumes Gaussian signals. ``"trial_shuffle"`` reorders its epochs and
-        keeps the evoked response, so that it tests for coupling beyond the stimulus.
+        data, above all with ``"fdr"``, but assumes Gaussian signals.
+        ``"trial_shuffle"`` reorders its epochs and keeps the evoked response, so that
+        it tests for coupling beyond the stimulus.
     tail : None | "greater" | "less" | "two-sided"
         Which values count as extreme; ``"two-sided"`` compares magnitudes. None takes
         ``"less"`` for p-values, ``"two-sided"`` for correlations and for measures of
@@ -110,6 +111,7 @@ def surrogate_test(
     check_choice("correction", correction, (None, "fdr", "max"))
     check_choice("surrogate", surrogate, SURROGATES)
     check_choice("tail", tail, (None, *_TAILS))
+    within_windows = check_flag("within_windows", within_windows)
     count_threads(n_jobs)
     seeds = np.random.default_rng(rng).integers(2**63, size=n_surrogates).tolist()
     names = getattr(data, "ch_names", None)
@@ -125,6 +127,7 @@ def surrogate_test(
             surrogate,
             options,
             within_windows=within_windows,
+            apart=correction == "max",
             n_jobs=n_jobs,
         )
         tallies = [
@@ -141,9 +144,7 @@ def surrogate_test(
                     for tally, con in zip(tallies, as_results(returned), strict=True):
                         tally.add(con, index, bands)
         results = [
-            tally.finish(
-                correction, surrogate=surrogate, within_windows=bool(within_windows)
-            )
+            tally.finish(correction, surrogate=surrogate, within_windows=within_windows)
             for tally in tallies
         ]
     return results if isinstance(model.observed, list | tuple) else results[0]

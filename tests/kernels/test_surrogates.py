@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.signal import hilbert
+from scipy.stats import chisquare
 
 from mne_rpplv.kernels import randomize_phases, shift_in_time, shuffle_trials
 from mne_rpplv.kernels.surrogates import close_loop
@@ -11,10 +12,17 @@ from mne_rpplv.kernels.surrogates import close_loop
 @pytest.mark.parametrize(("n_nodes", "gap"), [(2, 50), (50, 10)])
 def test_shifts_are_rotations_that_keep_nodes_apart(n_nodes, gap):
     ramps = np.tile(np.arange(1000), (n_nodes, 1))
-    for shifted in shift_in_time([ramps] * 30, rng=0):
+    for shifted in shift_in_time([ramps] * 30, apart=True, rng=0):
         assert_array_equal(shifted, (ramps + shifted[:, :1]) % 1000)
         starts = np.sort(shifted[:, 0])
         assert np.diff(starts, append=starts[0] + 1000).min() >= gap
+
+
+def test_free_shifts_make_every_alignment_equally_likely():
+    ramps = np.tile(np.arange(40), (3, 1))
+    starts = np.array(shift_in_time([ramps] * 2000, rng=0))[:, :, 0]
+    counts = np.bincount((starts[:, 0] - starts[:, 1]) % 40, minlength=40)
+    assert chisquare(counts).pvalue > 0.01
 
 
 @pytest.mark.parametrize("n_samples", [500, 501])

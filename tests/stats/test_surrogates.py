@@ -66,6 +66,20 @@ def test_independent_narrow_bands_are_rarely_significant(measure, surrogate):
     assert 0.02 < (pvalues < 0.05).mean() < 0.09
 
 
+def test_small_pvalues_of_a_short_rhythm_are_as_rare_as_they_say():
+    options = {"fmin": 8, "fmax": 13, "tmax": 3}
+    pvalues = dense(rp.phase_locking_value, independent(10), 500, duration=1, **options)
+    assert (pvalues < 0.003).mean() < 0.01
+
+
+def test_the_largest_value_is_taken_from_nodes_that_are_all_misaligned():
+    rng = np.random.default_rng(0)
+    data = rng.standard_normal((40, 1000)) + rng.standard_normal(1000)
+    options = {"sfreq": 100, "max_lag": 0.05, "correction": "max"}
+    pvalues = dense(rp.cross_correlation, data, **options)
+    assert (pvalues[~np.eye(40, dtype=bool)] == FLOOR).all()
+
+
 def test_a_window_is_compared_with_its_own_dynamics():
     data = np.random.default_rng(0).standard_normal((20, 2500))
     data[:, 2000:] += 30 * mne.filter.filter_data(data, 250, 8, 13)[:, 500:1000]
@@ -104,10 +118,11 @@ def test_corrections_follow_their_definitions():
 
     upper = np.triu_indices(5, k=1)
     plain = dense(correlation, data, 99)[upper]
-    observed, null = seen[0], np.array(seen[1:])
+    observed, null = seen[0] - 1e-12, np.array(seen[1:])  # Equal shifts give a tie.
     assert_allclose(plain, (1 + (null >= observed).sum(axis=0)) / 100)
-    by_max = (1 + (null.max(axis=1, keepdims=True) >= observed).sum(axis=0)) / 100
-    assert_allclose(dense(correlation, data, 99, correction="max")[upper], by_max)
+    by_max = dense(correlation, data, 99, correction="max")[upper]
+    maxima = np.max(seen[-99:], axis=1, keepdims=True)
+    assert_allclose(by_max, (1 + (maxima >= observed).sum(axis=0)) / 100)
     by_fdr = multipletests(plain, method="fdr_bh")[1]
     assert_allclose(dense(correlation, data, 99, correction="fdr")[upper], by_fdr)
 
@@ -236,9 +251,13 @@ def test_warnings(chain, epochs):
         dense(rp.cross_correlation, chain, tmax=1)
     with pytest.warns(RuntimeWarning, match="3 epochs have too few orders"):
         dense(rp.phase_locking_value, epochs[:3], surrogate="trial_shuffle")
-    with pytest.warns(RuntimeWarning, match="narrow-band") as caught:
+    with pytest.warns(
+        RuntimeWarning, match='narrow-band.*only.*"trial_shuffle"'
+    ) as caught:
         dense(rp.granger_causality, chain, fmin=8, fmax=30, order=2)
     assert len(caught) == 1
+    with pytest.warns(RuntimeWarning, match="Overlapping windows share noise"):
+        dense(rp.partial_plv, chain, duration=4, overlap=2)
 
 
 @pytest.mark.parametrize(
@@ -247,6 +266,8 @@ def test_warnings(chain, epochs):
         ("plv", {}, TypeError, "must be a function"),
         (lambda raw: 1.0, {}, TypeError, "must return"),
         (rp.phase_locking_value, {"order": 1}, TypeError, "order"),
+        (rp.phase_locking_value, {"within_windows": "no"}, ValueError, "True or"),
+        (rp.granger_causality, {"conditional": "no"}, ValueError, "True or"),
         (rp.phase_locking_value, {"correction": "holm"}, ValueError, "one of"),
         (rp.phase_locking_value, {"surrogate": "trial_shuffle"}, ValueError, "two or"),
     ],
