@@ -82,11 +82,16 @@ def check_projectors(info: Any, names: Sequence[str], known: Sequence[Any]) -> N
 
 
 def read_epochs(inst: Any, names: Sequence[str]) -> Iterator[NDArray]:
-    """Yield each epoch (or the one Evoked or Raw), shape (n_channels, n_times)."""
+    """Yield each epoch, shape (n_channels, n_times). An Evoked or a Raw is one.
+
+    A Raw is zero under BAD annotations, so that nothing is fitted to its artefacts.
+    """
     picks = mne.pick_channels(inst.ch_names, list(names), ordered=True)
-    is_epochs = isinstance(inst, mne.BaseEpochs)
-    for epoch in inst.get_data(copy=False) if is_epochs else [inst.get_data()]:
-        yield _finite(epoch[picks], names)
+    if isinstance(inst, mne.BaseEpochs):
+        for epoch in inst.get_data(copy=False):
+            yield _finite(epoch[picks], names)
+    else:
+        yield _finite(np.where(clean_times(inst), inst.get_data(picks), 0), names)
 
 
 def read_blocks(raw: Any, names: Sequence[str]) -> Iterator[NDArray]:
@@ -101,13 +106,18 @@ def read_blocks(raw: Any, names: Sequence[str]) -> Iterator[NDArray]:
         yield block
 
 
-def clean_times(inst: Any) -> NDArray[np.bool_] | None:
-    """Mark the samples of a Raw that lie outside BAD annotations."""
+def clean_times(inst: Any) -> NDArray[np.bool_]:
+    """Mark the samples outside a Raw's BAD annotations; all of Epochs or an Evoked."""
     if not isinstance(inst, mne.io.BaseRaw):
-        return None
-    marked = inst.get_data([0], reject_by_annotation="NaN", verbose=False)
-    is_clean = ~np.isnan(marked[0])
-    return is_clean if is_clean.any() else None
+        return np.ones(len(inst.times), dtype=bool)
+    _, times = inst.get_data(
+        [0], reject_by_annotation="omit", return_times=True, verbose=False
+    )
+    if not len(times):
+        raise ValueError("BAD annotations cover all the data. Remove some of them.")
+    is_clean = np.zeros(inst.n_times, dtype=bool)
+    is_clean[inst.time_as_index(times, use_rounding=True)] = True
+    return is_clean
 
 
 def _finite(data: NDArray, names: Sequence[str]) -> NDArray:

@@ -148,7 +148,8 @@ def apply_mem_labels(
     Parameters
     ----------
     inst : Raw | Epochs | Evoked
-        The sensor data. A Raw is one long epoch, with one set of parcels.
+        The sensor data. A Raw is one long epoch, with one set of parcels. Its samples
+        under BAD annotations do not shape the prior, and their signals are zero.
     forward : Forward
         A forward model on a cortical surface.
     noise_cov : Covariance

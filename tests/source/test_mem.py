@@ -79,3 +79,19 @@ def test_real_auditory_response_peaks_in_auditory_cortex(shared):
     names = "(transverse|superior)temporal-lh"
     labels = mne.read_labels_from_annot(regexp=names, **where)
     assert any(vertex in label.vertices for label in labels)
+
+
+@pytest.mark.parametrize("artefact", [1e-10, np.nan])
+def test_bad_spans_of_a_raw_do_not_shape_the_rest(artefact):
+    epochs = small_epochs(1).crop(0, 0.1)
+    raw = mne.io.RawArray(epochs.get_data()[0, :, :20], epochs.info, first_samp=70)
+    model = small_forward(), patient().noise_cov, patient().patches
+    expected = apply_mem_labels(raw.copy().crop(0, raw.times[9]), *model).get_data()
+    raw[:5, 12:15] = artefact
+    raw.set_annotations(mne.Annotations(raw.times[10], raw.times[10], "BAD_jump"))
+    signals = apply_mem_labels(raw, *model).get_data()
+    assert_same(signals[:, :10], expected, 1e-4)
+    assert not signals[:, 10:].any()
+    raw.set_annotations(mne.Annotations(0, raw.duration, "BAD_all"))
+    with pytest.raises(ValueError, match="cover all the data"):
+        apply_mem_labels(raw, *model)
