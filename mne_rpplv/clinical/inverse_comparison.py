@@ -95,9 +95,10 @@ def compare_inverses(
     Parameters
     ----------
     forward : Forward
-        A forward model on a cortical surface. Sources are taken along its normals.
+        A free-orientation forward model on a cortical surface, which depth weighting
+        needs. Sources are then taken along its normals.
     noise_cov : Covariance
-        The MEG's noise covariance.
+        The MEG's noise covariance. It is used as it is for both bands.
     spikes, oscillations : tuple of Epochs | None
         The MEG and the iEEG around each kind of event; at least one kind. The two need
         be neither simultaneous nor sampled alike.
@@ -117,7 +118,8 @@ def compare_inverses(
         two strongest regions are always kept.
     ieeg_positions : Info | DigMontage | None
         The contacts' positions, in MRI coordinates or in the head coordinates of the
-        MEG. None takes those of the iEEG epochs.
+        MEG. None takes those of the iEEG epochs. For bipolar epochs, give those of the
+        single contacts if ``onset_zone`` names these.
     radius, threshold, min_length : float
         As in `concordance`.
     onset_zone : list of str
@@ -271,8 +273,10 @@ def _linear_signals(
         labels = find_regions(
             apply_inverse_epochs(meg.filtered, inverse, _LAMBDA2, method, **options)
         )
-    apply = partial(apply_inverse_labels, inverse_operator=inverse, labels=labels)
-    return _Versions(*(e if e is None else apply(e, prepared=True) for e in meg))
+    apply = partial(
+        apply_inverse_labels, inverse_operator=inverse, labels=labels, prepared=True
+    )
+    return _Versions(*(e if e is None else apply(e, method=method) for e in meg))
 
 
 def _mem_signals(

@@ -58,13 +58,15 @@ def apply_inverse_labels(
     mode : "mean_flip" | "mean" | "pca_flip" | "max"
         How a cortical label's sources are combined, as in
         :func:`mne.extract_label_time_course`. The last two are not linear: they go
-        through the sources of one epoch or block at a time. ``"max"`` has no phase.
+        through the sources of one epoch or block at a time. ``"pca_flip"`` is fitted to
+        each epoch, or to a whole Raw with its BAD spans. ``"max"`` has no phase.
     allow_empty : bool
         Whether labels without a source are left out with a warning, or raise an error.
     prepared : bool
         Whether the operator comes from
-        :func:`mne.minimum_norm.prepare_inverse_operator`, which then fixes the method,
-        ``lambda2`` and the number of averages. It saves fitting eLORETA's weights.
+        :func:`mne.minimum_norm.prepare_inverse_operator` with the same ``method``. It
+        then fixes ``lambda2`` and the number of averages. This saves fitting eLORETA's
+        weights.
     verbose : bool | str | int | None
         The logging level, as in MNE.
 
@@ -108,8 +110,13 @@ def apply_inverse_labels(
         allow_empty=allow_empty,
         axes=None if is_fixed else axes.reshape(-1, 3, 3),
     )
-    if prepared and "whitener" not in inverse_operator:
-        raise ValueError("prepared=True needs the result of prepare_inverse_operator.")
+    if prepared:
+        _check_prepared(inverse_operator, method)
+    elif "whitener" in inverse_operator and inverse_operator["eigen_leads_weighted"]:
+        raise ValueError(
+            "The operator is prepared and holds weights, such as eLORETA's, that "
+            "cannot be undone. Pass prepared=True, or the original operator."
+        )
     logger.info(f"Mapping {len(names)} channels to {len(reduction.names)} labels")
 
     with single_threaded_blas():  # The matrices are so small that threads cost time.
@@ -135,14 +142,37 @@ def _prepare(inverse: Any, nave: int, lambda2: float, method: str) -> Any:
         return prepare(inverse, nave, lambda2, method)
     inverse = prepare(inverse, nave, lambda2, "MNE")
     if method != "MNE":
-        weights, leads = inverse["reginv"] ** 2, inverse["eigen_leads"]["data"]
+        weights = inverse["reginv"] ** 2
         if method == "sLORETA":
             weights = weights * (1 + inverse["sing"] ** 2 / lambda2)
-        variances = np.einsum("ij,ij,j->i", leads, leads, weights)
-        if not inverse["eigen_leads_weighted"]:
-            variances *= inverse["source_cov"]["data"]
-        inverse["noisenorm"] = variances.reshape(inverse["nsource"], -1).sum(1) ** -0.5
+        inverse["noisenorm"] = _noise_normalisation(inverse, weights)
     return inverse
+
+
+def _noise_normalisation(inverse: Any, weights: NDArray) -> NDArray[np.float64]:
+    """Give one over each source's noise, from the variance of each eigenfield."""
+    leads = inverse["eigen_leads"]["data"]
+    variances = np.einsum("ij,ij,j->i", leads, leads, weights)
+    if not inverse["eigen_leads_weighted"]:
+        variances *= inverse["source_cov"]["data"]
+    return variances.reshape(inverse["nsource"], -1).sum(1) ** -0.5
+
+
+def _check_prepared(inverse: Any, method: str) -> None:
+    """Raise unless the operator was prepared for ``method``, as its contents show."""
+    if "whitener" not in inverse:
+        raise ValueError("prepared=True needs the result of prepare_inverse_operator.")
+    if len(inverse["noisenorm"]):
+        dspm = _noise_normalisation(inverse, inverse["reginv"].astype(float) ** 2)
+        is_dspm = np.allclose(inverse["noisenorm"], dspm, rtol=1e-4, atol=0)
+        possible = ["dSPM" if is_dspm else "sLORETA"]
+    else:  # eLORETA weights the leads, but a file may hold them weighted too.
+        possible = ["eLORETA", "MNE"] if inverse["eigen_leads_weighted"] else ["MNE"]
+    if method not in possible:
+        raise ValueError(
+            f"The operator was prepared for {' or '.join(possible)}, but method is "
+            f"{method!r}. Pass the same method to both functions."
+        )
 
 
 def _fold(matrix: sparse.csr_array, inverse: Any) -> NDArray[np.float64]:

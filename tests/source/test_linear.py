@@ -221,3 +221,27 @@ def test_nan_is_allowed_only_under_bad_annotations(labels):
     raw.set_annotations(mne.Annotations(1, 1, "BAD_gap"))
     signals = apply_inverse_labels(raw, small_inverse(), labels, mode="pca_flip")
     assert np.isfinite(signals.get_data(reject_by_annotation="omit")).all()
+
+
+@pytest.mark.parametrize(
+    "method, other",
+    [("dSPM", "MNE"), ("dSPM", "sLORETA"), ("sLORETA", "dSPM"), ("MNE", "eLORETA")],
+)
+def test_prepared_operator_must_be_of_the_method(labels, method, other):
+    epochs, inverse = small_epochs(), small_inverse()
+    ready = prepare_inverse_operator(inverse, 1, 1 / 9, method)
+    signals = apply_inverse_labels(epochs, ready, labels, method=method, prepared=True)
+    expected = apply_inverse_labels(epochs, inverse, labels, method=method)
+    assert_same(signals.get_data(), expected.get_data())
+    with pytest.raises(ValueError, match=f"prepared for {method}, but method is"):
+        apply_inverse_labels(epochs, ready, labels, method=other, prepared=True)
+
+
+def test_eloreta_weights_do_not_pass_into_another_method(labels):
+    epochs, inverse = small_epochs(), small_inverse()
+    options = {"method": "eLORETA", "method_params": {"eps": 0.1}}
+    ready = prepare_inverse_operator(inverse, 1, 1 / 9, **options)
+    with pytest.raises(ValueError, match="Pass prepared=True"):
+        apply_inverse_labels(epochs, ready, labels)
+    with pytest.raises(ValueError, match="prepared for eLORETA"):
+        apply_inverse_labels(epochs, ready, labels, prepared=True)
