@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ._positions import FRAME_NAMES, Positions
 
-_TEMPLATE_SPACES = (3, 4)  # NIfTI's codes for Talairach and MNI
+_TEMPLATE_SPACES = (3, 4, 5)  # NIfTI's codes for Talairach, MNI and other templates
 
 
 def read_image(image: Any, name: str) -> Any:
@@ -60,15 +60,23 @@ def to_voxels(
         return apply_affine(np.linalg.inv(image.affine), 1e3 * positions.points)
     surface = 1e3 * positions.to_frame("mri", trans).points
     anchor = image if t1 is None else read_image(t1, "t1")
-    if not isinstance(anchor, nibabel.MGHImage):
+    is_freesurfer = isinstance(anchor, nibabel.MGHImage)
+    if not is_freesurfer or (t1 is None and not _is_conformed(anchor)):
         raise ValueError(
-            "A NIfTI file does not record FreeSurfer's surface RAS, which head and MRI "
-            "coordinates refer to. Pass the subject's T1.mgz as t1, or give positions "
-            "in scanner RAS."
+            "Head and MRI coordinates refer to FreeSurfer's surface RAS, which neither "
+            "a NIfTI file nor a cropped or reoriented MGZ file records. Pass the "
+            "subject's T1.mgz as t1, or give positions in scanner RAS."
         )
     header: Any = anchor.header
     to_scanner = anchor.affine @ np.linalg.inv(header.get_vox2ras_tkr())
     return apply_affine(np.linalg.inv(image.affine) @ to_scanner, surface)
+
+
+def _is_conformed(image: Any) -> bool:
+    """Tell FreeSurfer's own grid: a cube whose axes run left, down and forward."""
+    axes = image.header.get_vox2ras_tkr()[:3, :3]
+    is_cube = len(set(image.shape[:3])) == 1
+    return is_cube and np.allclose(image.affine[:3, :3], axes, atol=1e-4)
 
 
 def is_inside(voxels: NDArray, image: Any) -> NDArray[np.bool_]:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from .._checks import check_number, list_names
 from .._logging import warn
+from ..source._regions import freesurfer_regions
 from ._images import is_inside, read_image, space_code, to_voxels, voxels_around
 from ._positions import Positions, read_positions
 
@@ -39,7 +40,7 @@ def label_contacts(
         The head-to-MRI transform, for positions in head coordinates.
     t1 : path-like | nibabel image | None
         The subject's ``T1.mgz``, which ties head and MRI coordinates to the scanner's.
-        It is needed only where the atlas is not one of FreeSurfer's own volumes.
+        It is needed unless the atlas is an MGZ file on the same voxel grid.
     lut : dict | path-like | None
         The name of each voxel value, or a table in FreeSurfer's format. None takes
         FreeSurfer's own table, so pass one for any other atlas.
@@ -65,7 +66,7 @@ def label_contacts(
     voxels = to_voxels(contacts, atlas, trans, t1)
     is_placed = _check_placed(contacts, is_inside(voxels, atlas))
     volume = np.asarray(atlas.dataobj).reshape(atlas.shape[:3])
-    names = _read_lut(lut)
+    names = _read_lut(lut, volume)
 
     rows = []
     for centre, placed in zip(voxels, is_placed, strict=True):
@@ -113,7 +114,7 @@ def scores_to_nifti(
     trans : Transform | path-like | None
         The head-to-MRI transform, for positions in head coordinates.
     t1 : path-like | nibabel image | None
-        The subject's ``T1.mgz``, where ``mri`` is not one of FreeSurfer's own volumes.
+        The subject's ``T1.mgz``, unless ``mri`` is an MGZ file on the same voxel grid.
     radius : float
         The balls' radius in metres. Where they overlap, the nearest node counts.
 
@@ -165,8 +166,10 @@ def _check_placed(nodes: Positions, is_placed: Any) -> Any:
     return is_placed
 
 
-def _read_lut(lut: Any) -> dict[float, str]:
-    if lut is None or isinstance(lut, str | PathLike):
+def _read_lut(lut: Any, volume: Any) -> dict[float, str]:
+    if lut is None:
+        lut = freesurfer_regions(volume, "Pass its own table as lut.")
+    elif isinstance(lut, str | PathLike):
         lut = {value: name for name, value in mne.read_freesurfer_lut(lut)[0].items()}
     if not isinstance(lut, Mapping) or any(isinstance(key, str) for key in lut):
         raise TypeError("lut must map voxel values to names, as in {18: 'amygdala'}.")

@@ -95,6 +95,20 @@ def find_regions(
     return [region for region in regions if len(region.sources)]
 
 
+def freesurfer_regions(atlas: NDArray, remedy: str) -> dict[float, str]:
+    """Name an atlas's values by FreeSurfer's table, unless it is numbered otherwise."""
+    names = {value: name for name, value in mne.read_freesurfer_lut()[0].items()}
+    # Most other atlases count from 1, which the table lists but recon-all never writes.
+    del names[1]
+    present = np.unique(np.nan_to_num(atlas[atlas != 0])).tolist()
+    if foreign := [value for value in present if value not in names]:
+        raise ValueError(
+            f"The atlas is not numbered as FreeSurfer's are: it has the values "
+            f"{list_names(foreign)}. {remedy}"
+        )
+    return {value: names[value] for value in present if value}
+
+
 def _plain_mean(name: str, sources: NDArray, flip: NDArray | None = None) -> Region:
     return Region(name, sources, np.ones(len(sources)) / max(len(sources), 1), flip)
 
@@ -184,9 +198,8 @@ def _atlas_regions(
     atlas = np.asarray(image.dataobj).ravel(order="F")
     if not isinstance(wanted, Mapping):
         table = mne.read_freesurfer_lut()[0]
-        if wanted is None:
-            present = set(np.unique(atlas)) - {0}
-            wanted = [name for name, value in table.items() if value in present]
+        present = freesurfer_regions(atlas, "Pass (path, {name: voxel value}).")
+        wanted = list(present.values()) if wanted is None else wanted
         wanted = [wanted] if isinstance(wanted, str) else wanted
         if unknown := [name for name in wanted if name not in table]:
             raise ValueError(

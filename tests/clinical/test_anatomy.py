@@ -77,6 +77,26 @@ def test_frames_are_never_guessed(atlas):
             label_contacts(montage(frame), image)
 
 
+def test_cropped_or_reoriented_mgz_needs_the_t1(atlas):
+    for moved in (atlas.slicer[10:, 4:], nibabel.as_closest_canonical(atlas)):
+        moved = nibabel.MGHImage(np.asarray(moved.dataobj), moved.affine)
+        with pytest.raises(ValueError, match="T1.mgz as t1"):
+            label_contacts(montage("mri"), moved)
+        table = label_contacts(montage("mri", {"in": CONTACTS["in"]}), moved, t1=atlas)
+        assert list(table["region"]) == ["Left-Hippocampus"]
+
+
+@pytest.mark.parametrize("value", [1, 2101.5, 9170])
+def test_another_atlas_does_not_get_freesurfer_names(atlas, value):
+    volume = atlas.get_fdata(dtype=np.float32)
+    volume[0, 0, 0] = value  # far from every contact
+    other = nibabel.MGHImage(volume, atlas.affine)
+    with pytest.raises(ValueError, match="not numbered as FreeSurfer's.*as lut"):
+        label_contacts(montage("ras"), other)
+    table = label_contacts(montage("ras"), other, lut={17: "insula", 2: "cuneus"})
+    assert table["region"][0] == "insula"
+
+
 def test_image_has_each_score_at_its_contact(atlas, tmp_path):
     scores = {"edge": -2.0, "in": 1.5, "far": np.nan}
     image = scores_to_nifti(scores, montage("mri"), atlas, radius=0.003)

@@ -116,3 +116,15 @@ def test_what_does_not_suit_a_volume(atlas, volume_inverse, tmp_path):
     ]:
         with pytest.raises((ValueError, TypeError), match=message):
             apply_inverse_labels(small_epochs(), volume_inverse, labels, **options)
+
+
+def test_another_atlas_does_not_get_freesurfer_names(atlas, volume_inverse, tmp_path):
+    image, other = nibabel.load(atlas), tmp_path / "other.mgz"
+    counted = np.searchsorted([0, 17, 54], image.get_fdata()).astype(np.int32)
+    nibabel.MGHImage(counted, image.affine).to_filename(other)
+    epochs = small_epochs()
+    with pytest.raises(ValueError, match="not numbered as FreeSurfer's"):
+        apply_inverse_labels(epochs, volume_inverse, other)
+    signals = apply_inverse_labels(epochs, volume_inverse, (other, {"a": 1, "b": 2}))
+    expected = apply_inverse_labels(epochs, volume_inverse, atlas)
+    assert_same(signals.get_data(), expected.get_data())
