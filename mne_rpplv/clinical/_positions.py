@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from .._checks import check_choice, check_number, list_names
 from ..source._containers import DESCRIPTIONS
-from ._contact_names import match_names
+from ._contact_names import match_names, parse_pair
 
 FRAME_NAMES = {
     "head": "head",
@@ -85,7 +85,10 @@ def frame_of(code: int) -> str:
 
 
 def read_positions(positions: Any, names: Sequence[str] | None = None) -> Positions:
-    """Read an Info, an MNE instance, a DigMontage or a mapping: ``names``, or all."""
+    """Read an Info, an MNE instance, a DigMontage or a mapping: ``names``, or all.
+
+    A bipolar pair that is not listed itself lies midway between its two contacts.
+    """
     if isinstance(positions, mne.channels.DigMontage):
         stated = positions.get_positions()
         by_name, frame = stated["ch_pos"], stated["coord_frame"]
@@ -102,9 +105,9 @@ def read_positions(positions: Any, names: Sequence[str] | None = None) -> Positi
         raise ValueError(f"The positions of {list_names(wrong)} are not (x, y, z).")
     names = list(by_name if names is None else names)
     points = np.full((len(names), 3), np.nan)
-    for row, match in enumerate(match_names(names, list(by_name))):
-        if match is not None and np.isfinite(by_name[match]).all():
-            points[row] = by_name[match]
+    for row, ends in enumerate(_match_ends(names, list(by_name))):
+        if ends and np.isfinite([by_name[end] for end in ends]).all():
+            points[row] = np.mean([by_name[end] for end in ends], axis=0)
     if np.isnan(points).all():
         raise ValueError(
             f"There is no position for any of {list_names(names)}. Set a montage, or "
@@ -119,9 +122,21 @@ def read_positions(positions: Any, names: Sequence[str] | None = None) -> Positi
     return Positions(names, points, frame)
 
 
+def _match_ends(names: Sequence[str], available: list[str]) -> list[list[str]]:
+    """Find each name itself or, failing that, both contacts of its pair."""
+    found = []
+    for name, match in zip(names, match_names(names, available), strict=True):
+        pair = parse_pair(name) if match is None else None
+        ends = match_names([*map(str, pair)], available) if pair else [match]
+        found.append([] if None in ends else [*map(str, ends)])
+    return found
+
+
 def _from_info(info: Any, names: Sequence[str] | None) -> tuple[dict[str, Any], str]:
     described = {text: frame for frame, text in DESCRIPTIONS.items()}
-    wanted = info.ch_names if names is None else match_names(names, info.ch_names)
+    wanted = set(info.ch_names)
+    if names is not None:
+        wanted = {end for ends in _match_ends(names, info.ch_names) for end in ends}
     by_name, frames = {}, set()
     for channel, kind in zip(info["chs"], info.get_channel_types(), strict=True):
         point, frame = channel["loc"][:3], frame_of(channel["coord_frame"])

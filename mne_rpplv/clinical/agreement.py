@@ -11,6 +11,7 @@ from scipy.spatial.distance import cdist
 from .._checks import check_number, list_names
 from .._logging import warn
 from ..adapters.networks import read_network
+from ..adapters.quantities import describe_values
 from ._contact_names import match_names
 from ._links import rank_edges
 from ._positions import Positions, read_positions
@@ -67,7 +68,8 @@ def concordance(
         The two networks, each of one band and epoch. Time is averaged over.
     meg_positions, ieeg_positions : Info | Raw | Epochs | Evoked | DigMontage
         The nodes' positions in metres, in a stated coordinate frame: the label signals
-        and the contacts that the networks were computed from will do.
+        and the contacts that the networks were computed from will do. A bipolar node
+        that is not listed lies midway between its two contacts.
     trans : Transform | path-like | None
         The head-to-MRI transform, if one is in head and one in MRI coordinates.
     radius : float
@@ -159,6 +161,11 @@ class _Graph:
                 f"{name} holds lags, which do not say how strong an edge is. Pass the "
                 f"peak correlation, and these as {name}_lags."
             )
+        if describe_values(con).is_pvalue:
+            raise ValueError(
+                f"{name} holds p-values, which do not say how strong an edge is. Pass "
+                f"the network itself, masked by the test if need be."
+            )
         self.positions = read_positions(positions, network.names)
         if not self.positions.is_known.all():
             warn(
@@ -218,7 +225,8 @@ def _onset_zone(
     if not zone.is_known.all():
         raise ValueError(
             f"onset_zone names {zone.missing()}, but ieeg_positions has no position "
-            f"for them. Its contacts are {list_names(contacts.names)}."
+            f"for them. It has {list_names(contacts.names)}. For a bipolar network, "
+            f"pass the positions of the single contacts."
         )
     return zone
 

@@ -48,6 +48,11 @@ def pool_by_region(con: Any, regions: Any, *, combine: str = "mean") -> Any:
             "Pooled p-values are no p-values. Pool the network itself, masked by the "
             "test if need be."
         )
+    if combine == "strongest" and con.attrs.get("output") == "lag":
+        raise ValueError(
+            "Lags do not say which edge is the strongest: the longest are mostly those "
+            "of unconnected contacts. Pool the peak correlation instead."
+        )
     members = _members(first.names, regions)
 
     def pool(values: NDArray[np.float64]) -> NDArray[np.float64]:

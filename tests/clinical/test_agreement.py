@@ -111,8 +111,22 @@ def test_missing_positions_and_swapped_arguments():
         assert concordance(MEG, IEEG, regions, three).summary["n_concordant"] == 1
     with pytest.raises(ValueError, match="meg_lags must come from"):
         concordance(MEG, IEEG, regions, montage(CONTACTS), meg_lags=MEG)
-    with pytest.raises(ValueError, match="meg holds lags"):
-        concordance(network(REGIONS, {}, "lag"), IEEG, regions, montage(CONTACTS))
+    for output, message in [("lag", "meg holds lags"), ("pvalue", "holds p-values")]:
+        with pytest.raises(ValueError, match=message):
+            concordance(network(REGIONS, {}, output), IEEG, regions, montage(CONTACTS))
+
+
+def test_bipolar_nodes_lie_between_their_contacts():
+    places = {"A1": [0, 0, 45], "A2": [0, 0, 41], "B1": [40, 2, 50], "B2": [40, 6, 50]}
+    info = mne.create_info(list(places), 100, "seeg").set_montage(montage(places))
+    pairs = network(["A1-A2", "B1-B2", "B2-B3"], {(0, 1): 1, (0, 2): 1})
+    for contacts in (montage(places), info):
+        with pytest.warns(RuntimeWarning, match="no position for B2-B3"):
+            table, summary = concordance(
+                MEG, pairs, montage(REGIONS), contacts, onset_zone=["A2"]
+            )
+        np.testing.assert_allclose(table["distance"][:2], [0.007, 0.004])
+        assert summary["onset_zone_found"] == ["A2"]
 
 
 @pytest.mark.parametrize("frame", ["head", "mri"])

@@ -48,3 +48,9 @@ def test_what_cannot_be_pooled():
         pool_by_region(directed(np.ones((5, 5))), {"X1": "deep", "X2": "outer"})
     with pytest.warns(RuntimeWarning, match="does not list A2, B2 and C1"):
         pool_by_region(directed(np.ones((5, 5))), {"A1": "deep", "B1": "outer"})
+
+
+def test_the_longest_lag_is_not_the_strongest_edge():
+    lags = directed(np.zeros((5, 5)), output="lag")
+    with pytest.raises(ValueError, match="Lags do not say"):
+        pool_by_region(lags, REGIONS, combine="strongest")
