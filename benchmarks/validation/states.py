@@ -11,7 +11,7 @@ from ..networks import BANDS, Model
 from .auto_penalties import AUTO, GRAPHS
 from .table_1 import PAPER_PENALTIES
 
-SEEDS = range(500, 600)  # None of them was used in designing the test.
+SEEDS = range(500, 600)  # The constants of the test were set on other seeds.
 SETTINGS = {
     '0.1, 0.5, "frobenius"': PAPER_PENALTIES,
     '0.1, 0.5, "laplacian"': {"sparsity": 0.1, "smoothness": 0.5},

@@ -24,7 +24,7 @@ Fit = list[NDArray[Any]]  # The precision matrices of each run
 # Noise of spread σ, summed over the windows that stiffness a averages, grows as
 # σ a^(1/4). A penalty on absolute change flattens it if its weight is of that size.
 _FROBENIUS_FACTOR, _L1_FACTOR = 0.4, 1.3
-_GRID = {"n_values": 11, "span": 30.0}
+_GRID_SIZE, _GRID_SPAN = 11, 30.0
 _N_REFINEMENTS = 3
 _MOST_EDGES = 10  # Times those of the pilot; beyond that, agreement is by chance.
 _COVERAGE, _COVERAGE_POWER = 0.95, 12
@@ -46,7 +46,8 @@ def choose_smoothness(sample: Sample, pilot: Floats, penalty: str) -> Choice:
     if len(sample.runs) == n_windows:
         return Choice(0.0, {})
     # The other pairs will be zero anyway, and would ask for endless smoothing.
-    errors = smoothing_errors(sample, pilot.any(axis=0) if pilot.any() else None)
+    is_edge = pilot.sum(axis=0) > 0
+    errors = smoothing_errors(sample, is_edge if is_edge.any() else None)
     spread = math.sqrt(max(sample.variance.mean(), 1e-12)) * STIFFNESSES**0.25
     weights = {
         "laplacian": STIFFNESSES / 2,
@@ -65,7 +66,8 @@ def choose_sparsity(
     n_jobs: int | None,
 ) -> Choice:
     """Maximise the agreement of the lasso's edges with those of ``pilot``."""
-    grid = np.maximum(sparsity_grid(sample.matrices, **_GRID), _SMALLEST_SPARSITY)
+    grid = sparsity_grid(sample.matrices, _GRID_SIZE, _GRID_SPAN)
+    grid = np.maximum(grid, _SMALLEST_SPARSITY)
     n_pilot = np.count_nonzero(pilot)
     if n_pilot == 0:
         value = _rounded(np.clip(noise_ceiling(sample), grid[-1], 1))

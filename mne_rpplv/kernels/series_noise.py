@@ -12,6 +12,7 @@ Floats = NDArray[np.float64]
 _SAMPLED_ROWS = 300
 _MAX_REACH = 100
 _ROWS_PER_FEATURE = 5  # Fewer, and the noise's covariance is too uncertain to invert.
+_FEWEST_VALUES = 300  # Independent ones, from which to read the strength of smoothing
 _RIDGE = 0.03
 # Larger networks are sparse, and whitening would magnify the blips of absent edges.
 _MOST_FEATURES = 6
@@ -50,8 +51,8 @@ def unsmooth(
 ) -> Floats:
     """Undo a penalty on squared steps, which made the series from (I + aL)⁻¹ y.
 
-    ``a`` depends on the conditioning of the problem that was solved. It is raised from
-    ``weight`` until rows ``reach`` apart are no more alike than more distant ones.
+    ``a`` is about ``weight``, and more for an ill-conditioned problem. Given enough
+    data, it is raised until rows ``reach`` apart are no more alike than distant ones.
     ``is_joined`` tells which steps between rows were penalised.
     """
     pull = np.zeros_like(series)
@@ -59,7 +60,9 @@ def unsmooth(
     pull[:-1] -= pull[1:]
     sample = slice(_SAMPLED_ROWS)
     n_values = len(series[sample]) * effective_dimension(series)
-    for strength in weight * 1.15 ** np.arange(25):
+    if n_values < _FEWEST_VALUES:
+        return series + weight * pull
+    for strength in 0.75 * weight * 1.15 ** np.arange(25):
         variogram = _variogram(series[sample] + strength * pull[sample], 4 * reach)
         if len(variogram) <= reach:
             break

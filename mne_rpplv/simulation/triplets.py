@@ -191,4 +191,4 @@ def _assemble(
     data = np.concatenate(hilbert(signals) if analytic else signals, axis=-1)
     info = mne.create_info(list(_NAMES), float(n_samples), "eeg")
     raw = mne.io.RawArray(data, info, verbose=False)
-    return raw, true_network(strengths, _NAMES, np.arange(n_windows) + 0.5)
+    return raw, true_network(strengths, _NAMES, np.arange(0.5, n_windows))

@@ -187,7 +187,7 @@ def _expose_changes(
         return series, float(_FLATTENED_NOISE * norm) ** 2
     series -= series.mean(axis=0)
     if smoothness:
-        series = unsmooth(series, is_joined, 1.5 * smoothness, reach)
+        series = unsmooth(series, is_joined, 2 * smoothness, reach)
     return whiten_features(series), 0.0
 
 
