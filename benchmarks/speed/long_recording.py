@@ -12,10 +12,10 @@ import numpy as np
 import mne_rpplv as rp
 
 from ..glasso import window_matrices
-from ..harness import N_CORES, print_table, timed
+from ..harness import print_table, timed
 from ..validation.solver import PENALTIES, compare_blocks
 
-OPTIONS = {"fmin": 4, "fmax": 40, "duration": 2, "overlap": 1, "n_jobs": N_CORES}
+OPTIONS = {"fmin": 4, "fmax": 40, "duration": 2, "overlap": 1, "n_jobs": 1}
 MINUTES = (6, 60)
 
 

@@ -284,11 +284,29 @@ def test_threads_change_nothing(penalty):
 @pytest.mark.parametrize("max_iter", [1, 3, 11])
 def test_iteration_limit_warns_and_stays_positive_definite(max_iter):
     stack = make_stack(n_nodes=30, n_samples=3)
-    with pytest.warns(RuntimeWarning, match=f"not converge in {max_iter} iterations"):
+    with pytest.warns(RuntimeWarning, match=f"not converge in {max_iter} iteration"):
         result = time_varying_glasso(stack, 0.02, 0.5, max_iter=max_iter)
     assert (result.n_iter, result.converged) == (max_iter, False)
     assert result.kkt_residual > 1e-4
     assert_positive_definite(result.precision)
+
+
+def test_the_warning_is_plain_and_points_at_the_caller():
+    stack = make_stack(n_nodes=30)
+    with pytest.warns(RuntimeWarning, match="1 iteration: it is still far") as caught:
+        time_varying_glasso(stack, 0.02, 0.5, max_iter=1)
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+@each_penalty
+def test_weights_beyond_the_range_of_single_precision(penalty):
+    stack = make_stack()
+    unlinked = time_varying_glasso(stack, 0.1, 1e-300, penalty=penalty)
+    assert_same_network(
+        unlinked.precision, time_varying_glasso(stack, 0.1, 0).precision
+    )
+    empty = time_varying_glasso(stack, 1e300, 1, penalty=penalty)
+    assert_allclose(empty.precision, np.tile(np.eye(5), (4, 1, 1)), atol=1e-4)
 
 
 def test_progress_rises_to_one():

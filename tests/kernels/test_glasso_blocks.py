@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
+from mne_rpplv import partial_plv
 from mne_rpplv.kernels import time_varying_glasso
 from mne_rpplv.kernels.glasso_blocks import solve_in_blocks
 
@@ -79,6 +80,15 @@ def test_the_iteration_limit_warns_once():
         blocks = list(solve_in_blocks(STACK, 130, 0.1, 0, max_iter=2, block_size=50))
     assert len(caught) == 1
     assert [block.converged for block in blocks] == [False] * 3
+
+
+def test_a_warning_through_a_measure_points_at_the_caller():
+    signals = np.random.default_rng(0).standard_normal((4, 600))
+    with pytest.warns(RuntimeWarning, match="did not converge") as caught:
+        partial_plv(
+            signals, sfreq=100, fmin=8, fmax=30, duration=2, max_iter=1, tol=1e-9
+        )
+    assert [warning.filename for warning in caught] == [__file__]
 
 
 def test_matrices_are_drawn_a_block_at_a_time():

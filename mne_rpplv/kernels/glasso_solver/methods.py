@@ -15,6 +15,7 @@ from .workers import Workers
 
 _MIN_THREADED_SIZE = 20_000
 _MAX_SWEEPS = 200
+_MIN_SMOOTHNESS = 1e-18  # below the data's rounding; less would underflow when squared
 _CHANGE_PER_KKT = 5  # over the first change; low, as a sweep costs less than a check
 
 
@@ -85,6 +86,8 @@ def _rescale_penalties(problem: Problem, unit: float) -> Penalties:
     smoothness = problem.smoothness / unit
     if problem.penalty == "laplacian":
         smoothness /= unit
+    if smoothness > 0:
+        smoothness = max(smoothness, _MIN_SMOOTHNESS)
     return Penalties(thresholds, smoothness, problem.penalty)
 
 

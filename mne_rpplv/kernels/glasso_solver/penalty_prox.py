@@ -34,7 +34,8 @@ class PenaltyProx:
             spread = 1 + 8 * penalties.smoothness / metric
             stiffness = metric * np.sqrt(np.minimum(spread, 100))
             links[:-1] = 2 * penalties.smoothness
-        thresholds = (penalties.thresholds / stiffness).astype(dtype)
+        with np.errstate(over="ignore"):  # an infinite threshold holds a zero too
+            thresholds = (penalties.thresholds / stiffness).astype(dtype)
         pivots = factorize(metric + stiffness, links)
         self._chains = Chains(metric, stiffness, links, pivots, thresholds)
         sparse = (smooth + start.sparse_force / stiffness[:, None]).astype(dtype)
