@@ -8,7 +8,9 @@ import pytest
 import mne_rpplv as rp
 from mne_rpplv._threads import thread_map
 
-SUBPACKAGES = "clinical kernels measures pipeline simulation source stats viz".split()
+SUBPACKAGES = sorted(
+    stub.parent.name for stub in Path(rp.__file__).parent.glob("*/__init__.pyi")
+)
 
 
 def modules_after(statement):

@@ -70,8 +70,8 @@ rp.viz.plot_edges_over_time(con)
 # %%
 # States and nodes
 # ----------------
-# :func:`~mne_rpplv.stats.find_states` finds the times at which the network changes. Pass
-# its annotations to ``raw.set_annotations`` to see them in ``raw.plot()``.
+# :func:`~mne_rpplv.stats.find_states` finds the times at which the network changes.
+# Pass its annotations to ``raw.set_annotations`` to see them in ``raw.plot()``.
 
 annotations, states = rp.stats.find_states(con)
 print(annotations.onset)

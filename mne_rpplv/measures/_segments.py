@@ -27,6 +27,13 @@ def segment_length(analysis: Analysis, segment_duration: float) -> int:
     room = min(map(max, parts))
     if room == length - 1:  # The same time, rounded the other way.
         length = room
+    is_whole_epoch = analysis.signals.is_epoched and windows.length is None
+    if is_whole_epoch and _FEWEST_SAMPLES <= room < length:
+        warn(
+            f"segment_duration={seconds:g} s is longer than the epochs, so segments "
+            f"of {room / sfreq:g} s are used. Pass that as segment_duration."
+        )
+        length = room
     if room < length:
         what = "windows (duration)" if windows.length else "epochs or clean stretches"
         raise ValueError(

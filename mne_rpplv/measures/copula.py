@@ -76,7 +76,8 @@ def copula_glasso(
         ``False`` skips the ranks, which gives the ordinary Gaussian model.
     segment_duration : float
         Length in seconds of the half-overlapping segments whose spectra are pooled.
-        Its inverse is the frequency resolution.
+        Its inverse is the frequency resolution. Shorter epochs are one segment each,
+        with a warning.
     prune : bool
         Whether to set to zero the values that chance could give: those that the
         coherence of some pair of independent nodes exceeds with a probability of 1%.
@@ -146,7 +147,7 @@ def copula_glasso(
         sparsity_is_lowest=is_lowest,
         shrinkage=shrinkage.mean(axis=(0, 2)) if method == "ledoit_wolf" else None,
         copula=copula,
-        segment_duration=float(segment_duration),
+        segment_duration=min(float(segment_duration), length / analysis.sfreq),
         prune=prune,
         converged=not n_failed,
     )

@@ -54,7 +54,8 @@ def graph_learning(
         The share of node pairs that a segment's graph joins, on average, after the
         threshold. The ratio β/α is searched to reach it.
     segment_duration : float
-        Length of a segment in seconds.
+        Length of a segment in seconds. Shorter epochs are one segment each, with a
+        warning.
     output : "occurrence" | "weights" | list of these
         The share of segments in which an edge is present, from 0 to 1; or its mean
         weight, where a node's weights sum to about 1 on average. A list gives a list.
@@ -132,7 +133,7 @@ def graph_learning(
             order=[learner.order for learner in learners],
             density=float(density),
             density_reached=[learner.graphs.density for learner in learners],
-            segment_duration=float(segment_duration),
+            segment_duration=min(float(segment_duration), length / analysis.sfreq),
             reject_percentile=reject_percentile,
             threshold_percentile=float(threshold_percentile),
             alpha=float(alpha),

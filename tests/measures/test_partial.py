@@ -8,6 +8,7 @@ from scipy.signal import hilbert
 from scipy.special import ellipe, ellipk
 
 import mne_rpplv as rp
+from benchmarks.validation.seizure import neighbour_share
 
 PLAIN = {"sfreq": 100, "sparsity": 0, "smoothness": 0}
 
@@ -111,13 +112,8 @@ def test_long_work_shows_a_progress_bar(monkeypatch, capsys):
 
 
 def test_real_seizure_links_grid_neighbours(seizure):
-    grid = [f"C{number}" for number in range(1, 65)]
     con = rp.partial_plv(seizure, fmin=4, fmax=40, duration=2, overlap=1)
-    nodes = mne.pick_channels(con.names, grid, ordered=True)
-    first, second = np.triu_indices(64, 1)
-    strongest = np.argsort(-con.get_data().mean(axis=-1)[nodes[first], nodes[second]])
-    distance = abs(first // 8 - second // 8) + abs(first % 8 - second % 8)
-    assert np.mean(distance[strongest[:112]] == 1) >= 0.70
+    assert neighbour_share(con) >= 0.70
 
 
 def test_rank_lost_in_one_run_only():

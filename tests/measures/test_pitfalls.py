@@ -26,10 +26,10 @@ SETTINGS = {
     "copula_glasso": {"sparsity": 0.05},
     "graph_learning": {"order": 3},
 }
-COMMON = (
-    "fmin fmax duration overlap average picks tmin tmax reject_by_annotation sfreq "
-    "names n_jobs verbose"
-).split()
+COMMON = [
+    *("fmin", "fmax", "duration", "overlap", "average", "picks", "tmin", "tmax"),
+    *("reject_by_annotation", "sfreq", "names", "n_jobs", "verbose"),
+]
 
 pytestmark = [
     pytest.mark.filterwarnings("ignore:You are writing invalid netcdf"),
@@ -217,3 +217,12 @@ def test_saved_result_reads_back_equal(name, tmp_path):
     pd.testing.assert_frame_equal(read.metadata, epochs.metadata, check_names=False)
     for key, value in con.attrs.items():
         assert_array_equal(read.attrs[key], value, err_msg=key)
+
+
+@pytest.mark.parametrize("name", ["copula_glasso", "graph_learning"])
+def test_short_epochs_are_one_segment_each(measure):
+    epochs = signals(30, 4, 50)
+    with pytest.warns(RuntimeWarning, match="segments of 0.5 s"):
+        con = measure(epochs, sfreq=SFREQ)
+    assert con.attrs["segment_duration"] == 0.5
+    assert_same(con, measure(epochs, sfreq=SFREQ, segment_duration=0.5))
