@@ -4,6 +4,7 @@ import warnings
 
 import numpy as np
 from scipy.signal import lfilter
+from scipy.stats import false_discovery_control
 
 import mne_rpplv as rp
 from benchmarks.harness import print_table
@@ -19,6 +20,15 @@ MEASURES = {
     "Granger, order by BIC": (rp.granger_causality, {}),
     "Cross-correlation": (rp.cross_correlation, {}),
     "Granger, 8-13 Hz, order 5": (rp.granger_causality, BAND | {"order": 5}),
+}
+FEW = {"n_runs": 5, "n_surrogates": 20}
+HIGH_ORDER = {
+    "Granger, 8-13 Hz, order 30": (rp.granger_causality, BAND | FEW | {"order": 30})
+}
+SHAPES = {
+    "time_shift": (N_NODES, 2500),
+    "phase": (N_NODES, 2500),
+    "trial_shuffle": (10, N_NODES, 500),
 }
 
 
@@ -42,21 +52,15 @@ def share_significant(make_data, measure, n_runs=N_RUNS, window=None, **options)
             measure,
             make_data(rng),
             sfreq=SFREQ,
-            n_surrogates=N_SURROGATES,
             rng=rng,
-            **options,
+            **{"n_surrogates": N_SURROGATES} | options,
         ).get_data("dense")
         shares.append((pvalues[~np.eye(N_NODES, dtype=bool)][:, window] < 0.05).mean())
     return f"{100 * np.mean(shares):.1f}"
 
 
-def false_positives():
+def false_positives(measures):
     print("Percent of p < 0.05 among independent signals (10 s, or 10 epochs of 2 s)")
-    shapes = {
-        "time_shift": (N_NODES, 2500),
-        "phase": (N_NODES, 2500),
-        "trial_shuffle": (10, N_NODES, 500),
-    }
     rows = [
         [name]
         + [
@@ -66,11 +70,11 @@ def false_positives():
                 surrogate=surrogate,
                 **options,
             )
-            for surrogate, shape in shapes.items()
+            for surrogate, shape in SHAPES.items()
         ]
-        for name, (measure, options) in MEASURES.items()
+        for name, (measure, options) in measures.items()
     ]
-    print_table(["Measure", *shapes], rows)
+    print_table(["Measure", *SHAPES], rows)
 
 
 def rhythm_onset():
@@ -101,6 +105,50 @@ def rhythm_onset():
     print_table(["within_windows", "time_shift", "phase"], rows)
 
 
+def small_pvalues(n_runs=20):
+    print("Percent of small p-values of the PLV in 4 s, and of networks with FDR edges")
+    rows = []
+    for surrogate in ("time_shift", "phase"):
+        pvalues = np.array(
+            [
+                rp.stats.surrogate_test(
+                    rp.phase_locking_value,
+                    independent(rng, N_NODES, 1000),
+                    sfreq=SFREQ,
+                    n_surrogates=1400,  # Enough for a lone edge among 66
+                    surrogate=surrogate,
+                    rng=rng,
+                    **BAND,
+                ).get_data("dense")[np.triu_indices(N_NODES, 1)]
+                for rng in map(np.random.default_rng, range(n_runs))
+            ]
+        )
+        any_edge = false_discovery_control(pvalues, axis=1).min(axis=1) < 0.05
+        found = (pvalues < 0.01, pvalues < 0.001, any_edge)
+        rows.append([surrogate, *(f"{100 * one.mean():.1f}" for one in found)])
+    print_table(["surrogate", "p < 0.01", "p < 0.001", "Any FDR edge"], rows)
+
+
+def smoothed_windows():
+    print("Percent of p < 0.05 for the smoothed partial PLV in 2 s windows")
+    options = {"fmin": 4, "fmax": 40, "duration": 2, "sparsity": 0.1} | FEW
+    rows = [
+        [overlap]
+        + [
+            share_significant(
+                lambda rng: independent(rng, N_NODES, 2500),
+                rp.partial_plv,
+                surrogate=surrogate,
+                overlap=overlap,
+                **options,
+            )
+            for surrogate in ("time_shift", "phase")
+        ]
+        for overlap in (0, 1)
+    ]
+    print_table(["overlap", "time_shift", "phase"], rows)
+
+
 def family_wise(n_runs=200):
     print("Percent of independent networks with any significant PLV edge")
     rows = []
@@ -125,6 +173,9 @@ def family_wise(n_runs=200):
 def main():
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*F test is invalid")
-        false_positives()
+        warnings.filterwarnings("ignore", "Overlapping windows share noise")
+        false_positives(MEASURES | HIGH_ORDER)
+        smoothed_windows()
     rhythm_onset()
+    small_pvalues()
     family_wise()
