@@ -9,8 +9,8 @@ import scipy.fft
 from numpy.typing import NDArray
 
 from .._checks import check_count, check_number
+from .matrices import hermitian, unit_diagonal
 from .segments import count_segments, cut_segments, hop_length
-from .synchrony import unit_diagonal
 
 __all__ = ["BandSpectrum", "band_spectrum"]
 
@@ -112,7 +112,7 @@ def pool_spectrum(
         raise ValueError(
             f"Nodes {silent.tolist()} are NaN or have no power in the band."
         )
-    coherency = unit_diagonal((products + products.conj().T) / 2)
+    coherency = unit_diagonal(hermitian(products))
     squared_norm = np.vdot(coherency, coherency).real
     # Gaussian coefficients have E|z_i|²|z_j|² = 1 + |coherency_ij|².
     fourth_moment = n_coefficients * (power_products / np.outer(power, power)).sum()

@@ -25,8 +25,8 @@ from .glasso import (
     solve_problem,
     warn_unless_converged,
 )
-from .glasso_problem import Problem, diagonals, make_problem
-from .synchrony import unit_diagonal
+from .glasso_problem import Problem, make_problem
+from .matrices import diagonals, unit_diagonal
 
 _MEMORY = 700e6  # bytes
 _REAL_BYTES, _COMPLEX_BYTES = 240, 384  # for an entry of a matrix, at the solver's peak

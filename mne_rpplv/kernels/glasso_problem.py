@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._checks import check_choice, check_number, list_names
 from .._threads import single_threaded_blas
-from .synchrony import unit_diagonal
+from .matrices import adjoint, diagonals, hermitian, unit_diagonal
 
 PENALTIES = ("laplacian", "frobenius", "l1")
 
@@ -30,21 +30,6 @@ class Problem:
     zero_eigenvalue: float
     # The gradient, at the first window, of its link to a window that is left out.
     pull: NDArray[Any] | None = None
-
-
-def adjoint(matrices: NDArray[Any]) -> NDArray[Any]:
-    """Return the conjugate transpose of each matrix."""
-    return matrices.swapaxes(-1, -2).conj()
-
-
-def diagonals(matrices: NDArray[Any]) -> NDArray[Any]:
-    """Return the real diagonal of each matrix, shape (..., n_nodes)."""
-    return np.diagonal(matrices, axis1=-2, axis2=-1).real
-
-
-def outer(vectors: NDArray[Any]) -> NDArray[Any]:
-    """Return the outer product of each real vector with itself."""
-    return vectors[..., :, None] * vectors[..., None, :]
 
 
 def is_positive_definite(matrices: NDArray[Any], shift: float = 0.0) -> bool:
@@ -133,7 +118,7 @@ def _check_matrices(name: str, value: ArrayLike) -> NDArray[Any]:
             f"scaled to a unit diagonal, has the eigenvalue {lowest.min():.3g}. Pass "
             f"the matrices of products themselves, not their moduli."
         )
-    return (matrices + adjoint(matrices)) / 2
+    return hermitian(matrices)
 
 
 def _check_support(

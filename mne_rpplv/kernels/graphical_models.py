@@ -10,6 +10,7 @@ from scipy.special import betainccinv
 from . import glasso, spcov
 from .cross_spectrum import BandSpectrum
 from .glasso_problem import make_problem
+from .matrices import hermitian
 from .penalty_path import choose_on_path, count_edges, extended_bic, sparsity_grid
 from .shrinkage import shrink
 
@@ -36,7 +37,7 @@ def fit_model(spectrum: BandSpectrum, method: str, sparsity: float) -> ModelFit:
     if method == "ledoit_wolf":
         shrunk, shrinkage = shrink(spectrum.coherency, spectrum.sampling_error)
         precision = np.linalg.inv(shrunk + _removed_directions(spectrum))
-        return ModelFit((precision + precision.conj().T) / 2, shrinkage=shrinkage)
+        return ModelFit(hermitian(precision), shrinkage=shrinkage)
     if method == "spcov":
         result = spcov.solve_spcov(spectrum.coherency, sparsity, _floor(spectrum))
         return ModelFit(result.covariance, result.converged)

@@ -1,6 +1,5 @@
 """Graphs on which signals are smooth (Dong et al. 2016)."""
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._checks import check_count, check_number
 from .._threads import single_threaded_blas, thread_map
+from .caller_warning import warn_caller
 from .laplacian_loops import alternate
 
 __all__ = ["GraphFit", "laplacian_step", "learn_graph"]
@@ -81,11 +81,9 @@ def learn_graph(
     tol = check_number("tol", tol, above=0)
     fit = _fit(signals, alpha, beta, tol, check_count("max_iter", max_iter), n_jobs)
     if not fit.converged:
-        warnings.warn(
+        warn_caller(
             f"Graph learning did not converge in {max_iter} alternations. Raise "
-            "max_iter or lower alpha.",
-            RuntimeWarning,
-            stacklevel=2,
+            "max_iter or lower alpha."
         )
     return fit
 

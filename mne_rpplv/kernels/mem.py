@@ -1,6 +1,5 @@
 """Coherent maximum entropy on the mean (Grova et al. 2006; Chowdhury et al. 2013)."""
 
-import warnings
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -11,6 +10,7 @@ from scipy.special import logit
 
 from .._checks import check_choice, check_count, check_number
 from .._threads import thread_map
+from .caller_warning import warn_caller
 from .mem_dual import DualProblem
 from .mem_prior import Prelocalisation, diffusion, grow_parcels, within_steps
 
@@ -86,7 +86,7 @@ def maximum_entropy_on_the_mean(
     )
     if not result.converged:
         message = describe_failure(result.gradient_norm.max())
-        warnings.warn(message, RuntimeWarning, stacklevel=2)
+        warn_caller(message)
     return result
 
 

@@ -5,7 +5,6 @@ The curvature of the likelihood spans the square of the covariance's condition n
 a quadratic model that is diagonal in the current eigenbasis, plus the penalty.
 """
 
-import warnings
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -14,6 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._checks import check_count, check_number
 from .._threads import single_threaded_blas
+from .caller_warning import warn_caller
+from .matrices import hermitian
 
 __all__ = ["SpcovResult", "sparse_covariance"]
 
@@ -103,12 +104,10 @@ def sparse_covariance(
         covariance, sparsity, min_eigenvalue, tol, max_iter, warm_start
     )
     if not result.converged:
-        warnings.warn(
+        warn_caller(
             f"SPCOV did not converge in {result.n_iter} iterations: its KKT residual "
             f"is {result.kkt_residual:.2g}, above tol={tol:g}. Raise max_iter or "
-            "min_eigenvalue, or lower sparsity.",
-            RuntimeWarning,
-            stacklevel=2,
+            "min_eigenvalue, or lower sparsity."
         )
     return result
 
@@ -162,7 +161,7 @@ def _normalise(covariance: ArrayLike) -> tuple[NDArray[Any], float, float]:
     least = float(np.linalg.eigvalsh(sample)[0])
     if least < -1e-5 or not np.allclose(sample, sample.conj().T, atol=1e-5):
         raise ValueError("covariance must be Hermitian and positive semi-definite.")
-    return _hermitian(sample), scale, least
+    return hermitian(sample), scale, least
 
 
 class _Problem(NamedTuple):
@@ -209,7 +208,7 @@ class _ModelSolver:
             before = self.sparse
             target = adjoint @ (before - self.dual) @ basis
             rotated = (pull + self.rho * target) / (curvature + self.rho)
-            dense = _hermitian(basis @ rotated @ adjoint)
+            dense = hermitian(basis @ rotated @ adjoint)
             point = before + _RELAXATION * (dense - before) + self.dual
             size = np.abs(point)
             self.sparse = point * (np.maximum(size - threshold, 0) / (size + 1e-300))
@@ -253,7 +252,3 @@ def _descend(
         is_downhill = np.vdot(proposal - centre, proposal - previous).real > 0
         n_full_steps = n_full_steps + 1 if length == 1 and is_downhill else 0
         values.append(value)
-
-
-def _hermitian(matrix: NDArray[Any]) -> NDArray[Any]:
-    return (matrix + matrix.conj().T) / 2

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import hyp2f1
 
+from .matrices import adjoint, hermitian, unit_diagonal
 from .pieces import Pieces, checked_pieces
 
 __all__ = ["correlation", "gaussian_plv", "partial_coherence", "phase_synchrony"]
@@ -30,7 +31,8 @@ def phase_synchrony(pieces: Pieces) -> NDArray[np.complex128]:
             raise TypeError("Phases need analytic signals: apply scipy.signal.hilbert.")
         # A sample of zero amplitude has no phase, and adds nothing.
         amplitude = np.maximum(np.abs(piece), np.finfo(float).tiny)
-        products = products + _products(piece * (1 / amplitude))
+        phasors = piece * (1 / amplitude)
+        products = products + phasors @ adjoint(phasors)
     return _normalised(products)
 
 
@@ -56,7 +58,7 @@ def correlation(pieces: Pieces) -> NDArray[Any]:
                 origin = piece.mean(axis=1, keepdims=True)
             piece = piece - origin
             sums = sums + piece.sum(axis=1)
-        products = products + _products(piece)
+        products = products + piece @ adjoint(piece)
         n_samples += piece.shape[1]
     return _normalised(products - np.outer(sums, sums) / n_samples)
 
@@ -99,18 +101,7 @@ def partial_coherence(precision: NDArray[Any]) -> NDArray[np.float64]:
     return np.abs(unit_diagonal(precision))
 
 
-def unit_diagonal(matrices: NDArray[Any]) -> NDArray[Any]:
-    """Scale matrices, shape (..., n_nodes, n_nodes), to M_ij / √(M_ii M_jj)."""
-    scale = np.sqrt(np.diagonal(matrices, axis1=-2, axis2=-1).real)
-    return matrices / (scale[..., :, None] * scale[..., None, :])
-
-
-def _products(piece: NDArray[Any]) -> NDArray[Any]:
-    products = piece @ piece.conj().T
-    return (products + products.conj().T) / 2  # BLAS rounds the triangles differently.
-
-
 def _normalised(products: NDArray[Any]) -> NDArray[Any]:
     if (silent := np.flatnonzero(np.diagonal(products).real <= 0)).size:
         raise ValueError(f"Rows {silent.tolist()} are flat. Leave them out.")
-    return unit_diagonal(products)
+    return unit_diagonal(hermitian(products))

@@ -31,8 +31,8 @@ from ..kernels.graphical_models import (
     fit_model,
     lowest_sparsity,
 )
+from ..kernels.matrices import unit_diagonal
 from ..kernels.segments import spread_evenly
-from ..kernels.synchrony import unit_diagonal
 from ._segments import by_band, segment_length
 
 __all__ = ["copula_glasso"]

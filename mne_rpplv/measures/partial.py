@@ -6,7 +6,8 @@ from .._checks import check_choice
 from ..adapters import CommonOptions, Data, measure
 from ..adapters.options import documented
 from ..kernels.glasso import DEFAULT_MAX_ITER, DEFAULT_TOL
-from ..kernels.synchrony import correlation, unit_diagonal
+from ..kernels.matrices import unit_diagonal
+from ..kernels.synchrony import correlation
 from ._precision import SOLVER_DOCS, partial_network
 from .plv import ESTIMATORS
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..glasso_problem import diagonals, outer
+from ..matrices import diagonals, outer
 from .packing import Array, count_nodes, matrix_type, packed_outer, unpack
 from .penalties import Iterate, Penalties
 from .workers import Workers

@@ -8,8 +8,7 @@ on ill-conditioned data, though, so it works on a budget and may give up.
 
 import numpy as np
 
-from ..glasso_problem import adjoint, diagonals, outer
-from ..synchrony import unit_diagonal
+from ..matrices import adjoint, diagonals, outer, unit_diagonal
 from .packing import Array, compiled, pack, packed_outer, squared_moduli, unpack
 from .penalties import Iterate
 

@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from ..glasso_problem import Problem, diagonals
-from ..synchrony import unit_diagonal
+from ..glasso_problem import Problem
+from ..matrices import diagonals, unit_diagonal
 from .certificate import Certificate, Stopping, certify
 from .descent import ColumnDescent
 from .packing import Array, multiplicity, pack

@@ -6,7 +6,7 @@ The first stages run in single precision.
 
 import numpy as np
 
-from ..glasso_problem import adjoint, diagonals, outer
+from ..matrices import adjoint, diagonals, outer
 from .admm import Admm
 from .certificate import Certificate, Stopping, certify
 from .packing import Array, pack, packed_diagonals, unpack
