@@ -29,7 +29,10 @@ def count_threads(n_jobs: int | None) -> int:
             f"n_jobs must be a positive integer, -1 for all cores or None, got "
             f"{n_jobs!r}."
         )
-    return int(joblib.effective_n_jobs(n_jobs))
+    if n_jobs is None:
+        return int(joblib.effective_n_jobs(None))
+    # joblib's own count is of processes, and is 1 in a worker that may start none.
+    return int(n_jobs if n_jobs > 0 else max(joblib.cpu_count() + 1 + n_jobs, 1))
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import mne_rpplv as rp
-from mne_rpplv._threads import thread_map
+from mne_rpplv._threads import count_threads, thread_map
 
 SUBPACKAGES = sorted(
     stub.parent.name for stub in Path(rp.__file__).parent.glob("*/__init__.pyi")
@@ -42,3 +42,15 @@ def test_thread_map_keeps_order_and_draws_few_items_ahead():
     assert threading.get_ident() not in {thread for _, thread in first}
     assert next(items) < 10
     results.close()
+
+
+def test_a_worker_process_may_use_threads(monkeypatch):
+    monkeypatch.setattr("multiprocessing.process.BaseProcess.daemon", True)
+    monkeypatch.setattr("joblib.cpu_count", lambda: 8)
+    assert [count_threads(n_jobs) for n_jobs in (None, 3, -1, -2, -99)] == [
+        1,
+        3,
+        8,
+        7,
+        1,
+    ]
