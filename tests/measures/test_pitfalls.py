@@ -32,7 +32,6 @@ COMMON = [
 ]
 
 pytestmark = [
-    pytest.mark.filterwarnings("ignore:You are writing invalid netcdf"),
     # Band-passing makes Granger's F test invalid, which is tested with that measure.
     pytest.mark.filterwarnings("ignore:.*F test is invalid:RuntimeWarning"),
 ]
