@@ -65,13 +65,33 @@ def split_at_changes(
     return _prune(series, min_size, judge)
 
 
+def settle_changes(series: Floats, bounds: Bounds, min_size: int) -> Bounds:
+    """Move each change to its least-squares place between its neighbours."""
+    bounds = bounds.copy()
+    _settle(bounds, _running_sums(series), min_size)
+    return bounds
+
+
+def split_gains(excess: Floats, share: Floats) -> Floats:
+    """Give the squared error that each split saves, times the number of rows.
+
+    ``excess`` sums the centred rows before the split, which are ``share`` of all.
+    """
+    return _squared_norms(excess) / (share * (1 - share))
+
+
+def _running_sums(series: Floats) -> Floats:
+    sums = np.zeros((len(series) + 1, series.shape[1]))
+    np.cumsum(series, axis=0, out=sums[1:])
+    return sums
+
+
 def _prune(
     series: Floats, min_size: int, judge: Callable[[Bounds, Floats], tuple[Floats, int]]
 ) -> Bounds:
     """Remove changes until ``judge`` (strengths, number too weak) is content."""
     n_rows = len(series)
-    sums = np.zeros((n_rows + 1, series.shape[1]))
-    np.cumsum(series, axis=0, out=sums[1:])
+    sums = _running_sums(series)
     n_segments = max(n_rows // min_size, 1)
     bounds = np.arange(n_segments + 1) * n_rows // n_segments
     while len(bounds) > 2:
@@ -97,8 +117,7 @@ def _settle(bounds: Bounds, sums: Floats, min_size: int) -> None:
         share = (np.arange(first, last + 1) - start) / (stop - start)
         excess = sums[first : last + 1] - sums[start]
         excess -= share[:, None] * (sums[stop] - sums[start])
-        gains = _squared_norms(excess) / (share * (1 - share))
-        bounds[index] = first + gains.argmax()
+        bounds[index] = first + split_gains(excess, share).argmax()
 
 
 def _jumps(means: Floats, is_brief: NDArray[np.bool_]) -> Floats:

@@ -71,16 +71,21 @@ def unsmooth(
     return series + strength * pull
 
 
+def has_few_features(series: Floats) -> bool:
+    """Tell whether the covariance of the features can be estimated and inverted."""
+    n_rows, n_features = series.shape
+    return 0 < n_features <= min(_MOST_FEATURES, n_rows // _ROWS_PER_FEATURE)
+
+
 def whiten_features(series: Floats) -> Floats:
     """Decorrelate the noise of a few features, where the rows are enough for it.
 
     Noise that moves all features together then no longer hides a change among them.
     """
-    n_rows, n_features = series.shape
-    if n_features > _MOST_FEATURES or n_rows < _ROWS_PER_FEATURE * n_features:
+    if not has_few_features(series):
         return series
     steps = np.diff(series, axis=0)
-    variances, axes = np.linalg.eigh(steps.T @ steps / n_rows)
+    variances, axes = np.linalg.eigh(steps.T @ steps / len(series))
     return series @ (axes / np.sqrt(variances + _RIDGE * variances.mean()))
 
 

@@ -11,9 +11,11 @@ from mne_connectivity import Connectivity
 from numpy.typing import NDArray
 
 from .._checks import check_count, check_number
+from .._logging import warn
 from ..adapters.networks import Network, read_network
 from ..adapters.results import make_connectivity
-from ..kernels.segmentation import split_at_changes, split_into
+from ..kernels.change_position import refine_changes
+from ..kernels.segmentation import settle_changes, split_at_changes, split_into
 from ..kernels.series_noise import estimate_reach, unsmooth, whiten_features
 
 __all__ = ["find_states"]
@@ -47,7 +49,8 @@ def find_states(
         fluctuation within the states explains, so a stationary network has one state.
     min_duration : float | None
         The shortest state, in seconds of window steps. By default it is three
-        windows, or more where overlap or smoothing blurs a change over more.
+        windows, or fewer if ``n_states`` leaves little room, and the search does not
+        tell apart two changes that overlap or smoothing blurs into one.
     band : int | None
         The index of the band, if there are several.
     epoch : int | None
@@ -94,6 +97,12 @@ def find_states(
     blur = round(math.sqrt(2 * attrs["smoothness"])) if is_gradual else 0  # In windows
     min_size = _min_size(len(times), n_states, min_duration, step, reach + max(blur, 1))
 
+    if n_states is None and min_duration is None and 1 < len(times) < 2 * min_size:
+        warn(
+            f"{len(times)} windows are too few to show a change at this overlap and "
+            "smoothness, so they are given as one state. Use shorter windows or less "
+            "smoothness, or give n_states."
+        )
     if n_states is None and not series.size:
         bounds = np.array([0, len(times)])
     else:
@@ -102,6 +111,12 @@ def find_states(
             bounds = split_at_changes(series, min_size, reach + 1, hidden_noise)
         else:
             bounds = split_into(series, n_states, min_size)
+        if min_duration is None and min_size > _FEWEST_WINDOWS:
+            # The blur limits the search, but must not push a change off its place.
+            min_size = _FEWEST_WINDOWS
+            bounds = settle_changes(series, bounds, min_size)
+        if not hidden_noise:
+            bounds = refine_changes(series, bounds, min_size)
     networks = [
         make_connectivity(
             replace(network, values=network.values[start:stop]).mean(),
@@ -142,11 +157,18 @@ def _edge_series(network: Network) -> Floats:
     values = network.values
     is_edge = ~np.eye(len(network.names), dtype=bool)
     is_edge = is_edge if network.directed else np.triu(is_edge)
-    is_edge &= np.isfinite(values).all(axis=0)
+    n_known = np.isfinite(values).sum(axis=0)
+    n_patchy = np.count_nonzero(is_edge & (n_known > 0) & (n_known < len(values)))
+    is_edge &= n_known == len(values)
     if not is_edge.any():
         raise ValueError(
             "No edge has a finite value in every window, so windows cannot be "
             "compared. Leave out the windows that hold NaN."
+        )
+    if n_patchy:
+        warn(
+            f"{n_patchy} edge(s) lack a finite value in some windows, so their changes "
+            "are not looked for. Leave out the windows that hold NaN to include them."
         )
     return values[:, is_edge & (values != values[0]).any(axis=0)]
 
@@ -161,7 +183,9 @@ def _min_size(
     """Give the fewest windows of a state."""
     room = n_windows // (1 if n_states is None else check_count("n_states", n_states))
     if min_duration is None:
-        size = max(min(max(_FEWEST_WINDOWS, resolution), room), 1)
+        # States that fill all the room could only be equal, whatever the data.
+        most = room if n_states is None else room // 2
+        size = max(min(max(_FEWEST_WINDOWS, resolution), most), 1)
     else:
         seconds = check_number("min_duration", min_duration, above=0)
         size = max(math.ceil(seconds / step - 1e-6), 1)

@@ -1,3 +1,5 @@
+from contextlib import nullcontext
+
 import mne
 import numpy as np
 import pytest
@@ -80,9 +82,29 @@ def test_a_band_is_chosen_by_index():
 @pytest.mark.parametrize("n_windows", [1, 2, 5, 7])
 def test_few_windows_are_one_state(n_windows):
     con = partial_plv(small_seizure(), tmax=n_windows + 1, **WINDOWS)
-    states, _ = find_states(con)
+    too_few = pytest.warns(RuntimeWarning, match="too few to show a change")
+    with too_few if 1 < n_windows < 6 else nullcontext():
+        states, _ = find_states(con)
     assert_allclose([*states.onset, *states.duration], [0, n_windows + 1])
     assert len(find_states(con, n_states=n_windows)[0]) == n_windows
+
+
+@pytest.mark.parametrize(("seconds", "change"), [(12, 3), (20, 14), (60, 4)])
+@pytest.mark.parametrize("n_nodes", [4, 8])
+def test_strong_smoothing_does_not_push_a_change_inward(seconds, change, n_nodes):
+    data = np.random.default_rng(0).standard_normal((n_nodes, seconds * 128))
+    data[1, : change * 128] += data[0, : change * 128]
+    data[3, change * 128 :] += data[2, change * 128 :]
+    con = partial_plv(data, sfreq=128, fmin=4, fmax=40, duration=1, smoothness=30)
+    assert_allclose(find_states(con, n_states=2)[0].onset, [0, change])
+    held = find_states(con, n_states=2, min_duration=6)[0]
+    assert held.duration.min() >= 6
+
+
+@pytest.mark.parametrize("seed", [0, 39])  # Least squares is 3 and 4 windows late.
+def test_weakly_coupled_windows_stay_in_their_state(seed):
+    con = partial_plv(simulate_roessler(rng=seed)[0], duration=1)
+    assert_allclose(find_states(con)[0].onset, [0, 30, 60], atol=2)
 
 
 def test_an_empty_network_is_one_state():
@@ -96,6 +118,16 @@ def test_a_foreign_result_without_noise():
     con = TemporalConnectivity(values, np.arange(30.0), 3, indices=([0], [1]))
     assert_allclose(find_states(con)[0].onset, [0, 9.5, 19.5])
     assert len(find_states(con, min_duration=16)[0]) == 1
+
+
+def test_an_edge_with_a_missing_value_is_not_ignored_in_silence():
+    values = np.repeat([[0.1, 0.7, 0.7], [0.2, 0.2, 0.5]], 10, axis=1)
+    values[0, 3] = np.nan
+    con = TemporalConnectivity(values, np.arange(30.0), 3, indices=([0, 0], [1, 2]))
+    with pytest.warns(RuntimeWarning, match="1 edge.* lack a finite value"):
+        states, networks = find_states(con)
+    assert_allclose(states.onset, [0, 19.5])
+    assert_allclose(networks[1].get_data("dense")[0, 1:], [0.7, 0.5])
 
 
 def test_bad_requests():
