@@ -70,6 +70,11 @@ class Analysis:
         """The rank of the unfiltered signals, where it is lowest."""
         return self._once("rank", lambda: lowest_rank(self.signals, self.windows))
 
+    def indices(self, band: int) -> list[tuple[int, int, int]]:
+        """List the (group, band, window) of every cell of one band."""
+        n_groups, _, n_windows = self.shape
+        return list(product(range(n_groups), [band], range(n_windows)))
+
     def cell(
         self,
         group: int,
@@ -112,9 +117,8 @@ class Analysis:
     ) -> NDArray[Any]:
         """Stack ``function`` of every cell: (n_groups, n_bands, n_windows, ...)."""
         values = None
-        n_groups, n_bands, n_windows = self.shape
-        for band in range(n_bands):
-            indices = list(product(range(n_groups), [band], range(n_windows)))
+        for band in range(len(self.bands)):
+            indices = self.indices(band)
             stream = self.stream(
                 function, indices, analytic=analytic, filtered=filtered
             )

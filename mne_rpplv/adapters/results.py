@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from .._version import __version__
 from .analysis import Analysis
+from .networks import read_network
 
 _KINDS = {  # By (has bands, has windows)
     (False, False): "Connectivity",
@@ -16,6 +17,9 @@ _KINDS = {  # By (has bands, has windows)
     (True, False): "SpectralConnectivity",
     (True, True): "SpectroTemporalConnectivity",
 }
+_EPOCH_KEYS = ("events", "event_id", "metadata")
+# What mne-connectivity itself keeps in attrs, and takes by other arguments.
+_STRUCTURE = {"method", "indices", "n_nodes", "node_names", "directed", *_EPOCH_KEYS}
 
 
 def to_connectivity(
@@ -94,6 +98,33 @@ def make_connectivity(
         filler = [0, 0, max(con.event_id.values()) + 1]
         con.attrs["events"] = np.vstack([con.events, filler])
     return con
+
+
+def settings_of(con: Any) -> dict[str, Any]:
+    """Give the ``attrs`` of a result that are settings, not its structure."""
+    return {key: value for key, value in con.attrs.items() if key not in _STRUCTURE}
+
+
+def connectivity_like(
+    con: Any, values: NDArray[Any], names: Sequence[str], **attrs: Any
+) -> Any:
+    """Give values, shape (n_epochs, n_bands, n_windows, n, n), the axes of ``con``.
+
+    An axis that ``con`` lacks has length one. The method and direction are ``con``'s.
+    """
+    network = read_network(con, epoch=0, band=0)
+    present = [axis in con.dims for axis in ("epochs", "freqs", "times")]
+    has_epochs, has_bands, _ = present
+    return make_connectivity(
+        values[tuple(slice(None) if has else 0 for has in present)],
+        names,
+        method=network.method,
+        directed=network.directed,
+        times=network.times,
+        freqs=con.freqs if has_bands else None,
+        epochs={key: getattr(con, key) for key in _EPOCH_KEYS} if has_epochs else None,
+        **attrs,
+    )
 
 
 def _describe_epochs(analysis: Analysis, kept: list[int]) -> dict[str, Any]:

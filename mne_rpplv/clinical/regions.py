@@ -10,13 +10,12 @@ from numpy.typing import NDArray
 
 from .._checks import check_choice, list_names
 from .._logging import logger, warn
-from ..adapters import make_connectivity, read_network
+from ..adapters import read_network
 from ..adapters.quantities import describe_values
+from ..adapters.results import connectivity_like, settings_of
 from ._contact_names import match_names
 
 __all__ = ["pool_by_region"]
-
-_NOT_SETTINGS = ("method", "directed", "indices", "n_nodes", "node_names", "events")
 
 
 def pool_by_region(con: Any, regions: Any, *, combine: str = "mean") -> Any:
@@ -76,22 +75,8 @@ def pool_by_region(con: Any, regions: Any, *, combine: str = "mean") -> Any:
             result[epoch, band] /= np.where(counts > 0, counts, np.nan)
     result[..., np.eye(len(members), dtype=bool)] = 0
 
-    epochs = None
-    if "epochs" in sizes:
-        epochs = {key: getattr(con, key) for key in ("events", "event_id", "metadata")}
-    settings = {k: v for k, v in con.attrs.items() if k not in _NOT_SETTINGS}
-    axes = enumerate(("epochs", "freqs", "times"))
-    absent = tuple(axis for axis, name in axes if name not in sizes)
-    return make_connectivity(
-        result.squeeze(absent),
-        list(members),
-        method=first.method,
-        directed=first.directed,
-        times=first.times,
-        freqs=con.freqs if "freqs" in sizes else None,
-        epochs=epochs,
-        **settings | {"pooled": combine},
-    )
+    settings = settings_of(con) | {"pooled": combine}
+    return connectivity_like(con, result, list(members), **settings)
 
 
 def _members(names: list[str], regions: Any) -> dict[str, list[int]]:

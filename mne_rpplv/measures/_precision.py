@@ -12,6 +12,7 @@ from .._checks import check_choice, check_count, check_flag, check_number
 from .._logging import progress_bar
 from ..adapters import Analysis, CommonOptions, Data, prepare, to_connectivity
 from ..kernels.glasso_blocks import solve_in_blocks
+from ..kernels.glasso_problem import PENALTIES
 from ._penalties import resolve_penalties
 
 SOLVER_DOCS = {
@@ -55,7 +56,7 @@ def partial_network(
 
     ``solver`` holds ``penalty``, ``refit``, ``tol`` and ``max_iter``.
     """
-    check_choice("penalty", solver["penalty"], ("laplacian", "frobenius", "l1"))
+    check_choice("penalty", solver["penalty"], PENALTIES)
     check_flag("refit", solver["refit"])
     check_number("tol", solver["tol"], above=0)
     check_count("max_iter", solver["max_iter"])
@@ -126,7 +127,7 @@ def _runs(
     n_groups, _, n_windows = analysis.shape
     for band, weight in enumerate(smoothness):
         if weight == 0 or n_windows == 1:  # Independent cells are solved as a batch.
-            yield band, 0.0, list(product(range(n_groups), [band], range(n_windows)))
+            yield band, 0.0, analysis.indices(band)
             continue
         for group in range(n_groups):
             for run in analysis.windows.runs(group):

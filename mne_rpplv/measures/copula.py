@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import product
 from typing import Any, Unpack
 
 import numpy as np
@@ -107,7 +106,7 @@ def copula_glasso(
             check_number("sparsity", value, at_least=0)
     copula, prune = check_flag("copula", copula), check_flag("prune", prune)
     analysis = prepare(data, **options)
-    n_groups, n_bands, n_windows = analysis.shape
+    n_bands = len(analysis.bands)
     length = segment_length(analysis, segment_duration)
     model = _Model(analysis, method, copula, length, prune)
     sparsities = by_band("sparsity", sparsity, n_bands)
@@ -118,7 +117,7 @@ def copula_glasso(
     shrinkage = np.empty(analysis.shape)
     chosen, is_lowest, n_failed = [], [], 0
     for band, wanted in enumerate(sparsities):
-        cells = list(product(range(n_groups), [band], range(n_windows)))
+        cells = analysis.indices(band)
         penalty, at_end, fits = model.estimate(cells, wanted)
         chosen.append(penalty)
         is_lowest.append(int(at_end))

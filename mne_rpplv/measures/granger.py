@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import reduce
-from itertools import product
 from typing import Any, Unpack
 
 import numpy as np
@@ -154,17 +153,12 @@ def granger_causality(
     return results[0] if isinstance(output, str) else results
 
 
-def _cells(analysis: Analysis, band: int) -> list[tuple[int, int, int]]:
-    n_groups, _, n_windows = analysis.shape
-    return list(product(range(n_groups), [band], range(n_windows)))
-
-
 def _fewest_rows(analysis: Analysis, order: int, conditional: bool) -> list[int]:
     """Give the lengths of the network with the least data, if it can bear ``order``."""
     lengths = min(
         (
             [span.n_samples for _, span in analysis.windows.spans(group, window)]
-            for group, _, window in _cells(analysis, 0)
+            for group, _, window in analysis.indices(0)
         ),
         key=lambda lengths: count_rows(lengths, order),
     )
@@ -193,7 +187,7 @@ def _choose_order(
     n_nodes = len(analysis.names) if conditional else 2
     highest = granger.highest_order(lengths, n_nodes, max_order)
     # Windows are scored one by one: all the data would support a higher order.
-    cells = _cells(analysis, band)
+    cells = analysis.indices(band)
     cells = cells[:: -(-len(cells) // _MOST_SCORED_CELLS)]
 
     def score(cell: Cell) -> NDArray[np.float64]:

@@ -6,10 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..adapters import make_connectivity, read_network
-
-# What mne-connectivity itself keeps in attrs, and takes by other arguments.
-_EPOCH_KEYS = ("events", "event_id", "metadata")
-_STRUCTURE = {"method", "indices", "n_nodes", "node_names", "directed", *_EPOCH_KEYS}
+from ..adapters.results import connectivity_like, settings_of
 
 
 def as_result(value: Any, names: Any) -> Any:
@@ -50,17 +47,6 @@ def pvalues_like(con: Any, pvalues: NDArray[np.float64], **attrs: Any) -> Any:
     """Give p-values, shaped as by ``edge_values``, the axes and settings of ``con``."""
     nodes = np.arange(con.n_nodes)
     pvalues[..., nodes, nodes] = 1.0
-    axes = ("epochs", "freqs", "times")
-    has_epochs, has_bands, has_times = present = [axis in con.dims for axis in axes]
-    network = read_network(con, epoch=0, band=0)
-    settings = con.attrs if "mne_rpplv_version" in con.attrs else {}
-    return make_connectivity(
-        pvalues[tuple(slice(None) if has else 0 for has in present)],
-        network.names,
-        method=network.method,
-        directed=network.directed,
-        times=con.times if has_times else None,
-        freqs=con.freqs if has_bands else None,
-        epochs={key: getattr(con, key) for key in _EPOCH_KEYS} if has_epochs else None,
-        **{key: val for key, val in settings.items() if key not in _STRUCTURE} | attrs,
-    )
+    settings = settings_of(con) if "mne_rpplv_version" in con.attrs else {}
+    names = [str(name) for name in con.names]
+    return connectivity_like(con, pvalues, names, **settings | attrs)

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from .._checks import check_count, check_number
 from .._logging import warn
 from ..adapters.networks import Network, read_network
-from ..adapters.results import make_connectivity
+from ..adapters.results import make_connectivity, settings_of
 from ..kernels.change_position import refine_changes
 from ..kernels.segmentation import settle_changes, split_at_changes, split_into
 from ..kernels.series_noise import estimate_reach, unsmooth, whiten_features
@@ -26,8 +26,6 @@ _FEWEST_WINDOWS = 3
 # "frobenius" and "l1" flatten the noise by which a change would be judged. It is
 # taken as this share of the network's norm, or of the least norm worth a state.
 _FLATTENED_NOISE, _LEAST_NORM = 0.4, 0.1
-# The attrs that describe the axes of a result, which a state's network lacks.
-_AXIS_ATTRS = {"method", "indices", "n_nodes", "node_names", "events", "directed"}
 
 
 def find_states(
@@ -134,9 +132,7 @@ def _settings(con: Any, band: int | None) -> dict[str, Any]:
     """Read the settings that are one value, or one for each band, for ``band``."""
     n_bands = len(con.freqs) if "freqs" in con.dims else None
     settings = {}
-    for name, value in con.attrs.items():
-        if name in _AXIS_ATTRS:
-            continue
+    for name, value in settings_of(con).items():
         if isinstance(value, list | np.ndarray) and len(value) == n_bands:
             value = value[band or 0]
         if value is None or np.isscalar(value):
