@@ -156,12 +156,13 @@ class _Graph:
     ) -> None:
         self.name = name
         network = read_network(con)
-        if con.attrs.get("output") == "lag":
+        quantity = describe_values(con)
+        if quantity.is_time:
             raise ValueError(
-                f"{name} holds lags, which do not say how strong an edge is. Pass the "
-                f"peak correlation, and these as {name}_lags."
+                f"{name} holds lags or latencies, which do not say how strong an edge "
+                f"is. Pass the peak correlation or amplitude, and lags as {name}_lags."
             )
-        if describe_values(con).is_pvalue:
+        if quantity.is_pvalue:
             raise ValueError(
                 f"{name} holds p-values, which do not say how strong an edge is. Pass "
                 f"the network itself, masked by the test if need be."

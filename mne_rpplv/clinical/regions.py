@@ -47,10 +47,11 @@ def pool_by_region(con: Any, regions: Any, *, combine: str = "mean") -> Any:
             "Pooled p-values are no p-values. Pool the network itself, masked by the "
             "test if need be."
         )
-    if combine == "strongest" and con.attrs.get("output") == "lag":
+    if combine == "strongest" and quantity.is_time:
         raise ValueError(
             "Lags do not say which edge is the strongest: the longest are mostly those "
-            "of unconnected contacts. Pool the peak correlation instead."
+            "of unconnected contacts. Nor do latencies. Pool the peak correlation or "
+            "the amplitude instead."
         )
     members = _members(first.names, regions)
 

@@ -111,7 +111,11 @@ def test_missing_positions_and_swapped_arguments():
         assert concordance(MEG, IEEG, regions, three).summary["n_concordant"] == 1
     with pytest.raises(ValueError, match="meg_lags must come from"):
         concordance(MEG, IEEG, regions, montage(CONTACTS), meg_lags=MEG)
-    for output, message in [("lag", "meg holds lags"), ("pvalue", "holds p-values")]:
+    for output, message in [
+        ("lag", "meg holds lags"),
+        ("latency", "latencies"),
+        ("pvalue", "holds p-values"),
+    ]:
         with pytest.raises(ValueError, match=message):
             concordance(network(REGIONS, {}, output), IEEG, regions, montage(CONTACTS))
 

@@ -50,7 +50,8 @@ def test_what_cannot_be_pooled():
         pool_by_region(directed(np.ones((5, 5))), {"A1": "deep", "B1": "outer"})
 
 
-def test_the_longest_lag_is_not_the_strongest_edge():
-    lags = directed(np.zeros((5, 5)), output="lag")
+@pytest.mark.parametrize("output", ["lag", "latency"])
+def test_the_longest_lag_is_not_the_strongest_edge(output):
+    lags = directed(np.zeros((5, 5)), output=output)
     with pytest.raises(ValueError, match="Lags do not say"):
         pool_by_region(lags, REGIONS, combine="strongest")
