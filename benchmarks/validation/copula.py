@@ -10,8 +10,12 @@ from scipy.signal import lfilter
 import mne_rpplv as rp
 from benchmarks.harness import print_table, read_eeg
 from mne_rpplv.kernels import BandSpectrum
-from mne_rpplv.kernels.graphical_models import METHODS, choose_sparsity, fit_model
-from mne_rpplv.kernels.matrices import unit_diagonal
+from mne_rpplv.kernels._common.matrices import unit_diagonal
+from mne_rpplv.kernels._spectral.graphical_models import (
+    METHODS,
+    choose_sparsity,
+    fit_model,
+)
 
 N_RUNS = 100
 CHANNELS = ["Fp1", "Fp2", "F7", "F3", "Fz", "F4", "F8", "T7", "C3", "Cz", "C4", "T8"]

@@ -7,9 +7,9 @@ import numpy as np
 from mne_rpplv import partial_plv
 from mne_rpplv.adapters import prepare
 from mne_rpplv.kernels import phase_synchrony, time_varying_glasso
-from mne_rpplv.kernels.penalty_path import extended_bic, log_likelihood
-from mne_rpplv.kernels.pilot_network import pairs_of
-from mne_rpplv.kernels.sampling_noise import sampling_variances
+from mne_rpplv.kernels._glasso.selection.path import extended_bic, log_likelihood
+from mne_rpplv.kernels._glasso.selection.pilot_network import pairs_of
+from mne_rpplv.kernels._glasso.selection.sampling_noise import sampling_variances
 
 from ..harness import print_table
 from ..networks import BANDS, Model, edge_f1, windows_of

@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 
 from mne_rpplv.kernels import partial_coherence, time_varying_glasso
-from mne_rpplv.kernels.glasso_blocks import solve_in_blocks
+from mne_rpplv.kernels._glasso.blocks import solve_in_blocks
 
 from ..glasso import error, optimum, recordings, window_matrices
 from ..harness import N_CORES, data_path, print_table, read_eeg

@@ -11,7 +11,7 @@ from .._checks import check_choice, check_number, list_names
 from .._logging import logger, warn
 from ..adapters import make_connectivity
 from ..adapters.picks import pick_channels
-from ..kernels.response_peaks import average_z_scores, first_peak, has_early_artefact
+from ..kernels._response_peaks import average_z_scores, first_peak, has_early_artefact
 from ..measures.outputs import list_outputs
 from ._stimulation_sites import Site
 from ._stimulation_trials import Timing, plan_trial, read_trials

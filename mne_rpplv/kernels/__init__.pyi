@@ -1,17 +1,25 @@
-from .burg import autoregressive_coefficients, choose_ar_order
-from .copula import normal_scores
-from .cross_spectrum import BandSpectrum, band_spectrum
-from .glasso import GlassoResult, time_varying_glasso
-from .granger import GrangerResult, granger_causality, order_criterion
-from .graph_density import DensityCalibration, calibrate_density
-from .lagged_correlation import CrossCorrelationResult, cross_correlation
-from .laplacian import GraphFit, laplacian_step, learn_graph
-from .mem import MEMResult, maximum_entropy_on_the_mean
-from .shrinkage import ledoit_wolf
-from .spcov import SpcovResult, sparse_covariance
-from .surrogates import randomize_phases, shift_in_time, shuffle_trials
-from .synchrony import correlation, gaussian_plv, partial_coherence, phase_synchrony
-from .transfer_entropy import directed_phase_transfer_entropy, phase_transfer_entropy
+from ._autoregression.burg import autoregressive_coefficients, choose_ar_order
+from ._autoregression.granger import GrangerResult, granger_causality, order_criterion
+from ._cross_correlation import CrossCorrelationResult, cross_correlation
+from ._glasso.time_varying_glasso import GlassoResult, time_varying_glasso
+from ._graph_learning.calibrate_density import DensityCalibration, calibrate_density
+from ._graph_learning.learn_graph import GraphFit, laplacian_step, learn_graph
+from ._mem.maximum_entropy import MEMResult, maximum_entropy_on_the_mean
+from ._phase.synchrony import (
+    correlation,
+    gaussian_plv,
+    partial_coherence,
+    phase_synchrony,
+)
+from ._phase.transfer_entropy import (
+    directed_phase_transfer_entropy,
+    phase_transfer_entropy,
+)
+from ._spectral.band_spectrum import BandSpectrum, band_spectrum
+from ._spectral.ledoit_wolf import ledoit_wolf
+from ._spectral.normal_scores import normal_scores
+from ._spectral.sparse_covariance import SpcovResult, sparse_covariance
+from ._surrogates import randomize_phases, shift_in_time, shuffle_trials
 
 __all__ = [
     "BandSpectrum",

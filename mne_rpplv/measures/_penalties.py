@@ -12,10 +12,18 @@ from .._checks import check_number
 from .._logging import logger
 from .._threads import single_threaded_blas
 from ..adapters import Analysis, Cell
-from ..kernels.penalty_choice import Choice, choose_smoothness, choose_sparsity
-from ..kernels.pilot_network import Sample, pairs_of, significant_edges
-from ..kernels.sampling_noise import sampling_variances
-from ..kernels.synchrony import phase_synchrony
+from ..kernels._glasso.selection.choice import (
+    Choice,
+    choose_smoothness,
+    choose_sparsity,
+)
+from ..kernels._glasso.selection.pilot_network import (
+    Sample,
+    pairs_of,
+    significant_edges,
+)
+from ..kernels._glasso.selection.sampling_noise import sampling_variances
+from ..kernels._phase.synchrony import phase_synchrony
 
 Pool = Callable[[Any], NDArray[Any]]
 

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from .._checks import check_choice, check_count, check_flag, check_number
 from .._logging import progress_bar
 from ..adapters import Analysis, CommonOptions, Data, prepare, to_connectivity
-from ..kernels.glasso_blocks import solve_in_blocks
-from ..kernels.glasso_problem import PENALTIES
+from ..kernels._glasso.blocks import solve_in_blocks
+from ..kernels._glasso.problem import PENALTIES
 from ._penalties import resolve_penalties
 
 SOLVER_DOCS = {

@@ -20,9 +20,10 @@ from ..adapters import (
     to_connectivity,
 )
 from ..adapters.rank import RANK_CAUSES
-from ..kernels.copula import score_pieces, slow_and_total_power
-from ..kernels.cross_spectrum import BandSpectrum, band_bins, pool_spectrum
-from ..kernels.graphical_models import (
+from ..kernels._common.matrices import unit_diagonal
+from ..kernels._common.segments import spread_evenly
+from ..kernels._spectral.band_spectrum import BandSpectrum, band_bins, pool_spectrum
+from ..kernels._spectral.graphical_models import (
     METHODS,
     ModelFit,
     chance_level,
@@ -30,8 +31,7 @@ from ..kernels.graphical_models import (
     fit_model,
     lowest_sparsity,
 )
-from ..kernels.matrices import unit_diagonal
-from ..kernels.segments import spread_evenly
+from ..kernels._spectral.normal_scores import score_pieces, slow_and_total_power
 from ._segments import by_band, segment_length
 
 __all__ = ["copula_glasso"]

@@ -19,10 +19,10 @@ from ..adapters import (
     to_connectivity,
 )
 from ..adapters.quality import LEAVE_OUT, channels_are
-from ..kernels import granger
-from ..kernels.granger_assumptions import Violations, find_violations
-from ..kernels.lagged_products import DegenerateNodes, count_rows
-from ..kernels.pieces import Rereadable
+from ..kernels._autoregression import granger
+from ..kernels._autoregression.granger_assumptions import Violations, find_violations
+from ..kernels._autoregression.lagged_products import DegenerateNodes, count_rows
+from ..kernels._common.pieces import Rereadable
 from .outputs import list_outputs
 
 __all__ = ["granger_causality"]

@@ -5,9 +5,9 @@ from typing import Any, Unpack
 from .._checks import check_choice
 from ..adapters import CommonOptions, Data, measure
 from ..adapters.options import documented
-from ..kernels.glasso import DEFAULT_MAX_ITER, DEFAULT_TOL
-from ..kernels.matrices import unit_diagonal
-from ..kernels.synchrony import correlation
+from ..kernels._common.matrices import unit_diagonal
+from ..kernels._glasso.time_varying_glasso import DEFAULT_MAX_ITER, DEFAULT_TOL
+from ..kernels._phase.synchrony import correlation
 from ._precision import SOLVER_DOCS, partial_network
 from .plv import ESTIMATORS
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._checks import check_choice
 from ..adapters import CommonOptions, Data, measure, prepare, to_connectivity
-from ..kernels.synchrony import correlation, gaussian_plv, phase_synchrony
+from ..kernels._phase.synchrony import correlation, gaussian_plv, phase_synchrony
 
 __all__ = ["phase_locking_value"]
 

@@ -17,8 +17,9 @@ from ..adapters import (
     prepare,
     to_connectivity,
 )
-from ..kernels import phase_rules, transfer_entropy
-from ..kernels.lagged_products import count_rows
+from ..kernels._autoregression.lagged_products import count_rows
+from ..kernels._phase import delay_and_bins as phase_rules
+from ..kernels._phase import transfer_entropy
 from .outputs import list_outputs
 
 __all__ = ["phase_transfer_entropy"]

@@ -11,10 +11,13 @@ from .._checks import check_choice, check_count, check_number, list_names
 from .._logging import logger, warn
 from .._threads import thread_map
 from ..adapters import Cell, CommonOptions, Data, measure, prepare, to_connectivity
-from ..kernels import burg
-from ..kernels.graph_density import DensityCalibration, calibrate_density
-from ..kernels.laplacian import learn_graph
-from ..kernels.segments import count_segments, cut_segments, spread_evenly
+from ..kernels._autoregression import burg
+from ..kernels._common.segments import count_segments, cut_segments, spread_evenly
+from ..kernels._graph_learning.calibrate_density import (
+    DensityCalibration,
+    calibrate_density,
+)
+from ..kernels._graph_learning.learn_graph import learn_graph
 from ._segments import by_band, segment_length
 from .outputs import list_outputs
 

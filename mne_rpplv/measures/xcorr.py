@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from .._checks import check_number
 from ..adapters import Cell, CommonOptions, Data, measure, prepare, to_connectivity
-from ..kernels import lagged_correlation
+from ..kernels import _cross_correlation as lagged_correlation
 from .outputs import list_outputs
 
 __all__ = ["cross_correlation"]

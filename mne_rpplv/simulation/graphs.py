@@ -9,7 +9,7 @@ from scipy.spatial.distance import pdist, squareform
 
 from .._checks import check_choice, check_count, check_number
 from ..adapters import make_connectivity
-from ..kernels.matrices import unit_diagonal
+from ..kernels._common.matrices import unit_diagonal
 
 __all__ = ["simulate_graphical_model", "simulate_smooth_signals"]
 

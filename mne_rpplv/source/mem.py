@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from .._logging import logger, progress, warn
 from .._threads import thread_map
-from ..kernels.mem import MEMModel, describe_failure
+from ..kernels._mem.maximum_entropy import MEMModel, describe_failure
 from . import _sensors
 from ._containers import wrap_like
 from ._mesh import source_adjacency

@@ -17,7 +17,7 @@ from ..adapters import Analysis, CommonOptions, prepare
 from ..adapters.gaps import clean_stretches
 from ..adapters.inputs import to_signals
 from ..adapters.signals import Span
-from ..kernels import surrogates
+from ..kernels import _surrogates as surrogates
 
 SURROGATES: dict[str, Callable[..., list[NDArray[Any]]]] = {
     "time_shift": surrogates.shift_in_time,

@@ -14,9 +14,9 @@ from .._checks import check_count, check_number
 from .._logging import warn
 from ..adapters.networks import Network, read_network
 from ..adapters.results import make_connectivity, settings_of
-from ..kernels.change_position import refine_changes
-from ..kernels.segmentation import settle_changes, split_at_changes, split_into
-from ..kernels.series_noise import estimate_reach, unsmooth, whiten_features
+from ..kernels._change_points.noise import estimate_reach, unsmooth, whiten_features
+from ..kernels._change_points.position import refine_changes
+from ..kernels._change_points.search import settle_changes, split_at_changes, split_into
 
 __all__ = ["find_states"]
 

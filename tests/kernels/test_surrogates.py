@@ -6,7 +6,7 @@ from scipy.signal import hilbert
 from scipy.stats import chisquare
 
 from mne_rpplv.kernels import randomize_phases, shift_in_time, shuffle_trials
-from mne_rpplv.kernels.surrogates import close_loop
+from mne_rpplv.kernels._surrogates import close_loop
 
 
 @pytest.mark.parametrize(("n_nodes", "gap"), [(2, 50), (50, 10)])

@@ -1,0 +1,1 @@
+"""Autoregressive models, and the measures that follow from them."""

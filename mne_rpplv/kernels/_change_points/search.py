@@ -1,0 +1,173 @@
+"""Change points in the mean of a series of vectors, shape (n_rows, n_features).
+
+A segmentation is its ``bounds``: 0, the first row of each later segment, and the
+number of rows. The search starts from many short segments. In turn, it moves each
+change to its least-squares place and removes the weakest ones. A round is linear in
+the size of the series, and the number of rounds is logarithmic.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import stats
+
+from .noise import effective_dimension, lagged_distances
+
+Floats = NDArray[np.float64]
+Bounds = NDArray[np.intp]
+
+_FALSE_ALARM_RATE = 0.05
+# With many features the F test is sharper than the model of the noise is right.
+_MARGIN = 1.35
+_ROUNDING = 1e-12
+
+
+def split_into(series: Floats, n_segments: int, min_size: int) -> Bounds:
+    """Cut the series into ``n_segments`` of at least ``min_size`` rows."""
+
+    def judge(lengths: Bounds, means: Floats) -> tuple[Floats, int]:
+        left, right = lengths[:-1], lengths[1:]
+        gains = _squared_norms(np.diff(means, axis=0)) * left * right / (left + right)
+        return gains, len(lengths) - n_segments
+
+    return _prune(series, min_size, judge)
+
+
+def split_at_changes(
+    series: Floats, min_size: int, reach: int, hidden_noise: float = 0.0
+) -> Bounds:
+    """Cut the series wherever its mean changes by more than its noise explains.
+
+    The noise of rows that are ``reach`` or more apart is taken as uncorrelated.
+    ``hidden_noise`` is the squared norm of noise that was removed from each row.
+    """
+    n_rows = len(series)
+    distances = lagged_distances(series, reach)
+    dimension = effective_dimension(series)
+    floor = hidden_noise + _ROUNDING * _squared_norms(series).mean()
+
+    def judge(lengths: Bounds, means: Floats) -> tuple[Floats, int]:
+        covariance = _autocovariance(lengths, distances)
+        covariance[0] += floor
+        rows_per_sample = 2 * covariance.sum() / covariance[0] - 1
+        freedom = dimension * max((n_rows - len(lengths)) / rows_per_sample, 1)
+        limit = _MARGIN * stats.f.isf(_FALSE_ALARM_RATE / n_rows, dimension, freedom)
+        is_brief = lengths < 2 * min_size
+        # A blip of a row or two is an outlier, and its segment is rough for it.
+        roughness = _roughness(lengths, distances[:, 1] + floor) ** is_brief
+        limit *= np.maximum(np.maximum(roughness[:-1], roughness[1:]), 1) ** 2
+        strengths = _jumps(means, is_brief) / (
+            limit * _chance_jumps(lengths, covariance)
+        )
+        return strengths, int(np.count_nonzero(strengths < 1))
+
+    return _prune(series, min_size, judge)
+
+
+def settle_changes(series: Floats, bounds: Bounds, min_size: int) -> Bounds:
+    """Move each change to its least-squares place between its neighbours."""
+    bounds = bounds.copy()
+    _settle(bounds, _running_sums(series), min_size)
+    return bounds
+
+
+def split_gains(excess: Floats, share: Floats) -> Floats:
+    """Give the squared error that each split saves, times the number of rows.
+
+    ``excess`` sums the centred rows before the split, which are ``share`` of all.
+    """
+    return _squared_norms(excess) / (share * (1 - share))
+
+
+def _running_sums(series: Floats) -> Floats:
+    sums = np.zeros((len(series) + 1, series.shape[1]))
+    np.cumsum(series, axis=0, out=sums[1:])
+    return sums
+
+
+def _prune(
+    series: Floats, min_size: int, judge: Callable[[Bounds, Floats], tuple[Floats, int]]
+) -> Bounds:
+    """Remove changes until ``judge`` (strengths, number too weak) is content."""
+    n_rows = len(series)
+    sums = _running_sums(series)
+    n_segments = max(n_rows // min_size, 1)
+    bounds = np.arange(n_segments + 1) * n_rows // n_segments
+    while len(bounds) > 2:
+        _settle(bounds, sums, min_size)
+        lengths = np.diff(bounds)
+        means = np.diff(sums[bounds], axis=0) / lengths[:, None]
+        strengths, n_weak = judge(lengths, means)
+        if n_weak <= 0:
+            break
+        # Never two neighbours at once: each may be weak only because of the other.
+        padded = np.r_[np.inf, strengths, np.inf]
+        is_dip = (strengths < padded[:-2]) & (strengths <= padded[2:])
+        weakest = np.argsort(strengths, kind="stable")[: max(1, n_weak // 4)]
+        bounds = np.delete(bounds, 1 + weakest[is_dip[weakest]])
+    return bounds
+
+
+def _settle(bounds: Bounds, sums: Floats, min_size: int) -> None:
+    """Move each change, in place, to where it best splits its two segments."""
+    for index in range(1, len(bounds) - 1):
+        start, stop = bounds[index - 1], bounds[index + 1]
+        first, last = start + min_size, stop - min_size
+        share = (np.arange(first, last + 1) - start) / (stop - start)
+        excess = sums[first : last + 1] - sums[start]
+        excess -= share[:, None] * (sums[stop] - sums[start])
+        bounds[index] = first + split_gains(excess, share).argmax()
+
+
+def _jumps(means: Floats, is_brief: NDArray[np.bool_]) -> Floats:
+    """Square the step at each change.
+
+    A brief segment that lies on the way between its neighbours is a transition, not a
+    state, so only its distance from that way counts.
+    """
+    steps = np.diff(means, axis=0)
+    jumps = _squared_norms(steps)
+    for index in np.flatnonzero(is_brief[1:-1]):
+        step, way = steps[index], steps[index] + steps[index + 1]
+        along = np.clip(step @ way / (way @ way or 1.0), 0, 1)
+        nearer = index + (along > 0.5)
+        jumps[nearer] = min(jumps[nearer], np.sum((step - along * way) ** 2))
+    return jumps
+
+
+def _roughness(lengths: Bounds, steps: Floats) -> Floats:
+    """Give the mean of the squared steps within each segment, relative to all."""
+    ends = np.cumsum(lengths)
+    totals = np.add.reduceat(steps, ends - lengths) - steps[ends - 1]
+    return totals / (lengths - 1) * (lengths - 1).sum() / totals.sum()
+
+
+def _autocovariance(lengths: Bounds, distances: Floats) -> Floats:
+    """Estimate it at each lag from pairs of rows within a segment.
+
+    Their distances need no mean, whose estimate would bias it in short segments.
+    """
+    rows_left = np.repeat(np.cumsum(lengths), lengths) - np.arange(len(distances))
+    n_lags = min(lengths.max(), distances.shape[1])
+    is_within = np.arange(n_lags) < rows_left[:, None]
+    variogram = distances[:, :n_lags].mean(axis=0, where=is_within)
+    variogram = np.maximum.accumulate(variogram)
+    return variogram[-1] - variogram
+
+
+def _chance_jumps(lengths: Bounds, covariance: Floats) -> Floats:
+    """Give the squared step that noise alone makes between adjacent means."""
+    lags = np.arange(len(covariance))
+    both_sides = np.where(lags > 0, 2, 1) * covariance
+    left, right = lengths[:-1], lengths[1:]
+    of_left, of_right, of_both = (
+        np.maximum(n_rows[:, None] - lags, 0) @ both_sides  # The variance of a sum
+        for n_rows in (left, right, left + right)
+    )
+    shared = (of_both - of_left - of_right) / (left * right)
+    return of_left / left**2 + of_right / right**2 - shared
+
+
+def _squared_norms(rows: Floats) -> Floats:
+    return np.einsum("ij,ij->i", rows, rows)

@@ -1,0 +1,1 @@
+"""The time-varying graphical lasso: its problem, blocks, solver and penalties."""

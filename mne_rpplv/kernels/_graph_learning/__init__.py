@@ -1,0 +1,1 @@
+"""Graphs on which signals are smooth."""

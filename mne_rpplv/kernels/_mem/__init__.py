@@ -1,0 +1,1 @@
+"""Coherent maximum entropy on the mean."""

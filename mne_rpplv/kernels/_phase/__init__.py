@@ -1,0 +1,1 @@
+"""Phase synchrony and phase transfer entropy."""

@@ -1,0 +1,107 @@
+"""Correlation and phase synchrony matrices, and their partial forms."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import hyp2f1
+
+from .._common.matrices import adjoint, hermitian, unit_diagonal
+from .._common.pieces import Pieces, checked_pieces
+
+__all__ = ["correlation", "gaussian_plv", "partial_coherence", "phase_synchrony"]
+
+
+def phase_synchrony(pieces: Pieces) -> NDArray[np.complex128]:
+    """Average exp(i(φ_j - φ_k)) over all samples. Its modulus is the PLV.
+
+    Parameters
+    ----------
+    pieces : ndarray, shape (n_nodes, n_samples) | iterable of such
+        Analytic signals. Pieces are pooled sample by sample.
+
+    Returns
+    -------
+    synchrony : ndarray, shape (n_nodes, n_nodes)
+        Hermitian and positive semi-definite, with a unit diagonal.
+    """
+    products: Any = 0.0
+    for piece in checked_pieces(pieces, real=False):
+        if np.isrealobj(piece):
+            raise TypeError("Phases need analytic signals: apply scipy.signal.hilbert.")
+        # A sample of zero amplitude has no phase, and adds nothing.
+        amplitude = np.maximum(np.abs(piece), np.finfo(float).tiny)
+        phasors = piece * (1 / amplitude)
+        products = products + phasors @ adjoint(phasors)
+    return _normalised(products)
+
+
+def correlation(pieces: Pieces) -> NDArray[Any]:
+    """Correlate real signals about their means, or analytic ones about zero.
+
+    Parameters
+    ----------
+    pieces : ndarray, shape (n_nodes, n_samples) | iterable of such
+        Real or analytic signals. Pieces are pooled sample by sample.
+
+    Returns
+    -------
+    correlation : ndarray, shape (n_nodes, n_nodes)
+        Real or complex as the input, with a unit diagonal.
+    """
+    products: Any = 0.0
+    sums: Any = 0.0
+    origin, n_samples = None, 0
+    for piece in checked_pieces(pieces, real=False):
+        if np.isrealobj(piece):
+            if origin is None:  # Near the mean, so that a large offset costs no digits.
+                origin = piece.mean(axis=1, keepdims=True)
+            piece = piece - origin
+            sums = sums + piece.sum(axis=1)
+        products = products + piece @ adjoint(piece)
+        n_samples += piece.shape[1]
+    return _normalised(products - np.outer(sums, sums) / n_samples)
+
+
+def gaussian_plv(coherence: NDArray[Any]) -> NDArray[np.float64]:
+    """Give the PLV of circular Gaussian signals, (π/4) r ₂F₁(½, ½; 2; r²).
+
+    Parameters
+    ----------
+    coherence : ndarray
+        Complex correlations of analytic signals, or their moduli r.
+
+    Returns
+    -------
+    plv : ndarray
+        Between 0 and 1, of the same shape.
+
+    References
+    ----------
+    Aydore, Pantazis and Leahy (2013). A note on the phase locking value and its
+    properties. NeuroImage 74, 231-244.
+    """
+    modulus = np.minimum(np.abs(coherence), 1.0)
+    return np.minimum(np.pi / 4 * modulus * hyp2f1(0.5, 0.5, 2.0, modulus**2), 1.0)
+
+
+def partial_coherence(precision: NDArray[Any]) -> NDArray[np.float64]:
+    """Scale precision matrices to the moduli of Ω_ij / √(Ω_ii Ω_jj).
+
+    Parameters
+    ----------
+    precision : ndarray, shape (..., n_nodes, n_nodes)
+        Positive-definite matrices, real or complex.
+
+    Returns
+    -------
+    coherence : ndarray, shape (..., n_nodes, n_nodes)
+        Between 0 and 1, with a unit diagonal.
+    """
+    return np.abs(unit_diagonal(precision))
+
+
+def _normalised(products: NDArray[Any]) -> NDArray[Any]:
+    if (silent := np.flatnonzero(np.diagonal(products).real <= 0)).size:
+        raise ValueError(f"Rows {silent.tolist()} are flat. Leave them out.")
+    return unit_diagonal(hermitian(products))

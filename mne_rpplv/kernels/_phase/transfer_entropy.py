@@ -1,0 +1,149 @@
+"""Transfer entropy between binned phases."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import xlogy
+
+from ..._checks import check_count, check_number
+from ..._threads import count_threads, thread_map
+from .._common.pieces import Pieces, checked_pieces
+from .transfer_entropy_loops import information_into
+
+__all__ = ["directed_phase_transfer_entropy", "phase_transfer_entropy"]
+
+MAX_BINS = 256  # A binned phase is one byte.
+_CHUNK_VALUES = 2**16  # Samples are binned a few at a time, in the CPU's cache.
+_ROUNDING_BITS = 1e-12
+
+
+def phase_transfer_entropy(
+    pieces: Pieces,
+    delay: int,
+    n_bins: int,
+    *,
+    bias_correction: bool = False,
+    n_jobs: int | None = None,
+) -> NDArray[np.float64]:
+    """Give I(y(t); x(t - delay) | y(t - delay)) of binned phases, for all pairs.
+
+    Parameters
+    ----------
+    pieces : ndarray, shape (n_nodes, n_samples) | iterable of such
+        Analytic signals, or phases from -π to π. The counts of all pieces are pooled,
+        and no delay spans two of them. One byte is kept of every value.
+    delay : int
+        The delay in samples.
+    n_bins : int
+        The number of equal bins on the circle, from 2 to 256.
+    bias_correction : bool
+        Whether to apply the Miller-Madow correction to each of the four entropies.
+    n_jobs : int | None
+        Number of threads.
+
+    Returns
+    -------
+    pte : ndarray, shape (n_nodes, n_nodes)
+        In bits. ``[i, j]`` is from node i to node j, and the diagonal is zero.
+
+    References
+    ----------
+    Lobier, Siebenhühner, Palva and Palva (2014). Phase transfer entropy: a novel
+    phase-based measure for directed connectivity in networks coupled by oscillatory
+    interactions. NeuroImage 85, 853-872.
+    """
+    delay = check_count("delay", delay)
+    n_bins = check_count("n_bins", n_bins, at_least=2)
+    check_number("n_bins", n_bins, at_most=MAX_BINS)
+    bins, pasts = _bin_pieces(pieces, delay, n_bins, n_jobs)
+    n_nodes = bins.shape[1]
+    counts = np.arange(len(pasts) + 1.0)
+    table = xlogy(counts, counts, out=counts)
+    if bias_correction:  # Half a nat for each occupied cell, over the sample count
+        table[1:] -= 0.5
+
+    def into(targets: NDArray[np.intp]) -> list[NDArray[np.float64]]:
+        return [
+            information_into(target, bins, pasts, delay, n_bins, table)
+            for target in targets
+        ]
+
+    # Tasks are long enough to hide their overhead, and short enough to interrupt.
+    n_tasks = max(2 * count_threads(n_jobs), n_nodes * bins.size // 2**26)
+    tasks = np.array_split(np.arange(n_nodes), min(n_tasks, n_nodes))
+    nats = np.vstack(list(thread_map(into, tasks, n_jobs))).T
+    pte = nats / (len(pasts) * np.log(2))
+    pte[np.abs(pte) < _ROUNDING_BITS] = 0.0
+    np.fill_diagonal(pte, 0.0)
+    return pte
+
+
+def directed_phase_transfer_entropy(pte: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Give the share of each pair's transfer that runs from node i to node j.
+
+    Parameters
+    ----------
+    pte : ndarray, shape (..., n_nodes, n_nodes)
+        Phase transfer entropy. Negative values, from bias correction, count as zero.
+
+    Returns
+    -------
+    dpte : ndarray, shape (..., n_nodes, n_nodes)
+        PTE_ij / (PTE_ij + PTE_ji), or the neutral 0.5 where both are zero.
+
+    References
+    ----------
+    Hillebrand et al. (2016). Direction of information flow in large-scale
+    resting-state networks is frequency-dependent. PNAS 113, 3867-3872.
+    """
+    forward = np.maximum(pte, 0.0)
+    both = forward + forward.swapaxes(-1, -2)
+    return np.divide(forward, both, out=np.full(both.shape, 0.5), where=both > 0)
+
+
+def map_phases(
+    function: Callable[[NDArray[np.float64]], Any],
+    piece: NDArray[Any],
+    n_jobs: int | None,
+) -> Iterator[Any]:
+    """Apply a function to the phases of a piece, a few samples at a time."""
+    chunks = np.array_split(piece, piece.size // _CHUNK_VALUES + 1, axis=1)
+    n_jobs = n_jobs if len(chunks) > 3 else 1
+    return thread_map(lambda chunk: function(_phases_of(chunk)), chunks, n_jobs)
+
+
+def _phases_of(piece: NDArray[Any]) -> NDArray[np.float64]:
+    """Give the phases of analytic signals; phases pass through."""
+    if np.iscomplexobj(piece):
+        return np.angle(piece)
+    if np.abs(piece).max(initial=0.0) > np.pi + 1e-6:
+        raise ValueError(
+            "Real input must hold phases from -π to π. Pass analytic signals, or "
+            "their numpy.angle."
+        )
+    return piece
+
+
+def _bin_pieces(
+    pieces: Pieces, delay: int, n_bins: int, n_jobs: int | None
+) -> tuple[NDArray[np.uint8], NDArray[np.intp]]:
+    """Give the bins, shape (n_samples, n_nodes), and the samples that have a future."""
+
+    def to_bytes(phases: NDArray[np.float64]) -> bytes:
+        position = phases + np.pi
+        position /= 2 * np.pi / n_bins
+        np.minimum(position, n_bins - 1, out=position)
+        return position.astype(np.uint8).T.tobytes()
+
+    stored = bytearray()  # Grows in place, where joining arrays would need a copy.
+    pasts = []
+    for piece in checked_pieces(pieces, real=False):
+        n_nodes, n_samples = piece.shape
+        pasts.append(len(stored) // n_nodes + np.arange(n_samples - delay))
+        for binned in map_phases(to_bytes, piece, n_jobs):
+            stored += binned
+    if not any(map(len, pasts)):
+        raise ValueError(f"delay={delay} samples is not shorter than any piece.")
+    return np.frombuffer(stored, np.uint8).reshape(-1, n_nodes), np.concatenate(pasts)

@@ -1,0 +1,1 @@
+"""Cross-spectra, and their regularised graphical models."""
