@@ -7,7 +7,7 @@ import mne
 import numpy as np
 
 from mne_rpplv import partial_correlation, partial_plv
-from mne_rpplv.adapters import prepare
+from mne_rpplv._adapters import prepare
 from mne_rpplv.kernels import correlation, phase_synchrony, time_varying_glasso
 
 from ..harness import print_table, read_seizure

@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 
 from mne_rpplv import partial_plv
-from mne_rpplv.adapters import prepare
+from mne_rpplv._adapters import prepare
 from mne_rpplv.kernels import phase_synchrony, time_varying_glasso
 from mne_rpplv.kernels._glasso.selection.path import extended_bic, log_likelihood
 from mne_rpplv.kernels._glasso.selection.pilot_network import pairs_of

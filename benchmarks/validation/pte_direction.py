@@ -8,7 +8,7 @@ from scipy.signal import lfilter
 
 import mne_rpplv as rp
 from benchmarks.harness import print_table
-from mne_rpplv.adapters import prepare
+from mne_rpplv._adapters import prepare
 
 SFREQ = 250.0
 N_RUNS = 50

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..adapters import read_network
-from ..adapters.quantities import describe_values
+from .._adapters import read_network
+from .._adapters.results.quantities import describe_values
 
 __all__ = ["edge_table", "to_networkx"]
 

@@ -13,18 +13,18 @@ from mne.minimum_norm import (
     prepare_inverse_operator,
 )
 
+from .._adapters.input import sensors as _sensors
 from .._checks import check_choice
 from .._logging import logger
+from .._nodes.positions import read_positions
 from ..measures.granger import granger_causality
 from ..measures.plv import phase_locking_value
 from ..measures.pte import phase_transfer_entropy
 from ..measures.xcorr import cross_correlation
-from ..source import _sensors
 from ..source.estimates import extract_labels
 from ..source.linear import LINEAR_METHODS, apply_inverse_labels
 from ..source.mem import apply_mem, usable_channels
 from ..source.peaks import find_active_regions, root_mean_square
-from ._positions import read_positions
 from .agreement import concordance
 
 __all__ = ["InverseComparison", "compare_inverses"]

@@ -11,7 +11,7 @@ import numpy as np
 
 from .._checks import list_names
 from .._logging import logger, warn
-from ._contact_names import Contact, bare_name, parse_contact, parse_pair
+from .._nodes.contact_names import Contact, bare_name, parse_contact, parse_pair
 
 __all__ = ["bipolar_montage", "bipolar_pairs"]
 

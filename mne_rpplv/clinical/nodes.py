@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..adapters import Network, read_network
-from ..adapters.quantities import Quantity, describe_values
-from ._contact_names import match_names, parse_contact, parse_pair
+from .._adapters import Network, read_network
+from .._adapters.results.quantities import Quantity, describe_values
+from .._nodes.contact_names import match_names, parse_contact, parse_pair
 
 __all__ = ["node_table"]
 

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import block_diag
 
+from .._adapters import Analysis, Cell
 from .._checks import check_number
 from .._logging import logger
 from .._threads import single_threaded_blas
-from ..adapters import Analysis, Cell
 from ..kernels._glasso.selection.choice import (
     Choice,
     choose_smoothness,

@@ -7,10 +7,7 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import check_choice, check_flag, check_number, list_names
-from .._logging import logger, progress, warn
-from .._threads import thread_map
-from ..adapters import (
+from .._adapters import (
     Analysis,
     Cell,
     CommonOptions,
@@ -19,7 +16,10 @@ from ..adapters import (
     prepare,
     to_connectivity,
 )
-from ..adapters.rank import RANK_CAUSES
+from .._adapters.quality.rank import RANK_CAUSES
+from .._checks import check_choice, check_flag, check_number, list_names
+from .._logging import logger, progress, warn
+from .._threads import thread_map
 from ..kernels._common.matrices import unit_diagonal
 from ..kernels._common.segments import spread_evenly
 from ..kernels._spectral.band_spectrum import BandSpectrum, band_bins, pool_spectrum

@@ -7,9 +7,7 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import check_choice, check_count, check_flag, list_names
-from .._logging import logger, warn
-from ..adapters import (
+from .._adapters import (
     Analysis,
     Cell,
     CommonOptions,
@@ -18,12 +16,14 @@ from ..adapters import (
     prepare,
     to_connectivity,
 )
-from ..adapters.quality import LEAVE_OUT, channels_are
+from .._adapters.output_option import list_outputs
+from .._adapters.quality.faults import LEAVE_OUT, channels_are
+from .._checks import check_choice, check_count, check_flag, list_names
+from .._logging import logger, warn
 from ..kernels._autoregression import granger
 from ..kernels._autoregression.granger_assumptions import Violations, find_violations
 from ..kernels._autoregression.lagged_products import DegenerateNodes, count_rows
 from ..kernels._common.pieces import Rereadable
-from .outputs import list_outputs
 
 __all__ = ["granger_causality"]
 

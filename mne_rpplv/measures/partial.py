@@ -2,9 +2,9 @@
 
 from typing import Any, Unpack
 
+from .._adapters import CommonOptions, Data, measure
+from .._adapters.options import documented
 from .._checks import check_choice
-from ..adapters import CommonOptions, Data, measure
-from ..adapters.options import documented
 from ..kernels._common.matrices import unit_diagonal
 from ..kernels._glasso.time_varying_glasso import DEFAULT_MAX_ITER, DEFAULT_TOL
 from ..kernels._phase.synchrony import correlation

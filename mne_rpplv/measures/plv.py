@@ -4,8 +4,8 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from .._adapters import CommonOptions, Data, measure, prepare, to_connectivity
 from .._checks import check_choice
-from ..adapters import CommonOptions, Data, measure, prepare, to_connectivity
 from ..kernels._phase.synchrony import correlation, gaussian_plv, phase_synchrony
 
 __all__ = ["phase_locking_value"]

@@ -6,9 +6,7 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import check_choice, check_count, check_flag, check_number
-from .._logging import logger
-from ..adapters import (
+from .._adapters import (
     Analysis,
     Cell,
     CommonOptions,
@@ -17,10 +15,12 @@ from ..adapters import (
     prepare,
     to_connectivity,
 )
+from .._adapters.output_option import list_outputs
+from .._checks import check_choice, check_count, check_flag, check_number
+from .._logging import logger
 from ..kernels._autoregression.lagged_products import count_rows
 from ..kernels._phase import delay_and_bins as phase_rules
 from ..kernels._phase import transfer_entropy
-from .outputs import list_outputs
 
 __all__ = ["phase_transfer_entropy"]
 

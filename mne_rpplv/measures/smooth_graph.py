@@ -7,10 +7,11 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
+from .._adapters import Cell, CommonOptions, Data, measure, prepare, to_connectivity
+from .._adapters.output_option import list_outputs
 from .._checks import check_choice, check_count, check_number, list_names
 from .._logging import logger, warn
 from .._threads import thread_map
-from ..adapters import Cell, CommonOptions, Data, measure, prepare, to_connectivity
 from ..kernels._autoregression import burg
 from ..kernels._common.segments import count_segments, cut_segments, spread_evenly
 from ..kernels._graph_learning.calibrate_density import (
@@ -19,7 +20,6 @@ from ..kernels._graph_learning.calibrate_density import (
 )
 from ..kernels._graph_learning.learn_graph import learn_graph
 from ._segments import by_band, segment_length
-from .outputs import list_outputs
 
 __all__ = ["graph_learning"]
 

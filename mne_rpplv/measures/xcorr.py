@@ -6,10 +6,10 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
+from .._adapters import Cell, CommonOptions, Data, measure, prepare, to_connectivity
+from .._adapters.output_option import list_outputs
 from .._checks import check_number
-from ..adapters import Cell, CommonOptions, Data, measure, prepare, to_connectivity
 from ..kernels import _cross_correlation as lagged_correlation
-from .outputs import list_outputs
 
 __all__ = ["cross_correlation"]
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import mne
 
+from .._adapters.input.delimited import read_text
+from .._adapters.quality.gaps import marks_gap
 from .._checks import list_names
 from .._logging import warn
-from ..adapters.gaps import marks_gap
-from ..clinical._delimited import read_text
 from ..clinical.tables import read_electrodes
 from .channels import channel_positions
 from .executors import import_extra

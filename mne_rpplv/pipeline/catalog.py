@@ -6,8 +6,8 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from .. import measures
+from .._adapters import CommonOptions
 from .._checks import check_choice
-from ..adapters import CommonOptions
 
 MEASURES = tuple(measures.__all__)
 

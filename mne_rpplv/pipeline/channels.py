@@ -8,10 +8,10 @@ import mne
 import numpy as np
 from numpy.typing import NDArray
 
+from .._adapters.input.picks import pick_channels
 from .._checks import list_names
 from .._logging import warn
-from ..adapters.picks import pick_channels
-from ..clinical._contact_names import bare_name, match_names
+from .._nodes.contact_names import bare_name, match_names
 
 _SIDE = r"(?:[LRVH]|left|right)"
 _AUXILIARY = {

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .. import clinical, stats
-from ..adapters.quantities import describe_values
+from .._adapters.results.quantities import describe_values
 from .notes import optional
 from .settings import Settings
 

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from .._adapters import read_network
 from .._version import __version__
-from ..adapters import read_network
 from .files import staged, to_json, write_table
 from .findings import Findings
 from .report import make_report

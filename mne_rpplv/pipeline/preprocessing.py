@@ -8,10 +8,10 @@ import mne
 import numpy as np
 from numpy.typing import NDArray
 
+from .._adapters import prepare
 from .._checks import list_names
 from .._logging import logger, warn
-from ..adapters import prepare
-from ..clinical._positions import read_positions
+from .._nodes.positions import read_positions
 from ..clinical.montage import bipolar_montage, bipolar_pairs
 from .channels import channel_positions, choose_channels, describe_left_out
 from .period import Period, choose_period

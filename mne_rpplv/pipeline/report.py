@@ -9,7 +9,7 @@ import mne
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..adapters.quantities import describe_values
+from .._adapters.results.quantities import describe_values
 from . import report_figures as figures
 from . import report_text as text
 from .catalog import own_options

@@ -13,10 +13,10 @@ from mne_connectivity.viz import plot_connectivity_circle
 from numpy.typing import NDArray
 
 from .. import viz
-from ..adapters import read_network
-from ..adapters.quantities import describe_values
-from ..clinical._contact_names import parse_contact
-from ..clinical._links import rank_edges
+from .._adapters import read_network
+from .._adapters.results.quantities import describe_values
+from .._adapters.results.ranking import rank_edges
+from .._nodes.contact_names import parse_contact
 from ..viz._common import (
     MISSING_COLOR,
     add_colorbar,

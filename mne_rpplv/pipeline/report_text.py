@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._adapters.results.quantities import describe_values
 from .._checks import list_names
-from ..adapters.quantities import describe_values
 from .catalog import references
 from .channels import group_by_reason
 from .findings import Findings

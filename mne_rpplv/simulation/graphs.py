@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.spatial.distance import pdist, squareform
 
+from .._adapters import make_connectivity
 from .._checks import check_choice, check_count, check_number
-from ..adapters import make_connectivity
 from ..kernels._common.matrices import unit_diagonal
 
 __all__ = ["simulate_graphical_model", "simulate_smooth_signals"]

@@ -13,8 +13,8 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial.distance import cdist
 
 from .._checks import check_count, check_number
-from ..source._mesh import source_adjacency
-from ..source._regions import source_positions, used_vertices
+from .._nodes.label_regions import source_positions, used_vertices
+from .._nodes.mesh import source_adjacency
 from ._head import sphere_forward
 
 __all__ = ["MegSeegSimulation", "simulate_meg_seeg"]

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from scipy.signal import lfilter
 from scipy.spatial.distance import pdist, squareform
 
+from .._adapters import make_connectivity
 from .._checks import check_count, check_number
-from ..adapters import make_connectivity
 
 __all__ = ["simulate_stimulation"]
 

@@ -6,8 +6,8 @@ import mne
 from mne.io.constants import FIFF
 from numpy.typing import NDArray
 
+from .._adapters.input.sensors import clean_times
 from ._reduction import Reduction
-from ._sensors import clean_times
 
 # A FIF file keeps a misc channel's position but not its frame, so the description does.
 DESCRIPTIONS = {

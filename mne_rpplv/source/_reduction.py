@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from .._checks import check_choice
-from ._regions import Region, find_regions, source_positions
+from .._nodes.label_regions import Region, find_regions, source_positions
 
 MODES = ("mean_flip", "mean", "pca_flip", "max")
 

@@ -7,11 +7,11 @@ from typing import Any
 import mne
 import numpy as np
 
+from .._adapters.input import sensors as _sensors
 from .._logging import warn
-from . import _sensors
+from .._nodes.label_regions import check_source_space
 from ._containers import wrap_estimates, wrap_like
 from ._reduction import Reduction
-from ._regions import check_source_space
 
 __all__ = ["extract_labels"]
 

@@ -9,13 +9,13 @@ from mne.minimum_norm import InverseOperator, prepare_inverse_operator
 from numpy.typing import NDArray
 from scipy import sparse
 
+from .._adapters.input import sensors as _sensors
 from .._checks import check_choice, check_number
 from .._logging import logger
+from .._nodes.label_regions import used_vertices
 from .._threads import single_threaded_blas
-from . import _sensors
 from ._containers import wrap_like
 from ._reduction import Reduction
-from ._regions import used_vertices
 
 __all__ = ["apply_inverse_labels"]
 

@@ -8,14 +8,14 @@ import mne
 import numpy as np
 from numpy.typing import NDArray
 
+from .._adapters.input import sensors as _sensors
 from .._logging import logger, progress, warn
+from .._nodes.label_regions import used_vertices
+from .._nodes.mesh import source_adjacency
 from .._threads import thread_map
 from ..kernels._mem.maximum_entropy import MEMModel, describe_failure
-from . import _sensors
 from ._containers import wrap_like
-from ._mesh import source_adjacency
 from ._reduction import Reduction
-from ._regions import used_vertices
 
 __all__ = ["apply_mem", "apply_mem_labels"]
 

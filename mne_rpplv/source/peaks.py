@@ -10,8 +10,8 @@ from scipy.sparse.csgraph import dijkstra
 
 from .._checks import check_count, check_number
 from .._logging import logger
-from ._mesh import source_adjacency, surface_graph
-from ._regions import GRID_COMMENT
+from .._nodes.label_regions import GRID_COMMENT
+from .._nodes.mesh import source_adjacency, surface_graph
 from .estimates import read_estimates
 
 __all__ = ["find_active_regions"]

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..adapters import make_connectivity, read_network
-from ..adapters.results import connectivity_like, settings_of
+from .._adapters import make_connectivity, read_network
+from .._adapters.results.write import connectivity_like, settings_of
 
 
 def as_result(value: Any, names: Any) -> Any:

@@ -12,11 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import measures
+from .._adapters import Analysis, CommonOptions, prepare
+from .._adapters.input.containers import to_signals
+from .._adapters.input.signals import Span
+from .._adapters.quality.gaps import clean_stretches
 from .._logging import warn
-from ..adapters import Analysis, CommonOptions, prepare
-from ..adapters.gaps import clean_stretches
-from ..adapters.inputs import to_signals
-from ..adapters.signals import Span
 from ..kernels import _surrogates as surrogates
 
 SURROGATES: dict[str, Callable[..., list[NDArray[Any]]]] = {

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._adapters import read_network
+from .._adapters.results.quantities import describe_values
 from .._checks import check_count, check_number, list_names
 from .._logging import logger, warn
-from ..adapters import read_network
-from ..adapters.quantities import describe_values
 
 __all__ = ["MapComparison", "compare_maps"]
 

@@ -10,10 +10,10 @@ import numpy as np
 from mne_connectivity import Connectivity
 from numpy.typing import NDArray
 
+from .._adapters.results.read import Network, read_network
+from .._adapters.results.write import make_connectivity, settings_of
 from .._checks import check_count, check_number
 from .._logging import warn
-from ..adapters.networks import Network, read_network
-from ..adapters.results import make_connectivity, settings_of
 from ..kernels._change_points.noise import estimate_reach, unsmooth, whiten_features
 from ..kernels._change_points.position import refine_changes
 from ..kernels._change_points.search import settle_changes, split_at_changes, split_into

@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.stats import false_discovery_control
 
+from .._adapters.results.quantities import describe_values
 from .._checks import check_choice, check_count, check_flag
 from .._logging import logger, progress, warn
 from .._threads import count_threads, thread_map
-from ..adapters.quantities import describe_values
 from ._edge_values import as_result, edge_values, pvalues_like
 from ._null_models import SURROGATES, make_null_model
 

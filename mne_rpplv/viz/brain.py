@@ -13,12 +13,12 @@ from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Bbox
 from numpy.typing import NDArray
 
+from .._adapters.results.quantities import describe_values
+from .._adapters.results.ranking import rank_edges
+from .._adapters.results.read import read_network
 from .._checks import check_choice, check_count, list_names
 from .._logging import warn
-from ..adapters.networks import read_network
-from ..adapters.quantities import describe_values
-from ..clinical._links import rank_edges
-from ..clinical._positions import FRAME_NAMES, Positions, frame_of, read_positions
+from .._nodes.positions import FRAME_NAMES, Positions, frame_of, read_positions
 from ._common import color_scale, finish, get_axes, plain
 
 __all__ = ["plot_network_on_brain"]

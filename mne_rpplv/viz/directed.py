@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch
 from numpy.typing import NDArray
 
+from .._adapters.results.quantities import Quantity, describe_values
+from .._adapters.results.read import Network, read_network
 from .._checks import check_count, check_number
-from ..adapters.networks import Network, read_network
-from ..adapters.quantities import Quantity, describe_values
 from ._common import add_colorbar, color_scale, finish, get_axes, plain
 
 __all__ = ["plot_directed"]

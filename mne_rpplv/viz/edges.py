@@ -11,10 +11,10 @@ from matplotlib.colors import Colormap
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
+from .._adapters.results.quantities import describe_values
+from .._adapters.results.ranking import rank_edges
+from .._adapters.results.read import Network, read_network
 from .._checks import check_choice, check_count, list_names
-from ..adapters.networks import Network, read_network
-from ..adapters.quantities import describe_values
-from ..clinical._links import rank_edges
 from ._common import (
     add_colorbar,
     color_scale,

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import Colormap
 from matplotlib.figure import Figure
 
-from ..adapters.networks import read_network
+from .._adapters.results.read import read_network
 from ._common import (
     add_colorbar,
     color_scale,

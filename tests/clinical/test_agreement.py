@@ -2,7 +2,7 @@ import mne
 import numpy as np
 import pytest
 
-from mne_rpplv.adapters import make_connectivity
+from mne_rpplv._adapters import make_connectivity
 from mne_rpplv.clinical import concordance
 from mne_rpplv.source import apply_inverse_labels, extract_labels
 

@@ -1,7 +1,7 @@
 import numpy as np
 
 import mne_rpplv as rp
-from mne_rpplv.adapters import make_connectivity
+from mne_rpplv._adapters import make_connectivity
 
 NAMES = ["A", "B", "C", "D"]
 

@@ -2,8 +2,8 @@ import mne
 import numpy as np
 import pytest
 
+from mne_rpplv._nodes.contact_names import match_names
 from mne_rpplv.clinical import bipolar_montage, bipolar_pairs
-from mne_rpplv.clinical._contact_names import match_names
 
 
 def make_info(names, bads=()):

@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import mne_rpplv as rp
-from mne_rpplv.adapters import make_connectivity
+from mne_rpplv._adapters import make_connectivity
 
 NAMES = ["EEG B'2-Ref", "A1-A2", "Cz"]
 SIGNED = np.array([[0, -0.5, 0.1], [-0.5, 0, 0], [0.1, 0, 0]])

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import mne_rpplv as rp
-from mne_rpplv.adapters import make_connectivity
+from mne_rpplv._adapters import make_connectivity
 from mne_rpplv.clinical import pool_by_region
 
 REGIONS = {"A1": "deep", "B1": "outer", "A2": "deep", "B2": "outer", "C1": None}

@@ -8,7 +8,7 @@ from benchmarks.networks import Model, edge_f1, windows_of
 from benchmarks.validation.auto_penalties import AUTO, judge
 from benchmarks.validation.seizure import neighbour_share
 from mne_rpplv import partial_correlation, partial_plv
-from mne_rpplv.adapters import prepare
+from mne_rpplv._adapters import prepare
 from mne_rpplv.kernels import correlation
 from mne_rpplv.measures._penalties import draw_sample
 from mne_rpplv.simulation import simulate_seizure

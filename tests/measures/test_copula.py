@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.signal import lfilter
 
 import mne_rpplv as rp
-from mne_rpplv.adapters import signals as signals_module
+from mne_rpplv._adapters.input import signals as signals_module
 from mne_rpplv.kernels import band_spectrum, glasso, normal_scores
 
 METHODS = ["glasso", "ledoit_wolf", "spcov"]

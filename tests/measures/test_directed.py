@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import mne_rpplv as rp
-from mne_rpplv.adapters import signals
+from mne_rpplv._adapters.input import signals
 
 OUTPUTS = {
     rp.phase_transfer_entropy: ["dpte", "pte"],

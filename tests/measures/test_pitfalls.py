@@ -194,7 +194,7 @@ def test_blocks_from_disk_agree_with_the_whole(measure, tmp_path, monkeypatch):
     raw = mne.io.read_raw(tmp_path / "long_raw.fif")
     calls = [{"fmin": 5, "fmax": 40}, {"fmin": 5, "fmax": 40, "duration": 20}]
     whole = [measure(raw, **options) for options in calls]
-    monkeypatch.setattr("mne_rpplv.adapters.signals.BLOCK_VALUES", 4 * 2000)
+    monkeypatch.setattr("mne_rpplv._adapters.input.signals.BLOCK_VALUES", 4 * 2000)
     for options, expected in zip(calls, whole, strict=True):
         assert_same(measure(raw, **options), expected, atol=1e-2)
     assert not raw.preload

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from scipy.signal import lfilter
 
 import mne_rpplv as rp
-from mne_rpplv.adapters import signals as signals_module
+from mne_rpplv._adapters.input import signals as signals_module
 from mne_rpplv.measures import smooth_graph
 
 GROUPS = np.arange(9) // 3

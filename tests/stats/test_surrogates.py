@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from statsmodels.stats.multitest import multipletests
 
 import mne_rpplv as rp
-from mne_rpplv.adapters.filtering import BandReader
+from mne_rpplv._adapters.windowing.filtering import BandReader
 from mne_rpplv.kernels import granger, phase_rules
 from mne_rpplv.stats import surrogate_test
 

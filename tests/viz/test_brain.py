@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import mne_rpplv as rp
-from mne_rpplv.adapters import make_connectivity
+from mne_rpplv._adapters import make_connectivity
 from mne_rpplv.viz import plot_network_on_brain
 
 from ..heads import patient, small_epochs, small_inverse

@@ -4,7 +4,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
-from mne_rpplv.adapters import make_connectivity
+from mne_rpplv._adapters import make_connectivity
 from mne_rpplv.viz import plot_matrix
 
 

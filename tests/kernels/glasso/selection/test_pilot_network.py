@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.signal import hilbert, lfilter
 
-from mne_rpplv.adapters import prepare
+from mne_rpplv._adapters import prepare
 from mne_rpplv.kernels import correlation, phase_synchrony
 from mne_rpplv.kernels._glasso.selection.choice import agreement
 from mne_rpplv.kernels._glasso.selection.pilot_network import (

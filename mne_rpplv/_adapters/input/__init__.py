@@ -1,0 +1,1 @@
+"""Recordings, arrays and text tables, as they come in."""

@@ -1,0 +1,1 @@
+"""What cannot be used: gaps, flat and faulty channels, drift and lost rank."""

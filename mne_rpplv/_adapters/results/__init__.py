@@ -1,0 +1,1 @@
+"""Connectivity objects: writing, reading and ranking them."""

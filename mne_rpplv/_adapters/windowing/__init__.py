@@ -1,0 +1,1 @@
+"""Bands, filters, windows and the cells that they make."""
