@@ -1,12 +1,16 @@
-from .agreement import Concordance, concordance
-from .anatomy import label_contacts, scores_to_nifti
-from .edges import edge_table, to_networkx
-from .evoked_map import evoked_potential_map
-from .inverse_comparison import InverseComparison, compare_inverses
-from .montage import bipolar_montage, bipolar_pairs
-from .nodes import node_table
-from .regions import pool_by_region
-from .tables import read_electrodes, read_onset_zone, read_stimulation_events
+from ._anatomy.label_contacts import label_contacts, scores_to_nifti
+from ._anatomy.pool_by_region import pool_by_region
+from ._bipolar import bipolar_montage, bipolar_pairs
+from ._concordance.compare_inverses import InverseComparison, compare_inverses
+from ._concordance.concordance import Concordance, concordance
+from ._edge_table import edge_table, to_networkx
+from ._node_table import node_table
+from ._readers.electrodes import (
+    read_electrodes,
+    read_onset_zone,
+    read_stimulation_events,
+)
+from ._stimulation.evoked_potential_map import evoked_potential_map
 
 __all__ = [
     "Concordance",

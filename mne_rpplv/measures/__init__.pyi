@@ -1,10 +1,10 @@
-from .copula import copula_glasso
-from .granger import granger_causality
-from .partial import partial_correlation, partial_plv
-from .plv import phase_locking_value
-from .pte import phase_transfer_entropy
-from .smooth_graph import graph_learning
-from .xcorr import cross_correlation
+from ._copula_glasso import copula_glasso
+from ._cross_correlation import cross_correlation
+from ._granger_causality import granger_causality
+from ._graph_learning import graph_learning
+from ._partial_plv import partial_correlation, partial_plv
+from ._phase_locking_value import phase_locking_value
+from ._phase_transfer_entropy import phase_transfer_entropy
 
 __all__ = [
     "copula_glasso",

@@ -11,7 +11,7 @@ from .._adapters.input.delimited import read_text
 from .._adapters.quality.gaps import marks_gap
 from .._checks import list_names
 from .._logging import warn
-from ..clinical.tables import read_electrodes
+from ..clinical._readers.electrodes import read_electrodes
 from .channels import channel_positions
 from .executors import import_extra
 from .notes import collected_warnings

@@ -9,7 +9,7 @@ import mne
 from .._checks import list_names
 from .._logging import logger
 from .._threads import count_threads
-from ..clinical.tables import read_electrodes, read_onset_zone
+from ..clinical._readers.electrodes import read_electrodes, read_onset_zone
 from .files import check_folder, remove_partial
 from .notes import collected_warnings
 from .outputs import OutputNames, write_outputs

@@ -1,9 +1,9 @@
-from .directed import simulate_coupled_oscillators, simulate_lagged_chain
-from .graphs import simulate_graphical_model, simulate_smooth_signals
-from .meg_seeg import MegSeegSimulation, simulate_meg_seeg
-from .seizure import simulate_seizure
-from .stimulation import simulate_stimulation
-from .triplets import simulate_gaussian, simulate_roessler
+from ._coupled_oscillators import simulate_coupled_oscillators, simulate_lagged_chain
+from ._meg_seeg import MegSeegSimulation, simulate_meg_seeg
+from ._roessler import simulate_gaussian, simulate_roessler
+from ._seizure import simulate_seizure
+from ._smooth_signals import simulate_graphical_model, simulate_smooth_signals
+from ._stimulation import simulate_stimulation
 
 __all__ = [
     "MegSeegSimulation",

@@ -1,6 +1,6 @@
-from .map_comparison import MapComparison, compare_maps
-from .states import find_states
-from .surrogates import surrogate_test
+from ._compare_maps import MapComparison, compare_maps
+from ._find_states import find_states
+from ._surrogate_test import surrogate_test
 
 __all__ = [
     "MapComparison",

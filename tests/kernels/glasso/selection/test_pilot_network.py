@@ -13,7 +13,7 @@ from mne_rpplv.kernels._glasso.selection.pilot_network import (
     smoothing_errors,
 )
 from mne_rpplv.kernels._glasso.selection.sampling_noise import sampling_variances
-from mne_rpplv.measures._penalties import draw_sample
+from mne_rpplv.measures._common.penalties import draw_sample
 
 
 @pytest.mark.parametrize("kind", ["real", "analytic", "phases"])

@@ -8,22 +8,22 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import block_diag
 
-from .._adapters import Analysis, Cell
-from .._checks import check_number
-from .._logging import logger
-from .._threads import single_threaded_blas
-from ..kernels._glasso.selection.choice import (
+from ..._adapters import Analysis, Cell
+from ..._checks import check_number
+from ..._logging import logger
+from ..._threads import single_threaded_blas
+from ...kernels._glasso.selection.choice import (
     Choice,
     choose_smoothness,
     choose_sparsity,
 )
-from ..kernels._glasso.selection.pilot_network import (
+from ...kernels._glasso.selection.pilot_network import (
     Sample,
     pairs_of,
     significant_edges,
 )
-from ..kernels._glasso.selection.sampling_noise import sampling_variances
-from ..kernels._phase.synchrony import phase_synchrony
+from ...kernels._glasso.selection.sampling_noise import sampling_variances
+from ...kernels._phase.synchrony import phase_synchrony
 
 Pool = Callable[[Any], NDArray[Any]]
 

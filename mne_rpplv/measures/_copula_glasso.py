@@ -32,7 +32,7 @@ from ..kernels._spectral.graphical_models import (
     lowest_sparsity,
 )
 from ..kernels._spectral.normal_scores import score_pieces, slow_and_total_power
-from ._segments import by_band, segment_length
+from ._common.segments import by_band, segment_length
 
 __all__ = ["copula_glasso"]
 

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .._checks import check_choice
-from ..stats.map_comparison import MapComparison
+from ..stats._compare_maps import MapComparison
 from ._common import finish, get_axes
 
 __all__ = ["plot_map_comparison"]

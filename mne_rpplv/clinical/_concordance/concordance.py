@@ -8,13 +8,13 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
-from .._adapters.results.quantities import describe_values
-from .._adapters.results.ranking import rank_edges
-from .._adapters.results.read import read_network
-from .._checks import check_number, list_names
-from .._logging import warn
-from .._nodes.contact_names import match_names
-from .._nodes.positions import Positions, read_positions
+from ..._adapters.results.quantities import describe_values
+from ..._adapters.results.ranking import rank_edges
+from ..._adapters.results.read import read_network
+from ..._checks import check_number, list_names
+from ..._logging import warn
+from ..._nodes.contact_names import match_names
+from ..._nodes.positions import Positions, read_positions
 
 __all__ = ["Concordance", "concordance"]
 

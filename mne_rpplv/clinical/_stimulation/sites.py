@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from .._checks import list_names
-from .._logging import warn
-from .._nodes.contact_names import bare_name, match_names, parse_contact, parse_pair
+from ..._checks import list_names
+from ..._logging import warn
+from ..._nodes.contact_names import bare_name, match_names, parse_contact, parse_pair
 
 _SEPARATOR = re.compile(r"[-–—−/,_ ]")
 _PULSE_WORD = r"(?:stim(?:ulation|ulus)?|spes|ccep|pulse)"

@@ -9,11 +9,11 @@ import nibabel
 import numpy as np
 import pandas as pd
 
-from .._checks import check_number, list_names
-from .._logging import warn
-from .._nodes.label_regions import freesurfer_regions
-from .._nodes.positions import Positions, read_positions
-from ._images import is_inside, read_image, space_code, to_voxels, voxels_around
+from ..._checks import check_number, list_names
+from ..._logging import warn
+from ..._nodes.label_regions import freesurfer_regions
+from ..._nodes.positions import Positions, read_positions
+from .images import is_inside, read_image, space_code, to_voxels, voxels_around
 
 __all__ = ["label_contacts", "scores_to_nifti"]
 

@@ -13,19 +13,19 @@ from mne.minimum_norm import (
     prepare_inverse_operator,
 )
 
-from .._adapters.input import sensors as _sensors
-from .._checks import check_choice
-from .._logging import logger
-from .._nodes.positions import read_positions
-from ..measures.granger import granger_causality
-from ..measures.plv import phase_locking_value
-from ..measures.pte import phase_transfer_entropy
-from ..measures.xcorr import cross_correlation
-from ..source.estimates import extract_labels
-from ..source.linear import LINEAR_METHODS, apply_inverse_labels
-from ..source.mem import apply_mem, usable_channels
-from ..source.peaks import find_active_regions, root_mean_square
-from .agreement import concordance
+from ..._adapters.input import sensors as _sensors
+from ..._checks import check_choice
+from ..._logging import logger
+from ..._nodes.positions import read_positions
+from ...measures._cross_correlation import cross_correlation
+from ...measures._granger_causality import granger_causality
+from ...measures._phase_locking_value import phase_locking_value
+from ...measures._phase_transfer_entropy import phase_transfer_entropy
+from ...source._apply_inverse_labels import LINEAR_METHODS, apply_inverse_labels
+from ...source._apply_mem import apply_mem, usable_channels
+from ...source._extract_labels import extract_labels
+from ...source._find_active_regions import find_active_regions, root_mean_square
+from .concordance import concordance
 
 __all__ = ["InverseComparison", "compare_inverses"]
 

@@ -12,7 +12,7 @@ from .._checks import check_count, check_number
 from .._logging import logger
 from .._nodes.label_regions import GRID_COMMENT
 from .._nodes.mesh import source_adjacency, surface_graph
-from .estimates import read_estimates
+from ._extract_labels import read_estimates
 
 __all__ = ["find_active_regions"]
 

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from .._adapters.input.delimited import is_missing, read_text
-from .._checks import check_choice
-from .._logging import warn
+from ..._adapters.input.delimited import is_missing, read_text
+from ..._checks import check_choice
+from ..._logging import warn
 
 _METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3}
 _BIDS_FRAMES = {

@@ -9,9 +9,9 @@ import mne
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import check_number, list_names
-from .._logging import warn
-from ._stimulation_sites import Site, find_sites
+from ..._checks import check_number, list_names
+from ..._logging import warn
+from .sites import Site, find_sites
 
 _FEWEST_SAMPLES = {"baseline": 5, "window": 3}
 

@@ -7,14 +7,14 @@ import mne
 import numpy as np
 from numpy.typing import NDArray
 
-from .._adapters import make_connectivity
-from .._adapters.input.picks import pick_channels
-from .._adapters.output_option import list_outputs
-from .._checks import check_choice, check_number, list_names
-from .._logging import logger, warn
-from ..kernels._response_peaks import average_z_scores, first_peak, has_early_artefact
-from ._stimulation_sites import Site
-from ._stimulation_trials import Timing, plan_trial, read_trials
+from ..._adapters import make_connectivity
+from ..._adapters.input.picks import pick_channels
+from ..._adapters.output_option import list_outputs
+from ..._checks import check_choice, check_number, list_names
+from ..._logging import logger, warn
+from ...kernels._response_peaks import average_z_scores, first_peak, has_early_artefact
+from .sites import Site
+from .trials import Timing, plan_trial, read_trials
 
 __all__ = ["evoked_potential_map"]
 

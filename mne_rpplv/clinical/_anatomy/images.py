@@ -9,7 +9,7 @@ from nibabel.affines import apply_affine, voxel_sizes
 from nibabel.spatialimages import SpatialImage
 from numpy.typing import NDArray
 
-from .._nodes.positions import FRAME_NAMES, Positions
+from ..._nodes.positions import FRAME_NAMES, Positions
 
 _TEMPLATE_SPACES = (3, 4, 5)  # NIfTI's codes for Talairach, MNI and other templates
 

@@ -10,7 +10,7 @@ from benchmarks.validation.seizure import neighbour_share
 from mne_rpplv import partial_correlation, partial_plv
 from mne_rpplv._adapters import prepare
 from mne_rpplv.kernels import correlation
-from mne_rpplv.measures._penalties import draw_sample
+from mne_rpplv.measures._common.penalties import draw_sample
 from mne_rpplv.simulation import simulate_seizure
 
 WINDOWS = {"fmin": 4, "fmax": 40, "duration": 2, "overlap": 1}

@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
 
-from mne_rpplv.clinical import compare_inverses, inverse_comparison
+from mne_rpplv.clinical import compare_inverses
+from mne_rpplv.clinical._concordance import compare_inverses as inverse_comparison
 
-from ..heads import locations, patient
+from ...heads import locations, patient
 
 
 def compare(**options):

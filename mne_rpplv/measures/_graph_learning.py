@@ -19,7 +19,7 @@ from ..kernels._graph_learning.calibrate_density import (
     calibrate_density,
 )
 from ..kernels._graph_learning.learn_graph import learn_graph
-from ._segments import by_band, segment_length
+from ._common.segments import by_band, segment_length
 
 __all__ = ["graph_learning"]
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from .._adapters.input.delimited import (
+from ..._adapters.input.delimited import (
     Table,
     check_legible,
     find_table,
@@ -16,10 +16,10 @@ from .._adapters.input.delimited import (
     read_text,
     split_rows,
 )
-from .._checks import list_names
-from .._logging import logger
-from .._nodes.contact_names import match_names, parse_contact, parse_pair
-from ._coordinates import check_head_sized, choose_unit, read_coordinate_system
+from ..._checks import list_names
+from ..._logging import logger
+from ..._nodes.contact_names import match_names, parse_contact, parse_pair
+from .coordinates import check_head_sized, choose_unit, read_coordinate_system
 
 __all__ = ["read_electrodes", "read_onset_zone", "read_stimulation_events"]
 

@@ -8,8 +8,8 @@ from .._checks import check_choice
 from ..kernels._common.matrices import unit_diagonal
 from ..kernels._glasso.time_varying_glasso import DEFAULT_MAX_ITER, DEFAULT_TOL
 from ..kernels._phase.synchrony import correlation
-from ._precision import SOLVER_DOCS, partial_network
-from .plv import ESTIMATORS
+from ._common.precision import SOLVER_DOCS, partial_network
+from ._phase_locking_value import ESTIMATORS
 
 __all__ = ["partial_correlation", "partial_plv"]
 

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._adapters import Analysis, CommonOptions, Data, prepare, to_connectivity
-from .._checks import check_choice, check_count, check_flag, check_number
-from .._logging import progress_bar
-from ..kernels._glasso.blocks import solve_in_blocks
-from ..kernels._glasso.problem import PENALTIES
-from ._penalties import resolve_penalties
+from ..._adapters import Analysis, CommonOptions, Data, prepare, to_connectivity
+from ..._checks import check_choice, check_count, check_flag, check_number
+from ..._logging import progress_bar
+from ...kernels._glasso.blocks import solve_in_blocks
+from ...kernels._glasso.problem import PENALTIES
+from .penalties import resolve_penalties
 
 SOLVER_DOCS = {
     "%(penalties)s": """\

@@ -6,7 +6,7 @@ from mne_rpplv._adapters import make_connectivity
 from mne_rpplv.clinical import concordance
 from mne_rpplv.source import apply_inverse_labels, extract_labels
 
-from ..heads import patient, small_epochs, small_inverse
+from ...heads import patient, small_epochs, small_inverse
 
 REGIONS = {"a": [0, 0, 50], "b": [40, 0, 50], "c": [0, 60, 50], "idle": [0, -60, 50]}
 CONTACTS = {"A1": [0, 0, 45], "B1": [40, 12, 50], "C1": [0, 60, 55], "D1": [0, 35, 50]}

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .._adapters import Analysis
-from .._checks import check_number
-from .._logging import warn
+from ..._adapters import Analysis
+from ..._checks import check_number
+from ..._logging import warn
 
 _FEWEST_SAMPLES = 6
 

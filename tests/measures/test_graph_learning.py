@@ -5,7 +5,7 @@ from scipy.signal import lfilter
 
 import mne_rpplv as rp
 from mne_rpplv._adapters.input import signals as signals_module
-from mne_rpplv.measures import smooth_graph
+from mne_rpplv.measures import _graph_learning as smooth_graph
 
 GROUPS = np.arange(9) // 3
 PAIRS = ~np.eye(9, dtype=bool)

@@ -1,0 +1,1 @@
+"""Contacts in the patient's MRI, and networks of regions."""

@@ -1,0 +1,1 @@
+"""MEG networks against those of the implanted electrodes."""

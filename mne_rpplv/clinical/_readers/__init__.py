@@ -1,0 +1,1 @@
+"""Tables that people save: electrodes, onset zones and stimulation events."""

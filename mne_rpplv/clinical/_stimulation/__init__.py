@@ -1,0 +1,1 @@
+"""Responses to single electrical pulses."""
