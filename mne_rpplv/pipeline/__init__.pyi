@@ -1,6 +1,6 @@
-from .bids import run_bids
-from .recording import run_recording
-from .settings import Settings
+from ._bids.run_bids import run_bids
+from ._run_recording import run_recording
+from ._settings import Settings
 
 __all__ = [
     "Settings",

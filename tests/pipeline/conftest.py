@@ -2,7 +2,8 @@ import mne
 import numpy as np
 import pytest
 
-from mne_rpplv.pipeline import report, report_figures
+from mne_rpplv.pipeline._report import figures as report_figures
+from mne_rpplv.pipeline._report import sections as report
 
 
 def make_raw(names=("A1", "A2", "A3", "B1", "B2"), kind="eeg", seconds=12, seed=0):

@@ -1,0 +1,1 @@
+"""A BIDS dataset in, a derivative out."""

@@ -1,0 +1,206 @@
+"""The command line's arguments, and the settings that they stand for."""
+
+import argparse
+from contextlib import suppress
+from dataclasses import fields
+from typing import Any, NoReturn
+
+from ..._catalog import MEASURES, Option, own_options
+from ..._checks import list_names
+from ..._version import __version__
+from .._settings import REFERENCES, Settings
+
+_OPTION_PREFIX = "option_"
+_WORDS = {"true": True, "false": False, "none": None}
+
+
+class _Parser(argparse.ArgumentParser):
+    """A parser whose errors are one line, not a screen of usage."""
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"mne-rpplv: error: {message} (see {self.prog} --help)\n")
+
+
+def make_parser() -> argparse.ArgumentParser:
+    """Build the parser of ``mne-rpplv``."""
+    parser = _Parser(
+        prog="mne-rpplv",
+        description="Find the direct connections in a brain and how they change. A "
+        "research tool, not a medical device.",
+    )
+    parser.add_argument(
+        "--version", action="version", version=f"%(prog)s {__version__}"
+    )
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def add_command(name: str, usage: str, summary: str) -> argparse.ArgumentParser:
+        command = commands.add_parser(
+            name,
+            prog=f"mne-rpplv {name}",
+            usage=f"%(prog)s {usage} [options]",
+            help=summary,
+            description=summary,
+            allow_abbrev=False,
+        )
+        _add_general(command, name)
+        _add_analysis(command, several=name == "bids")
+        _add_preprocessing(command)
+        _add_measure_options(command)
+        return command
+
+    add_command("demo", "[--out DIR]", "Analyse a simulated seizure, with no download.")
+    run = add_command("run", "FILE --band LOW HIGH --out DIR", "Analyse one recording.")
+    run.add_argument("file", metavar="FILE", help="anything that mne.io.read_raw opens")
+    add = run.add_argument_group("electrodes").add_argument
+    add("--electrodes", metavar="TABLE", help="TSV or CSV with name, x, y and z")
+    add("--electrode-unit", choices=("mm", "cm", "m"), help="if no file states it")
+    add("--onset-zone", metavar="LIST", help="contacts to mark among the ranked nodes")
+
+    bids = add_command(
+        "bids", "ROOT --out DIR", "Analyse a BIDS dataset's iEEG and EEG."
+    )
+    bids.add_argument("root", metavar="ROOT", help="the root of the dataset")
+    add = bids.add_argument_group("cohort").add_argument
+    for entity in ("subjects", "sessions", "tasks"):
+        add(f"--{entity}", nargs="+", metavar="LABEL", help=f"only these {entity}")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    add("--label", help="a word for the file names, to keep other settings' results")
+    return parser
+
+
+def to_settings(arguments: argparse.Namespace) -> list[Settings]:
+    """Make the settings of each measure, which gets those of the options it has."""
+    given = vars(arguments)
+    options = {
+        key.removeprefix(_OPTION_PREFIX): value
+        for key, value in given.items()
+        if key.startswith(_OPTION_PREFIX)
+    }
+    measures = list(dict.fromkeys(given["measures"] or [Settings.measure]))
+    if len(measures) > 1 and arguments.command != "bids":
+        raise ValueError("Give one --measure, and run again for another.")
+    known = {name for measure in measures for name in own_options(measure)}
+    if unknown := [_flag(name) for name in options if name not in known]:
+        raise ValueError(
+            f"{list_names(unknown)} cannot be used with {list_names(measures)}, whose "
+            f"options are {list_names([_flag(name) for name in sorted(known)], 20)}."
+        )
+    common = {
+        f.name: given[f.name] for f in fields(Settings) if given.get(f.name) is not None
+    }
+    if arguments.static:
+        common["duration"] = None
+    return [
+        Settings(
+            measure=measure,
+            options={k: v for k, v in options.items() if k in own_options(measure)},
+            **common,
+        )
+        for measure in measures
+    ]
+
+
+def _add_general(command: argparse.ArgumentParser, name: str) -> None:
+    add = command.add_argument
+    if name == "demo":
+        add(
+            "--out",
+            default="demo",
+            metavar="DIR",
+            help="for the results (default: demo)",
+        )
+    else:
+        add("--out", required=True, metavar="DIR", help="the folder for the results")
+    if name == "bids":
+        add("--overwrite", action="store_true", help="replace finished results")
+        add("--n-jobs", type=int, metavar="N", help="recordings to run at a time")
+    else:
+        add("--overwrite", action="store_true", help="replace existing results")
+        add(
+            "--n-jobs", type=int, default=-1, metavar="N", help="threads (default: all)"
+        )
+    add("--quiet", action="store_true", help="print only warnings and errors")
+    add("--debug", action="store_true", help="print the traceback of an error")
+
+
+def _add_analysis(command: argparse.ArgumentParser, several: bool) -> None:
+    group = command.add_argument_group("analysis")
+    add = group.add_argument
+    add(
+        "--measure",
+        dest="measures",
+        nargs="+" if several else 1,
+        action="extend",
+        choices=MEASURES,
+        metavar="NAME",
+        help=f"{', '.join(MEASURES)} (default: {Settings.measure})",
+    )
+    add(
+        "--band",
+        dest="bands",
+        nargs=2,
+        type=float,
+        action="append",
+        metavar=("LOW", "HIGH"),
+        help="in Hz; repeat it for several bands; without it nothing is filtered",
+    )
+    length = group.add_mutually_exclusive_group().add_argument
+    length("--duration", type=float, metavar="S", help="of a window (default: 2)")
+    length("--static", action="store_true", help="one network, with no windows")
+    add("--overlap", type=float, metavar="S", help="of windows (default: half)")
+    add("--n-states", type=int, metavar="N", help="network states (default: automatic)")
+    add(
+        "--baseline",
+        nargs=2,
+        type=float,
+        metavar=("START", "STOP"),
+        help="seconds from which to measure each node's change",
+    )
+
+
+def _add_preprocessing(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("preprocessing").add_argument
+    channels: dict[str, Any] = {"nargs": "+", "action": "extend", "metavar": "CHANNEL"}
+    add("--picks", **channels, help="names, patterns ('LA*') or types (seeg) to use")
+    add("--exclude", **channels, help="names, patterns or types to leave out")
+    add("--reference", choices=REFERENCES, help="default: as recorded")
+    add("--notch", type=float, metavar="HZ", help="mains frequency, with its harmonics")
+    add("--resample", type=float, metavar="HZ", help="a new sampling rate")
+    add("--around", metavar="ANNOTATION", help="count times from this annotation")
+    add("--occurrence", type=int, metavar="N", help="which one of that name, from 1")
+    add("--tmin", type=float, metavar="S", help="start (default: 0; -30 with --around)")
+    add("--tmax", type=float, metavar="S", help="end (default: all; 30 with --around)")
+
+
+def _add_measure_options(command: argparse.ArgumentParser) -> None:
+    users: dict[str, dict[str, Option]] = {}
+    for measure in MEASURES:
+        for name, option in own_options(measure).items():
+            users.setdefault(name, {})[measure] = option
+    add = command.add_argument_group("the measures' own options").add_argument
+    for name, options in users.items():
+        style: dict[str, Any] = {"type": _parse_value, "metavar": "VALUE"}
+        if all(isinstance(option.default, bool) for option in options.values()):
+            style = {"action": argparse.BooleanOptionalAction}
+        uses = "; ".join(
+            f"{measure}: {option.kind}, default {option.default}"
+            for measure, option in options.items()
+        )
+        add(
+            _flag(name),
+            dest=_OPTION_PREFIX + name,
+            default=argparse.SUPPRESS,
+            help=uses.replace("%", "%%"),
+            **style,
+        )
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _parse_value(text: str) -> Any:
+    for number in (int, float):
+        with suppress(ValueError):
+            return number(text)
+    return _WORDS.get(text.lower(), text)

@@ -1,0 +1,87 @@
+"""The ``mne-rpplv`` command."""
+
+import argparse
+import re
+import sys
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import mne
+
+from .._notes import describe_error
+from .arguments import make_parser, to_settings
+
+_DEMO_BAND = (4.0, 40.0)
+_INTERRUPTED = 130
+# The library's remedies name Python's arguments; here they are flags.
+_REMEDIES = {
+    r'info\["bads"\] or leave \w+ out with picks': "--exclude",
+    r"overwrite=True": "--overwrite",
+    r"use None for one static": "use --static for one static",
+    r"Lower n_states or min_duration": "Lower --n-states",
+    r", or reject_by_annotation=False": "",
+    r"Give it \(mm, cm or m\)": "Give it with --electrode-unit",
+    r"(?<=with )(occurrence|around|label)\b": r"--\g<0>",
+    r"(?<=in )picks\b|^(picks|exclude)\b": r"--\g<0>",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    arguments = make_parser().parse_args(argv)
+    level = "warning" if arguments.quiet else "info"
+    with warnings.catch_warnings(), mne.use_log_level(level):
+        warnings.simplefilter("always", RuntimeWarning)
+        warnings.showwarning = _show_warning
+        try:
+            return _run(arguments)
+        except KeyboardInterrupt:
+            _say("interrupted", "Finished results are kept.")
+            return _INTERRUPTED
+        except Exception as error:
+            if arguments.debug:
+                raise
+            _say("error", describe_error(error))
+            return 1
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    # Imported here, so that --help and a mistyped option are answered sooner.
+    from ...simulation import simulate_seizure
+    from .._bids.run_bids import run_bids
+    from .._run_recording import run_recording
+
+    analyses = to_settings(arguments)
+
+    def take(*names: str) -> dict[str, Any]:
+        return {
+            name: getattr(arguments, name) for name in ("overwrite", "n_jobs", *names)
+        }
+
+    if arguments.command == "bids":
+        options = take("subjects", "sessions", "tasks", "scheduler")
+        summary = run_bids(arguments.root, arguments.out, analyses, **options)
+        if n_failed := int((summary["status"] == "failed").sum()):
+            _say("error", f"{n_failed} result(s) failed; summary.tsv gives the causes.")
+        return int(n_failed > 0)
+    (settings,) = analyses
+    if arguments.command == "demo":
+        raw, _ = simulate_seizure(rng=0)
+        settings = replace(settings, bands=settings.bands or [_DEMO_BAND])
+        run_recording(raw, arguments.out, settings, **take())
+    else:
+        options = take("electrodes", "electrode_unit", "onset_zone")
+        run_recording(arguments.file, arguments.out, settings, **options)
+    return 0
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    _say("warning", str(message))
+
+
+def _say(kind: str, message: str) -> None:
+    for pattern, remedy in _REMEDIES.items():
+        message = re.sub(pattern, remedy, message)
+    print(f"mne-rpplv: {kind}: {message}", file=sys.stderr)

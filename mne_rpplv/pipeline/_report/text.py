@@ -1,0 +1,247 @@
+"""The report's prose and tables, as HTML in which users' text stays text."""
+
+from collections.abc import Iterable
+from html import escape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._adapters.results.quantities import describe_values
+from ..._catalog import references
+from ..._checks import list_names
+from .._settings import Settings
+from .._steps.channels import group_by_reason
+from .._steps.estimation import Result
+from .._steps.findings import Findings
+from .._steps.preprocessing import UNUSABLE
+
+NOTICE = (
+    "This report comes from a research tool, not a medical device. It has not been "
+    "validated for diagnosis or for planning treatment. A strongly connected node is "
+    "not thereby part of the seizure onset zone."
+)
+
+_MOST_ROWS = 200
+_WHY_UNUSABLE = "a channel is flat, or the clean time is too short for a window"
+
+_MEANINGS = {
+    "phase_locking_value": (
+        "The measure runs from 0 to 1 and says how constant the phase difference of "
+        "two signals is. It also links nodes that only share a driver or a reference."
+    ),
+    "partial_plv": (
+        "The measure runs from 0 to 1 and is the phase locking that remains between "
+        "two signals once all other recorded signals are accounted for. Regions with "
+        "no electrode cannot be accounted for."
+    ),
+    "partial_correlation": (
+        "The measure runs from -1 to 1 and is the correlation at zero lag that "
+        "remains between two signals once all the others are accounted for."
+    ),
+    "phase_transfer_entropy": (
+        "The measure says how much the past phase of one signal tells about the phase "
+        "of another. Unrelated signals give values above zero, and unequal noise can "
+        "mimic a direction."
+    ),
+    "dpte": (
+        "The measure runs from 0 to 1 and is the share of the phase transfer entropy "
+        "between two signals that flows from the first to the second. Above 0.5 the "
+        "first leads, and 0.5 is no preferred direction. Unequal noise can mimic one."
+    ),
+    "granger_causality": (
+        "The measure says how much the past of one signal improves the linear "
+        "prediction of another. That is prediction, not proof of cause."
+    ),
+    "cross_correlation": (
+        "The measure comes from the largest correlation of two signals over a range "
+        "of delays. A positive lag means that the first node leads."
+    ),
+    "copula_glasso": (
+        "The measure runs from 0 to 1 and comes from the regularized cross-spectrum "
+        "of the signals in the band."
+    ),
+    "graph_learning": (
+        "The measure comes from the graph on which the signals are smoothest."
+    ),
+}
+_MNE_REFERENCE = (
+    "Gramfort et al. (2013). MEG and EEG data analysis with MNE-Python. Frontiers in "
+    "Neuroscience 7, 267."
+)
+_REFERENCE_WORDS = {
+    None: "kept in their recorded reference",
+    "average": "referred to their average",
+    "bipolar": "derived as a bipolar montage of neighbouring contacts",
+}
+
+
+def paragraph(text: str, alert: str | None = None) -> str:
+    """Make a paragraph; ``alert`` is "info", "warning" or "danger" for a box."""
+    style = f' class="alert alert-{alert}"' if alert else ""
+    return f"<p{style}>{escape(text)}</p>"
+
+
+def table(frame: pd.DataFrame, *, most: int = _MOST_ROWS) -> str:
+    """Make a table of the first rows, and say so if there are more."""
+    with pd.option_context("display.max_colwidth", None):
+        html = frame.head(most).to_html(
+            index=False,
+            border=0,
+            justify="left",
+            na_rep="",
+            float_format=lambda value: f"{value:.3g}",
+            classes="table table-sm table-striped",
+        )
+    more = paragraph(f"The first {most} of {len(frame)} rows.") * (len(frame) > most)
+    return f'<div style="max-height: 36em; overflow: auto">{html}</div>{more}'
+
+
+def overview(result: Result, warnings: list[str]) -> str:
+    """Say what was analysed, with the notice and every warning."""
+    con, period, settings = result.con, result.recording.period, result.settings
+    windows = "none: one network for the whole period"
+    if settings.duration is not None:
+        windows = f"{len(con.times)} {_windows(settings)}"
+    facts = {
+        "Measure": describe_values(con).label,
+        "Band": ", ".join(found.title for found in result.findings),
+        "Nodes": f"{con.n_nodes}, {_REFERENCE_WORDS[settings.reference]}",
+        "Period": f"{period.start:.1f} to {period.stop:.1f} s of the recording",
+        "Windows": windows,
+    }
+    boxes = [paragraph(text, "warning") for text in warnings]
+    topic = "dpte" if con.attrs.get("output") == "dpte" else settings.measure
+    meaning = paragraph(_MEANINGS.get(topic, ""))
+    if describe_values(con).is_pvalue and settings.duration is not None:
+        meaning += paragraph(
+            "The matrices, circles and the table of edges average the windows' "
+            "p-values, and such a mean is no p-value. For one test of the whole "
+            "period, compute a static network."
+        )
+    return "".join([paragraph(NOTICE, "info"), _facts(facts.items()), meaning, *boxes])
+
+
+def annotations(result: Result) -> str:
+    """List the annotations of the analysed period."""
+    rows = [(f"{a:.2f}", f"{b - a:.2f}", text) for a, b, text in result.recording.marks]
+    if not rows:
+        return paragraph("The analysed period has no annotations.")
+    return table(pd.DataFrame(rows, columns=["Time (s)", "Duration (s)", "Annotation"]))
+
+
+def states(found: Findings) -> str:
+    """List the states with their strongest nodes."""
+    rows = [
+        (
+            state.number,
+            f"{state.start:.1f}",
+            f"{state.stop:.1f}",
+            ", ".join(state.leaders),
+        )
+        for state in found.states
+    ]
+    columns = ["State", "From (s)", "To (s)", "Strongest nodes"]
+    intro = "A state is a period in which the network stays alike."
+    return paragraph(intro) + table(pd.DataFrame(rows, columns=columns))
+
+
+def nodes(result: Result, ranked: pd.DataFrame) -> str:
+    """List the ranked nodes, and say what the columns mean."""
+    intro = "A node's strength is the sum of its edges, averaged over time."
+    if (quantity := describe_values(result.con)).signed:
+        intro += f" An edge counts by its distance from {quantity.neutral:g}."
+    if "change" in ranked and result.baseline is not None:
+        intro += (
+            " The baseline is the windows centred from {:.1f} to {:.1f} s. Strength is "
+            "that of the other windows, and change is the difference."
+        ).format(*result.baseline)
+    shown = ranked
+    if "onset_zone" in shown:
+        shown = shown.assign(onset_zone=np.where(shown["onset_zone"], "yes", ""))
+        intro += (
+            " The onset zone is the one that was given; it had no part in the ranks."
+        )
+    shown = shown.rename(columns=lambda name: name.replace("_", " ").capitalize())
+    return paragraph(intro) + table(shown, most=len(shown))
+
+
+def left_out(result: Result) -> str:
+    """List the channels and the time that were left out, and why."""
+    groups = group_by_reason(result.recording.left_out)
+    rows = [(", ".join(names), reason) for reason, names in groups.items()]
+    cause = "BAD annotations, joins or flat channels"
+    if n_dropped := result.con.attrs["n_windows_dropped"]:
+        rows.append((f"{n_dropped} windows", f"touched by {cause}"))
+    bad = [mark for mark in result.recording.marks if mark[2].lower().startswith("bad")]
+    for start, stop, text in bad:
+        why = _WHY_UNUSABLE if text == UNUSABLE else f"annotated as {text}"
+        rows.append((f"{start:.2f} to {stop:.2f} s", why))
+    if not rows:
+        return paragraph(
+            "No channel and no window of the analysed period was left out."
+        )
+    return table(pd.DataFrame(rows, columns=["Left out", "Why"]))
+
+
+def settings(result: Result, versions: dict[str, str]) -> str:
+    """List the settings, with automatic choices resolved, and the versions."""
+    given = {
+        name: getattr(result.settings, name) or None
+        for name in ("picks", "exclude", "resample", "n_states")
+    }
+    entries = {"measure": result.settings.measure} | given | result.resolved | versions
+    entries.pop("mne_rpplv_version")
+    return _facts((name, _words(at)) for name, at in entries.items() if at is not None)
+
+
+def methods(result: Result, versions: dict[str, str], options: Iterable[str]) -> str:
+    """Write a methods paragraph, with references; ``options`` are the measure's own."""
+    con, chosen = result.con, result.settings
+    steps = [_REFERENCE_WORDS[chosen.reference]]
+    if chosen.notch:
+        steps.append(f"notch-filtered at {chosen.notch:g} Hz and its harmonics")
+    verb = "resampled to" if chosen.resample else "sampled at"
+    steps.append(f"{verb} {con.attrs['sfreq']:.5g} Hz")
+    bands = " and ".join(found.title for found in result.findings)
+    where = f"in {bands}" if chosen.bands else "without a band-pass filter"
+    when = "over the whole period"
+    if chosen.duration is not None:
+        when = f"in {_windows(chosen)}"
+    resolved = dict(chosen.options) | result.resolved
+    used = ", ".join(f"{n} = {_words(resolved[n])}" for n in options if n in resolved)
+    text = (
+        f"The {con.n_nodes} signals were {list_names(steps)}. Networks were estimated "
+        f"{where}, {when}, with {chosen.measure} ({used}) of mne-rpplv "
+        f"{versions['mne-rpplv']}, on MNE-Python {versions['mne']}. The measure was: "
+        f"{describe_values(con).label}. Data marked as bad was left out. "
+    )
+    if any(found.states for found in result.findings):
+        count = "was given" if chosen.n_states else "was chosen from the data"
+        text += (
+            f"States were found as change points of the network; their number {count}. "
+        )
+    if describe_values(con).is_pvalue:
+        text += "The p-values were not corrected for the number of edges."
+    else:
+        text += "Edges were not tested for significance."
+    cited = [*references(chosen.measure), _MNE_REFERENCE]
+    items = "".join(f"<li>{escape(entry)}</li>" for entry in cited)
+    return f"{paragraph(text)}<h5>References</h5><ul>{items}</ul>"
+
+
+def _windows(chosen: Settings) -> str:
+    return f"windows of {chosen.duration:g} s with {chosen.overlap:g} s of overlap"
+
+
+def _facts(rows: Iterable[tuple[str, str]]) -> str:
+    cells = "".join(
+        f"<tr><th>{escape(a)}</th><td>{escape(b)}</td></tr>" for a, b in rows
+    )
+    return f'<table class="table table-sm w-auto">{cells}</table>'
+
+
+def _words(value: Any) -> str:
+    if np.ndim(value):
+        return ", ".join(map(_words, value))
+    return f"{value:.6g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,111 @@
+"""The files that one result is saved as."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import asdict
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..._adapters import read_network
+from ..._version import __version__
+from .._report.sections import make_report
+from .._steps.estimation import Result
+from .._steps.findings import Findings
+from .atomic import staged, to_json, write_table
+
+_LIBRARIES = ("mne", "mne-connectivity", "numpy", "scipy", "numba")
+
+
+class OutputNames(NamedTuple):
+    """The file names of one result. The sidecar is last: it marks the set as whole."""
+
+    network: str
+    nodes: str
+    edges: str
+    states: str
+    report: str
+    sidecar: str
+
+
+def write_outputs(
+    result: Result,
+    folder: Path,
+    names: OutputNames,
+    extra: dict[str, Any] | None = None,
+) -> None:
+    """Write all files of a result, or none. ``extra`` goes into the sidecar."""
+    versions = {"mne-rpplv": __version__} | {name: version(name) for name in _LIBRARIES}
+    report, notes = make_report(result, versions)
+    parts: dict[str, Callable[[Findings], pd.DataFrame | None]] = {
+        names.nodes: lambda found: found.nodes,
+        names.edges: lambda found: found.edges,
+        names.states: _state_table,
+    }
+    with staged(folder, names) as stage:
+        with warnings.catch_warnings():
+            # mne-connectivity asks for these features in every file, used or not.
+            warnings.filterwarnings("ignore", message=".*invalid netcdf features")
+            result.con.save(stage / names.network)
+        for name, part in parts.items():
+            tables = [
+                table.assign(**_band_columns(found))
+                for found in result.findings
+                if (table := part(found)) is not None
+            ]
+            if tables:
+                write_table(pd.concat(tables), stage / name)
+        report.save(stage / names.report, open_browser=False, verbose="warning")
+        sidecar = {
+            "Settings": asdict(result.settings),
+            "Resolved": result.resolved,
+            "LeftOut": result.recording.left_out,
+            "Warnings": notes,
+            "Versions": versions,
+            "Files": {
+                path.name: path.stat().st_size for path in sorted(stage.iterdir())
+            },
+        }
+        text = to_json(sidecar | (extra or {}))
+        (stage / names.sidecar).write_text(text, encoding="utf-8")
+
+
+def summarise(result: Result) -> list[dict[str, Any]]:
+    """Give each band's figures for the table of a cohort."""
+    rows = []
+    for found in result.findings:
+        network = read_network(result.con, band=found.band)
+        values = network.mean()[~np.eye(len(network.names), dtype=bool)]
+        rows.append(
+            _band_columns(found)
+            | {
+                "n_nodes": len(network.names),
+                "n_left_out": len(result.recording.left_out),
+                "n_windows": len(network.values),
+                "n_states": len(found.states) or None,
+                "mean_absolute_value": float(np.abs(values).mean()),
+                "strongest_node": _strongest(found.nodes),
+                "converged": bool(np.all(result.con.attrs["converged"])),
+            }
+        )
+    return rows
+
+
+def _strongest(nodes: pd.DataFrame | None) -> str | None:
+    return nodes["name"][0] if nodes is not None and nodes["strength"].any() else None
+
+
+def _band_columns(found: Findings) -> dict[str, Any]:
+    return dict(zip(("fmin", "fmax"), found.edges_hz or (None, None), strict=True))
+
+
+def _state_table(found: Findings) -> pd.DataFrame | None:
+    rows = [
+        (state.start, state.stop - state.start, state.number, ", ".join(state.leaders))
+        for state in found.states
+    ]
+    columns = ["onset", "duration", "state", "strongest_nodes"]
+    return pd.DataFrame(rows, columns=columns) if rows else None

@@ -1,0 +1,148 @@
+"""What to do with a recording: preprocessing, the measure and the report's options."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from .._catalog import own_options
+from .._checks import check_choice, check_count, check_number, list_names
+
+__all__ = ["Settings"]
+
+REFERENCES = ("bipolar", "average")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The steps from a recording to its network, checked when they are made.
+
+    Parameters
+    ----------
+    measure : str
+        The name of a measure's function.
+    options : dict
+        The measure's own options, such as ``{"sparsity": 0.2}``.
+    bands : list of tuple of float
+        The ``(fmin, fmax)`` of each band in Hz. With none, nothing is filtered.
+    duration : float | None
+        The length of the windows in seconds. None gives one static network.
+    overlap : float | None
+        The overlap of the windows in seconds. None is half of ``duration``.
+    picks : list of str
+        Channel names, patterns such as ``"LA*"``, or types such as ``"seeg"``. By
+        default, and within a type, good data channels are taken unless their names
+        mark them as EKG, ECG, EOG, EMG, DC, trigger or the like. Names and patterns
+        override that rule.
+    exclude : list of str
+        Names, patterns or types to leave out.
+    reference : "bipolar" | "average" | None
+        A bipolar montage along each shaft, the average reference, or as recorded.
+    notch : float | None
+        The mains frequency in Hz, to be removed with its harmonics.
+    resample : float | None
+        A new sampling rate in Hz.
+    around : str | None
+        An annotation, such as the seizure's onset, from which ``tmin``, ``tmax`` and
+        ``baseline`` count. Letter case is ignored, and a unique part is enough.
+    occurrence : int | None
+        Which annotation of that name is meant, counted from 1, if there are several.
+    tmin, tmax : float | None
+        The period to analyse, in seconds. None reaches to the recording's start or
+        end; with ``around``, 30 s to that side.
+    baseline : tuple of float | None
+        The period, in seconds, from which each node's change is measured. With
+        ``around``, None takes the time before the annotation.
+    n_states : int | None
+        The number of network states. None finds it from the data.
+    label : str
+        Letters and digits for the file names of a BIDS derivative, so that results of
+        one measure with different settings can stand side by side.
+    """
+
+    measure: str = "partial_plv"
+    options: Mapping[str, Any] = field(default_factory=dict)
+    bands: Sequence[tuple[float, float]] = ()
+    duration: float | None = 2.0
+    overlap: float | None = None
+    picks: Sequence[str] = ()
+    exclude: Sequence[str] = ()
+    reference: str | None = None
+    notch: float | None = None
+    resample: float | None = None
+    around: str | None = None
+    occurrence: int | None = None
+    tmin: float | None = None
+    tmax: float | None = None
+    baseline: tuple[float, float] | None = None
+    n_states: int | None = None
+    label: str = ""
+
+    def __post_init__(self) -> None:
+        self._check_options()
+        check_choice("reference", self.reference, (*REFERENCES, None))
+        if self.label and not (self.label.isascii() and self.label.isalnum()):
+            raise ValueError(f"label must be letters and digits, got {self.label!r}.")
+        # One spelling for each setting, so that a rerun recognises its own.
+        standard: dict[str, Any] = {"options": dict(self.options)}
+        for name in ("duration", "notch", "resample", "overlap", "tmin", "tmax"):
+            if (value := getattr(self, name)) is not None:
+                above = 0 if name in ("duration", "notch", "resample") else None
+                standard[name] = check_number(name, value, above=above)
+        for name in ("occurrence", "n_states"):
+            if (value := getattr(self, name)) is not None:
+                standard[name] = check_count(name, value)
+        for name in ("picks", "exclude"):
+            value = getattr(self, name) or ()
+            standard[name] = (value,) if isinstance(value, str) else tuple(value)
+        standard["bands"] = tuple(
+            _interval("Each band", band, 0) for band in self.bands
+        )
+        if len(set(standard["bands"])) < len(standard["bands"]):
+            raise ValueError("A band is given twice. Give each band once.")
+        if self.baseline is not None:
+            standard["baseline"] = _interval("baseline", self.baseline, None)
+        if self.overlap is None:
+            standard["overlap"] = (self.duration or 0.0) / 2
+        for name, value in standard.items():
+            object.__setattr__(self, name, value)
+        self._check_times()
+
+    def _check_options(self) -> None:
+        known = list(own_options(self.measure))
+        if unknown := [name for name in self.options if name not in known]:
+            raise ValueError(
+                f"{self.measure} has no option {list_names(unknown)}. Its own options "
+                f"are {list_names(known, 20)}."
+            )
+        if not isinstance(self.options.get("output", ""), str):
+            raise ValueError("output must be one name. Use one Settings for each.")
+
+    def _check_times(self) -> None:
+        overlap = check_number("overlap", self.overlap, at_least=0)
+        if self.duration is None:
+            if overlap or self.baseline or self.n_states:
+                raise ValueError("A static network has no overlap, baseline or states.")
+        elif overlap >= self.duration:
+            raise ValueError(
+                f"overlap={overlap:g} s must be less than duration={self.duration:g} s."
+            )
+        if self.tmin is not None and self.tmax is not None:
+            _interval("The period from tmin to tmax", (self.tmin, self.tmax), None)
+        if self.around is None and (self.tmin or 0) < 0:
+            raise ValueError(
+                f"tmin={self.tmin:g} s lies before the recording. To count from an "
+                "annotation, name one with around."
+            )
+        if self.occurrence is not None and self.around is None:
+            raise ValueError("occurrence counts annotations: name one with around.")
+
+
+def _interval(name: str, ends: Any, at_least: float | None) -> tuple[float, float]:
+    if np.shape(ends) != (2,):
+        raise ValueError(f"{name} must be a pair of numbers, got {ends!r}.")
+    low, high = (check_number(name, end, at_least=at_least) for end in ends)
+    if low >= high:
+        raise ValueError(f"{name} must run from low to high, got {low:g} to {high:g}.")
+    return low, high

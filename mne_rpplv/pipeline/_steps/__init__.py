@@ -1,0 +1,1 @@
+"""In order: reading, channels, period, preprocessing, estimation and findings."""

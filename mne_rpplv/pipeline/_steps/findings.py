@@ -1,0 +1,86 @@
+"""What is read off one band's network: its states, ranked nodes and edges."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ... import clinical, stats
+from ..._adapters.results.quantities import describe_values
+from .._notes import optional
+from .._settings import Settings
+
+_N_LEADERS = 5
+
+
+class State(NamedTuple):
+    """A period with one network, in seconds. A static network's ends are NaN."""
+
+    number: int
+    start: float = np.nan
+    stop: float = np.nan
+    leaders: tuple[str, ...] = ()
+
+    @property
+    def period(self) -> dict[str, Any]:
+        """The arguments that select this state's windows."""
+        is_static = np.isnan(self.start)
+        ends = (None, None) if is_static else (self.start, self.stop)
+        return dict(zip(("tmin", "tmax"), ends, strict=True))
+
+
+@dataclass
+class Findings:
+    """One band's results. What does not apply, or failed, is empty or None."""
+
+    band: int
+    edges_hz: tuple[float, float] | None
+    states: list[State] = field(default_factory=list)
+    nodes: pd.DataFrame | None = None
+    edges: pd.DataFrame | None = None
+
+    @property
+    def title(self) -> str:
+        """The band in words."""
+        return "{:g}–{:g} Hz".format(*self.edges_hz) if self.edges_hz else "Unfiltered"
+
+
+def find(
+    con: Any,
+    band: int,
+    settings: Settings,
+    baseline: tuple[float, float] | None,
+    onset_zone: list[str],
+) -> Findings:
+    """Derive all findings of a band. A part that fails gives a warning."""
+    found = Findings(band, settings.bands[band] if settings.bands else None)
+    with optional("The table of edges"):
+        found.edges = clinical.edge_table(con, band=band)
+    if not describe_values(con).is_strength:
+        return found
+    with optional("The ranking of nodes"):
+        found.nodes = clinical.node_table(con, band=band)
+    if baseline is not None:
+        with optional("The change from the baseline"):
+            found.nodes = clinical.node_table(con, baseline=baseline, band=band)
+    if found.nodes is not None:
+        found.nodes = found.nodes.dropna(axis="columns", how="all")
+        found.nodes.insert(0, "rank", range(1, len(found.nodes) + 1))
+        if onset_zone:
+            found.nodes["onset_zone"] = found.nodes["name"].isin(onset_zone)
+    if settings.duration is not None:
+        with optional("The division into states"):
+            found.states = _states(con, band, settings.n_states)
+    return found
+
+
+def _states(con: Any, band: int, n_states: int | None) -> list[State]:
+    marks, _ = stats.find_states(con, n_states=n_states, band=band)
+    states = []
+    for number, mark in enumerate(marks, start=1):
+        state = State(number, mark["onset"], mark["onset"] + mark["duration"])
+        ranked = clinical.node_table(con, band=band, **state.period)
+        leaders = ranked["name"][ranked["strength"] > 0].head(_N_LEADERS)
+        states.append(state._replace(leaders=tuple(leaders)))
+    return states

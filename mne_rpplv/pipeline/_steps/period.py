@@ -1,0 +1,69 @@
+"""The period of a recording to analyse, given in seconds or around an annotation."""
+
+from typing import NamedTuple
+
+import mne
+import numpy as np
+
+from ..._checks import list_names
+from ..._logging import logger
+from .._settings import Settings
+
+_SECONDS_AROUND = 30.0
+
+
+class Period(NamedTuple):
+    """Seconds from the recording's first sample; ``anchor`` is the annotation's."""
+
+    start: float
+    stop: float
+    anchor: float | None
+
+
+def choose_period(raw: mne.io.BaseRaw, settings: Settings) -> Period:
+    """Resolve ``around``, ``tmin`` and ``tmax``, within the recording's own ends."""
+    end = (raw.n_times - 1) / raw.info["sfreq"]
+    anchor, start, stop = None, 0.0, end
+    if settings.around is not None:
+        anchor = _find_annotation(raw, settings.around, settings.occurrence)
+        start, stop = anchor - _SECONDS_AROUND, anchor + _SECONDS_AROUND
+    if settings.tmin is not None:
+        start = (anchor or 0.0) + settings.tmin
+    if settings.tmax is not None:
+        stop = (anchor or 0.0) + settings.tmax
+    period = Period(max(start, 0.0), min(stop, end), anchor)
+    if period.start >= period.stop:
+        raise ValueError(
+            f"The period from {start:g} to {stop:g} s holds none of the recording, "
+            f"which runs from 0 to {end:g} s. Change tmin or tmax."
+        )
+    if start < 0 or stop > end:
+        logger.info(
+            f"Of the period from {start:g} to {stop:g} s, the recording holds "
+            f"{period.start:g} to {period.stop:g} s."
+        )
+    return period
+
+
+def _find_annotation(raw: mne.io.BaseRaw, wanted: str, occurrence: int | None) -> float:
+    texts = [" ".join(text.casefold().split()) for text in raw.annotations.description]
+    key = " ".join(wanted.casefold().split())
+    matches = [key] if key in texts else sorted({text for text in texts if key in text})
+    if len(matches) != 1:
+        listed = list_names([repr(text) for text in matches or sorted(set(texts))])
+        raise ValueError(
+            f"around={wanted!r} must match one annotation's name, but it matches "
+            + (
+                f"{listed}."
+                if matches
+                else f"none. The recording has {listed or 'none'}."
+            )
+        )
+    onsets = raw.annotations.onset[np.array(texts) == matches[0]] - raw.first_time
+    if (occurrence is None and len(onsets) > 1) or (occurrence or 1) > len(onsets):
+        times = list_names([f"{onset:g}" for onset in onsets])
+        raise ValueError(
+            f"around={wanted!r} is annotated at {times} s. "
+            f"Choose one with occurrence, from 1 to {len(onsets)}."
+        )
+    return float(onsets[(occurrence or 1) - 1])

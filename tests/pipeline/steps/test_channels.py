@@ -1,0 +1,76 @@
+import mne
+import pytest
+
+from mne_rpplv.pipeline._steps.channels import choose_channels
+
+AUXILIARY = ["EKG", "EKG1", "EKGL", "ECG+", "POL EKG2", "ECG1-ECG2", "EEG EKG-Ref"]
+AUXILIARY += ["LEOG", "EOG ROC", "vEOG", "Chin EMG", "EMG1", "DC1", "POL DC01", "TRIG"]
+AUXILIARY += ["Trigger Event", "STI 014", "MKR1+", "SpO2", "PR", "POL E", "POL $A1"]
+CONTACTS = [
+    "E1",
+    "POL E2",
+    "E'3",
+    "EC1",
+    "EG2",
+    "ECoG1",
+    "ADC1",
+    "DCA1",
+    "DC'1",
+    "TRI1",
+]
+CONTACTS += ["STI1", "PR1", "ROC1", "LOC2", "CO2", "EM1", "D1", "C3", "Cz", "MEG 0111"]
+
+
+def choose(names, kinds="eeg", picks=(), exclude=(), bads=(), strict=True):
+    info = mne.create_info(names, 100, kinds)
+    info["bads"] = list(bads)
+    return choose_channels(info, picks, exclude, strict=strict)
+
+
+def test_auxiliary_names_are_left_out_and_similar_ones_are_not():
+    kept, left_out = choose(AUXILIARY + CONTACTS)
+    assert kept == CONTACTS
+    assert left_out["EKG1"] == "named like an ECG channel"
+
+
+def test_a_type_or_a_position_shows_that_dc_is_a_shaft():
+    names = ["DC1", "DC2", "EKG1"]
+    assert choose(names, "seeg")[0] == names[:2]
+    info = mne.create_info(names, 100, "eeg")
+    for channel in info["chs"]:
+        channel["loc"][:3] = 0.01
+    assert choose_channels(info, (), (), strict=True)[0] == names[:2]
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [
+        ({}, "A1 A2"),
+        ({"picks": ["eeg"]}, "A1 A2"),
+        ({"picks": ["eeg", "DC*"]}, "A1 A2 DC1 DC2"),
+        ({"picks": ["A*"]}, "A1 A2"),
+        ({"picks": ["a3,EKG", "X"]}, "A3 EKG X"),
+        ({"picks": ["*"], "exclude": ["DC?", "stim"]}, "A1 A2 EKG"),
+    ],
+)
+def test_picks_override_the_rule(options, expected):
+    names = ["A1", "A2", "A3", "DC1", "DC2", "EKG", "X"]
+    kept, left_out = choose(names, 6 * ["eeg"] + ["stim"], bads=["A3"], **options)
+    assert kept == expected.split()
+    assert sorted([*kept, *left_out]) == names
+
+
+def test_names_that_match_nothing():
+    for argument in ("picks", "exclude"):
+        with pytest.raises(ValueError, match=f"{argument} names Z9"):
+            choose(["A1", "A2"], **{argument: ["Z9"]})
+    with pytest.warns(RuntimeWarning, match="exclude names Z9"):
+        assert choose(["A1", "A2"], exclude=["Z9"], strict=False)[0] == ["A1", "A2"]
+    with pytest.raises(ValueError, match="1 of 2 are left. Left out DC1"):
+        choose(["A1", "DC1"])
+
+
+def test_the_real_implant_keeps_its_dc_shaft(shared):
+    info = mne.io.read_info(shared / "data/implant/implant_ieeg.fif")
+    assert "DC1" in info.ch_names
+    assert choose_channels(info, (), (), strict=True)[1] == {}
