@@ -1,4 +1,4 @@
-from . import clinical, kernels, pipeline, simulation, source, stats, viz
+from . import clinical, kernels, measures, pipeline, simulation, source, stats, viz
 from ._version import __version__
 from .measures import (
     copula_glasso,
@@ -19,6 +19,7 @@ __all__ = [
     "granger_causality",
     "graph_learning",
     "kernels",
+    "measures",
     "partial_correlation",
     "partial_plv",
     "phase_locking_value",

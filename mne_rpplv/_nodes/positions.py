@@ -10,9 +10,13 @@ from mne.io.constants import FIFF
 from numpy.typing import NDArray
 
 from .._checks import check_choice, check_number, list_names
-from ..source._containers import DESCRIPTIONS
 from .contact_names import match_names, parse_pair
 
+# A FIF file keeps a misc channel's position but not its frame, so the description does.
+DESCRIPTIONS = {
+    "head": "Label signals; positions in head coordinates",
+    "mri": "Label signals; positions in MRI (surface RAS) coordinates",
+}
 FRAME_NAMES = {
     "head": "head",
     "mri": "MRI surface RAS",

@@ -13,8 +13,6 @@ from .._checks import list_names
 from .._logging import logger, warn
 from .._nodes.contact_names import Contact, bare_name, parse_contact, parse_pair
 
-__all__ = ["bipolar_montage", "bipolar_pairs"]
-
 _LONGEST_SHAFT = 20  # contacts; anything longer is a grid
 _MIDLINE = re.compile(r"(Fp|AF|F|FC|C|CP|P|PO|O)z\.*", re.I)
 _TEN_TWENTY = re.compile(r"(Fp|O|A|M)[12]|[FP][3478]|C[34]|T[3-8]", re.I)

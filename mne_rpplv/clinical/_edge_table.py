@@ -1,4 +1,4 @@
-"""A network's edges, for pandas and networkx."""
+"""A network's edges, as a table."""
 
 from typing import Any
 
@@ -7,8 +7,6 @@ import pandas as pd
 
 from .._adapters import read_network
 from .._adapters.results.quantities import describe_values
-
-__all__ = ["edge_table", "to_networkx"]
 
 
 def edge_table(
@@ -61,38 +59,3 @@ def edge_table(
     names = np.array(network.names, dtype=object)
     columns |= {"source": names[sources], "target": names[targets]}
     return pd.DataFrame(columns | {"weight": values[is_edge]})
-
-
-def to_networkx(
-    con: Any,
-    *,
-    tmin: float | None = None,
-    tmax: float | None = None,
-    epoch: int | None = None,
-    band: int | None = None,
-) -> Any:
-    """Convert a network, averaged over its windows, to a networkx graph.
-
-    Parameters
-    ----------
-    con : Connectivity
-        Any mne-connectivity result.
-    tmin, tmax : float | None
-        First and last window centre to use, in seconds.
-    epoch, band : int | None
-        Which to take, by index, where the result has several.
-
-    Returns
-    -------
-    graph : networkx.Graph | networkx.DiGraph
-        Every node by its name, and the edges of :func:`edge_table` with their
-        ``weight``. It is directed if the result is.
-    """
-    import networkx  # Slow to import, and only needed here.
-
-    network = read_network(con, epoch=epoch, band=band)
-    graph = networkx.DiGraph() if network.directed else networkx.Graph()
-    graph.add_nodes_from(network.names)
-    edges = edge_table(con, tmin=tmin, tmax=tmax, epoch=epoch, band=band)
-    graph.add_weighted_edges_from(edges.itertuples(index=False))
-    return graph

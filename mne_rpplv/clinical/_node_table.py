@@ -12,8 +12,6 @@ from .._adapters import Network, read_network
 from .._adapters.results.quantities import Quantity, describe_values
 from .._nodes.contact_names import match_names, parse_contact, parse_pair
 
-__all__ = ["node_table"]
-
 # Sensors and vertices, whose names only look like those of contacts.
 _NUMBERED_NODE = re.compile(r"(MEG|EEG|lh|rh|vol\d+)[ -]?\d+")
 

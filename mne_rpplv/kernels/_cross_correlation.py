@@ -12,8 +12,6 @@ from .._checks import check_count
 from .._threads import thread_map
 from ._common.pieces import Pieces, checked_pieces
 
-__all__ = ["CrossCorrelationResult", "cross_correlation"]
-
 _BATCH_VALUES = 2**21
 _TASK_VALUES = 2**19
 _SHORTEST_FFT = 32

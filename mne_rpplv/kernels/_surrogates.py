@@ -9,8 +9,6 @@ from numpy.typing import NDArray
 
 from ._autoregression.burg import autoregressive_coefficients
 
-__all__ = ["randomize_phases", "shift_in_time", "shuffle_trials"]
-
 # With few nodes, wider gaps would leave too few distinct shifts.
 _FEWEST_GAPS = 20
 _LOOP_ORDER = 64

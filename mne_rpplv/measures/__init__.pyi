@@ -2,7 +2,8 @@ from ._copula_glasso import copula_glasso
 from ._cross_correlation import cross_correlation
 from ._granger_causality import granger_causality
 from ._graph_learning import graph_learning
-from ._partial_plv import partial_correlation, partial_plv
+from ._partial_correlation import partial_correlation
+from ._partial_plv import partial_plv
 from ._phase_locking_value import phase_locking_value
 from ._phase_transfer_entropy import phase_transfer_entropy
 

@@ -34,8 +34,6 @@ from ..kernels._spectral.graphical_models import (
 from ..kernels._spectral.normal_scores import score_pieces, slow_and_total_power
 from ._common.segments import by_band, segment_length
 
-__all__ = ["copula_glasso"]
-
 _NETWORKS_FOR_CHOICE = 8
 _FEWEST_COEFFICIENTS = 4  # With fewer, chance reaches a coherence of about 0.9.
 _SLOW_SHARE = 0.93  # Beyond it the ranks bend planted networks.

@@ -11,8 +11,6 @@ from .._adapters.output_option import list_outputs
 from .._checks import check_number
 from ..kernels import _cross_correlation as lagged_correlation
 
-__all__ = ["cross_correlation"]
-
 
 @measure
 def cross_correlation(

@@ -25,8 +25,6 @@ from ..kernels._autoregression.granger_assumptions import Violations, find_viola
 from ..kernels._autoregression.lagged_products import DegenerateNodes, count_rows
 from ..kernels._common.pieces import Rereadable
 
-__all__ = ["granger_causality"]
-
 _MOST_SCORED_CELLS = 16
 _INVALID = "so the F test is invalid and Granger causality may be spurious"
 _WARNINGS = {

@@ -21,8 +21,6 @@ from ..kernels._graph_learning.calibrate_density import (
 from ..kernels._graph_learning.learn_graph import learn_graph
 from ._common.segments import by_band, segment_length
 
-__all__ = ["graph_learning"]
-
 _OUTPUTS = ("occurrence", "weights")
 _N_CALIBRATION_SEGMENTS = 500
 _DENSITY_MARGIN = 0.03

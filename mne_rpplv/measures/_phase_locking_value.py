@@ -8,8 +8,6 @@ from .._adapters import CommonOptions, Data, measure, prepare, to_connectivity
 from .._checks import check_choice
 from ..kernels._phase.synchrony import correlation, gaussian_plv, phase_synchrony
 
-__all__ = ["phase_locking_value"]
-
 # For each estimator: the matrix that it pools, and the map from that matrix to a PLV.
 ESTIMATORS: dict[str, tuple[Any, Any]] = {
     "nonparametric": (phase_synchrony, lambda matrix: np.minimum(np.abs(matrix), 1.0)),

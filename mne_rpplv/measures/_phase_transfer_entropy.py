@@ -22,8 +22,6 @@ from ..kernels._autoregression.lagged_products import count_rows
 from ..kernels._phase import delay_and_bins as phase_rules
 from ..kernels._phase import transfer_entropy
 
-__all__ = ["phase_transfer_entropy"]
-
 
 @measure
 def phase_transfer_entropy(

@@ -9,7 +9,7 @@ import mne
 from .._checks import list_names
 from .._logging import logger
 from .._threads import count_threads
-from ..clinical._readers.electrodes import read_electrodes, read_onset_zone
+from ..clinical import read_electrodes, read_onset_zone
 from ._notes import collected_warnings
 from ._privacy import redact
 from ._saving.atomic import check_folder, remove_partial
@@ -17,8 +17,6 @@ from ._saving.result_files import OutputNames, write_outputs
 from ._settings import Settings
 from ._steps.estimation import analyse
 from ._steps.reading import open_recording
-
-__all__ = ["run_recording"]
 
 _NAMES = OutputNames(
     "network-con.nc",

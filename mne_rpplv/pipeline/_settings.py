@@ -9,8 +9,6 @@ import numpy as np
 from .._catalog import own_options
 from .._checks import check_choice, check_count, check_number, list_names
 
-__all__ = ["Settings"]
-
 REFERENCES = ("bipolar", "average")
 
 

@@ -17,8 +17,6 @@ from .._nodes.label_regions import source_positions, used_vertices
 from .._nodes.mesh import source_adjacency
 from ._head import sphere_forward
 
-__all__ = ["MegSeegSimulation", "simulate_meg_seeg"]
-
 _TMIN, _TMAX = -0.3, 0.4  # s; the end follows the last patch's event by this much
 _PATCH_RADIUS, _APART, _ONSET_ZONE_RADIUS = 0.01, (0.035, 0.07), 0.01  # m
 _CONTACT_DEPTHS = 3.5e-3 * np.arange(-2, 8)  # m past a shaft's target

@@ -11,8 +11,6 @@ from scipy import fft
 from .._checks import check_count, check_number
 from ._truth import true_network
 
-__all__ = ["simulate_seizure"]
-
 _SHAFT_NAMES = (*ascii_uppercase, *(f"{letter}'" for letter in ascii_uppercase))
 _CONTACT_SPACING = 3.5e-3  # m
 _BACKGROUND_VOLTS = 40e-6

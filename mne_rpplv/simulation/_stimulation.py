@@ -11,8 +11,6 @@ from scipy.spatial.distance import pdist, squareform
 from .._adapters import make_connectivity
 from .._checks import check_count, check_number
 
-__all__ = ["simulate_stimulation"]
-
 _BACKGROUND_VOLTS = 30e-6
 _RESPONSE_VOLTS, _ARTEFACT_VOLTS = 400e-6, 3e-3
 _PULSE_INTERVAL, _RESPONSE_SECONDS = 0.5, 0.3

@@ -9,17 +9,14 @@ from mne.minimum_norm import InverseOperator, prepare_inverse_operator
 from numpy.typing import NDArray
 from scipy import sparse
 
-from .._adapters.input import sensors as _sensors
+from .._adapters.input import sensors
 from .._checks import check_choice, check_number
 from .._logging import logger
+from .._nodes.estimates import LINEAR_METHODS
 from .._nodes.label_regions import used_vertices
 from .._threads import single_threaded_blas
 from ._containers import wrap_like
 from ._reduction import Reduction
-
-__all__ = ["apply_inverse_labels"]
-
-LINEAR_METHODS = ("MNE", "dSPM", "sLORETA", "eLORETA")
 
 
 @mne.verbose
@@ -88,7 +85,7 @@ def apply_inverse_labels(
     direction of greatest variance over all the data, outside BAD annotations. The
     overall sign of a label's signal is a convention.
     """
-    inst = _sensors.load(inst)
+    inst = sensors.load(inst)
     if not isinstance(inverse_operator, InverseOperator):
         raise TypeError(
             f"inverse_operator must come from mne.minimum_norm.make_inverse_operator, "
@@ -97,8 +94,8 @@ def apply_inverse_labels(
     check_choice("method", method, LINEAR_METHODS)
     check_number("lambda2", lambda2, above=0)
     names = inverse_operator["noise_cov"].ch_names
-    _sensors.check_channels(inst.info, names, inverse_operator["info"])
-    _sensors.check_projectors(inst.info, names, inverse_operator["projs"])
+    sensors.check_channels(inst.info, names, inverse_operator["info"])
+    sensors.check_projectors(inst.info, names, inverse_operator["projs"])
 
     src, axes = inverse_operator["src"], inverse_operator["source_nn"]
     is_fixed = len(axes) == inverse_operator["nsource"]
@@ -126,10 +123,10 @@ def apply_inverse_labels(
         kernel = _fold(reduction.matrix, inverse_operator)
         if isinstance(inst, mne.io.BaseRaw):
             reduced = reduction.reduce(
-                lambda: (kernel @ block for block in _sensors.read_blocks(inst, names))
+                lambda: (kernel @ block for block in sensors.read_blocks(inst, names))
             )[None]
         else:
-            epochs = _sensors.read_epochs(inst, names)
+            epochs = sensors.read_epochs(inst, names)
             reduced = np.array([reduction.reduce_whole(kernel @ x) for x in epochs])
     return wrap_like(inst, reduced, reduction)
 

@@ -8,7 +8,7 @@ import mne
 import numpy as np
 from numpy.typing import NDArray
 
-from .._adapters.input import sensors as _sensors
+from .._adapters.input import sensors
 from .._logging import logger, progress, warn
 from .._nodes.label_regions import used_vertices
 from .._nodes.mesh import source_adjacency
@@ -16,8 +16,6 @@ from .._threads import thread_map
 from ..kernels._mem.maximum_entropy import MEMModel, describe_failure
 from ._containers import wrap_like
 from ._reduction import Reduction
-
-__all__ = ["apply_mem", "apply_mem_labels"]
 
 
 @mne.verbose
@@ -101,7 +99,7 @@ def apply_mem(
             "many. Cut it into epochs, or use apply_mem_labels."
         )
     solver = _Solver(
-        _sensors.load(evoked, "evoked"),
+        sensors.load(evoked, "evoked"),
         forward,
         noise_cov,
         rank=rank,
@@ -172,7 +170,7 @@ def apply_mem_labels(
     signals : Raw | Epochs | Evoked
         The same kind as ``inst``, as from `apply_inverse_labels`, in A·m.
     """
-    inst = _sensors.load(inst)
+    inst = sensors.load(inst)
     solver = _Solver(inst, forward, noise_cov, **settings)
     src = forward["src"]
     reduction = Reduction(
@@ -185,27 +183,6 @@ def apply_mem_labels(
     return wrap_like(inst, np.array(list(solver.map(reduce, n_jobs))), reduction)
 
 
-def usable_channels(info: Any, forward: Any, noise_cov: Any) -> list[str]:
-    """List the channels that are good in the data, the forward model and the noise."""
-    for name, value, kind in [
-        ("forward", forward, mne.Forward),
-        ("noise_cov", noise_cov, mne.Covariance),
-    ]:
-        if not isinstance(value, kind):
-            raise TypeError(
-                f"{name} must be an mne.{kind.__name__}, got {type(value).__name__}."
-            )
-    good = set(info["ch_names"]) & set(noise_cov.ch_names)
-    good -= {*info["bads"], *noise_cov["bads"]}
-    names = [name for name in forward["sol"]["row_names"] if name in good]
-    if not names:
-        raise ValueError(
-            "The data, forward and noise_cov have no good channel in common. Check "
-            "that they come from the same recording."
-        )
-    return names
-
-
 class _Solver:
     """The whitened model of one recording."""
 
@@ -213,14 +190,14 @@ class _Solver:
         self, inst: Any, forward: Any, noise_cov: Any, rank: Any = None, **settings: Any
     ) -> None:
         self.inst = inst
-        self.names = names = usable_channels(inst.info, forward, noise_cov)
+        self.names = names = sensors.usable_channels(inst.info, forward, noise_cov)
         src = forward["src"]
         if src.kind != "surface":
             raise ValueError(
                 f"MEM needs a cortical mesh, but the forward model has a {src.kind} "
                 f"source space. Make it with mne.setup_source_space."
             )
-        _sensors.check_channels(inst.info, names, forward["info"])
+        sensors.check_channels(inst.info, names, forward["info"])
         fixed = mne.convert_forward_solution(forward, force_fixed=True, verbose=False)
         rows = mne.pick_channels(fixed["sol"]["row_names"], names, ordered=True)
         # The whitener includes the projectors, so the gain is projected as the data.
@@ -247,7 +224,7 @@ class _Solver:
                 gradient_norms.append(result.gradient_norm.max())
                 yield result.sources
 
-        epochs = _sensors.read_epochs(self.inst, self.names)
+        epochs = sensors.read_epochs(self.inst, self.names)
         solved = thread_map(lambda data: collect(partial(blocks, data)), epochs, outer)
         has_warned = False
         for sources in progress(solved, n_epochs, "MEM"):

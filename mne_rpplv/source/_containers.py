@@ -7,13 +7,8 @@ from mne.io.constants import FIFF
 from numpy.typing import NDArray
 
 from .._adapters.input.sensors import clean_times
+from .._nodes.positions import DESCRIPTIONS
 from ._reduction import Reduction
-
-# A FIF file keeps a misc channel's position but not its frame, so the description does.
-DESCRIPTIONS = {
-    "head": "Label signals; positions in head coordinates",
-    "mri": "Label signals; positions in MRI (surface RAS) coordinates",
-}
 
 
 def wrap_like(like: Any, reduced: NDArray, reduction: Reduction) -> Any:

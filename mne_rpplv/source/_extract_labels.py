@@ -1,19 +1,15 @@
 """Label signals from source estimates that the user already has."""
 
-from collections.abc import Iterable, Iterator
-from itertools import chain
 from typing import Any
 
 import mne
 import numpy as np
 
-from .._adapters.input import sensors as _sensors
+from .._adapters.input import sensors
 from .._logging import warn
-from .._nodes.label_regions import check_source_space
+from .._nodes.estimates import read_estimates
 from ._containers import wrap_estimates, wrap_like
 from ._reduction import Reduction
-
-__all__ = ["extract_labels"]
 
 
 @mne.verbose
@@ -59,7 +55,7 @@ def extract_labels(
     --------
     apply_inverse_labels
     """
-    like = None if like is None else _sensors.load(like, "like")
+    like = None if like is None else sensors.load(like, "like")
     first, estimates = read_estimates(stcs, src)
     is_vector = first.data.ndim == 3
     reduction = Reduction(
@@ -95,32 +91,6 @@ def extract_labels(
             f"from {first.times[0]:g} to {first.times[-1]:g} s."
         )
     return wrap_like(like, np.array(epochs), reduction)
-
-
-def read_estimates(stcs: Any, src: Any) -> tuple[Any, Iterator[Any]]:
-    """Return the first estimate, and an iterator that checks and yields them all."""
-    is_several = isinstance(stcs, Iterable) and not hasattr(stcs, "vertices")
-    remaining = iter(stcs if is_several else [stcs])
-    first = next(remaining, None)
-    if first is None:
-        raise ValueError(
-            "There is no source estimate. A generator can be read only once: if this "
-            "one was used before, make it again."
-        )
-    check_source_space(src, first)
-
-    def checked() -> Iterator[Any]:
-        for stc in chain([first], remaining):
-            if type(stc) is not type(first) or not all(
-                map(np.array_equal, stc.vertices, first.vertices)
-            ):
-                raise ValueError(
-                    "The source estimates must all be of one kind, with the same "
-                    "vertices."
-                )
-            yield stc
-
-    return first, checked()
 
 
 def _same_times(times: Any, others: Any) -> bool:

@@ -10,11 +10,9 @@ from scipy.sparse.csgraph import dijkstra
 
 from .._checks import check_count, check_number
 from .._logging import logger
+from .._nodes.estimates import root_mean_square
 from .._nodes.label_regions import GRID_COMMENT
 from .._nodes.mesh import source_adjacency, surface_graph
-from ._extract_labels import read_estimates
-
-__all__ = ["find_active_regions"]
 
 
 @mne.verbose
@@ -112,32 +110,6 @@ def find_active_regions(
         )
         for rank, (peak, side, members) in enumerate(found, start=1)
     ]
-
-
-def root_mean_square(
-    stcs: Any, src: Any, tmin: float | None = None, tmax: float | None = None
-) -> Any:
-    """Sum up activity over time and epochs, as an estimate of a single sample."""
-    first, estimates = read_estimates(stcs, src)
-    energy, n_samples = np.zeros(len(first.data)), 0
-    for stc in estimates:
-        margin = stc.tstep / 2
-        start = 0 if tmin is None else np.searchsorted(stc.times, tmin - margin)
-        stop = None if tmax is None else np.searchsorted(stc.times, tmax + margin)
-        data = stc.data[..., start:stop]
-        if not data.size:
-            raise ValueError(
-                f"No sample lies between tmin={tmin} and tmax={tmax}: the estimate "
-                f"spans {stc.times[0]:g} to {stc.times[-1]:g} s."
-            )
-        energy += np.square(np.abs(data), dtype=float).reshape(len(data), -1).sum(1)
-        n_samples += data.shape[-1]
-    if not np.isfinite(energy).all():
-        raise ValueError("The source estimate holds NaN or infinite values.")
-    kind = {"surface": mne.SourceEstimate, "mixed": mne.MixedSourceEstimate}
-    return kind.get(src.kind, mne.VolSourceEstimate)(
-        np.sqrt(energy / n_samples)[:, None], first.vertices, 0, 1, first.subject
-    )
 
 
 def _ruler(part: Any, limit: float) -> Callable[[int], NDArray[np.float64]]:

@@ -11,8 +11,6 @@ from .._adapters.results.quantities import describe_values
 from .._checks import check_count, check_number, list_names
 from .._logging import logger, warn
 
-__all__ = ["MapComparison", "compare_maps"]
-
 _FEWEST_PAIRS = 3
 _BATCH_VALUES = 2**16
 _ROUNDING = 1e-12

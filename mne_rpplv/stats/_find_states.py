@@ -18,8 +18,6 @@ from ..kernels._change_points.noise import estimate_reach, unsmooth, whiten_feat
 from ..kernels._change_points.position import refine_changes
 from ..kernels._change_points.search import settle_changes, split_at_changes, split_into
 
-__all__ = ["find_states"]
-
 Floats = NDArray[np.float64]
 
 _FEWEST_WINDOWS = 3

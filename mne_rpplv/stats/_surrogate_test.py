@@ -18,8 +18,6 @@ from .._threads import count_threads, thread_map
 from ._edge_values import as_result, edge_values, pvalues_like
 from ._null_models import SURROGATES, make_null_model
 
-__all__ = ["surrogate_test"]
-
 _TAILS: dict[str, Callable[..., NDArray[np.float64]]] = {
     "greater": np.positive,
     "less": np.negative,

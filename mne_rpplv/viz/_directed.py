@@ -13,9 +13,7 @@ from numpy.typing import NDArray
 from .._adapters.results.quantities import Quantity, describe_values
 from .._adapters.results.read import Network, read_network
 from .._checks import check_count, check_number
-from ._common import add_colorbar, color_scale, finish, get_axes, plain
-
-__all__ = ["plot_directed"]
+from .._drawing.common import add_colorbar, color_scale, finish, get_axes, plain
 
 _INCHES_PER_NODE = 0.045
 _ARROW_WIDTHS = (0.9, 2.8)  # points

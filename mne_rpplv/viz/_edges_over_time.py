@@ -15,7 +15,7 @@ from .._adapters.results.quantities import describe_values
 from .._adapters.results.ranking import rank_edges
 from .._adapters.results.read import Network, read_network
 from .._checks import check_choice, check_count, list_names
-from ._common import (
+from .._drawing.common import (
     add_colorbar,
     color_scale,
     finish,
@@ -23,8 +23,6 @@ from ._common import (
     inches_for,
     label_nodes,
 )
-
-__all__ = ["plot_edges_over_time"]
 
 # More columns than pixels would hide some windows altogether.
 _MOST_COLUMNS = 700

@@ -5,10 +5,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .._checks import check_choice
-from ..stats._compare_maps import MapComparison
-from ._common import finish, get_axes
-
-__all__ = ["plot_map_comparison"]
+from .._drawing.common import finish, get_axes
+from ..stats import MapComparison
 
 _LABELS = {
     "correlation": "Correlation with the reference",

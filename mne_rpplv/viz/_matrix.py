@@ -8,7 +8,7 @@ from matplotlib.colors import Colormap
 from matplotlib.figure import Figure
 
 from .._adapters.results.read import read_network
-from ._common import (
+from .._drawing.common import (
     add_colorbar,
     color_scale,
     finish,
@@ -16,8 +16,6 @@ from ._common import (
     inches_for,
     label_nodes,
 )
-
-__all__ = ["plot_matrix"]
 
 
 def plot_matrix(

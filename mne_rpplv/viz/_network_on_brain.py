@@ -17,11 +17,9 @@ from .._adapters.results.quantities import describe_values
 from .._adapters.results.ranking import rank_edges
 from .._adapters.results.read import read_network
 from .._checks import check_choice, check_count, list_names
+from .._drawing.common import color_scale, finish, get_axes, plain
 from .._logging import warn
 from .._nodes.positions import FRAME_NAMES, Positions, frame_of, read_positions
-from ._common import color_scale, finish, get_axes, plain
-
-__all__ = ["plot_network_on_brain"]
 
 
 class _View(NamedTuple):

@@ -11,9 +11,7 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 from numpy.typing import NDArray
 
 from .._checks import check_count
-from ._common import finish, get_axes
-
-__all__ = ["plot_penalty_selection"]
+from .._drawing.common import finish, get_axes
 
 _LABELS = {
     "smoothness": ("Smoothness γ", "Estimated error (no smoothing = 1)"),

@@ -129,3 +129,24 @@ def _finite(data: NDArray, names: Sequence[str]) -> NDArray:
             f"bad, or leave the samples out."
         )
     return data
+
+
+def usable_channels(info: Any, forward: Any, noise_cov: Any) -> list[str]:
+    """List the channels that are good in the data, the forward model and the noise."""
+    for name, value, kind in [
+        ("forward", forward, mne.Forward),
+        ("noise_cov", noise_cov, mne.Covariance),
+    ]:
+        if not isinstance(value, kind):
+            raise TypeError(
+                f"{name} must be an mne.{kind.__name__}, got {type(value).__name__}."
+            )
+    good = set(info["ch_names"]) & set(noise_cov.ch_names)
+    good -= {*info["bads"], *noise_cov["bads"]}
+    names = [name for name in forward["sol"]["row_names"] if name in good]
+    if not names:
+        raise ValueError(
+            "The data, forward and noise_cov have no good channel in common. Check "
+            "that they come from the same recording."
+        )
+    return names

@@ -9,6 +9,7 @@ from nibabel.affines import apply_affine, voxel_sizes
 from nibabel.spatialimages import SpatialImage
 from numpy.typing import NDArray
 
+from ..._logging import warn
 from ..._nodes.positions import FRAME_NAMES, Positions
 
 _TEMPLATE_SPACES = (3, 4, 5)  # NIfTI's codes for Talairach, MNI and other templates
@@ -98,3 +99,14 @@ def voxels_around(
     voxels = centre.round().astype(np.intp) + steps
     voxels = voxels[is_inside(voxels, image)]
     return voxels, np.linalg.norm((voxels - centre) @ axes.T, axis=1)
+
+
+def check_placed(nodes: Positions, is_placed: Any) -> Any:
+    if not is_placed.any():
+        raise ValueError(
+            "No position lies inside the image. Check their unit and coordinate frame."
+        )
+    if not is_placed.all():
+        names = [nodes.names[index] for index in np.flatnonzero(~is_placed)]
+        warn(f"There is no position inside the image for {list_names(names)}.")
+    return is_placed

@@ -15,8 +15,6 @@ from ..._checks import check_choice, list_names
 from ..._logging import logger, warn
 from ..._nodes.contact_names import match_names
 
-__all__ = ["pool_by_region"]
-
 
 def pool_by_region(con: Any, regions: Any, *, combine: str = "mean") -> Any:
     """Turn a network of contacts into one of regions.

@@ -13,21 +13,24 @@ from mne.minimum_norm import (
     prepare_inverse_operator,
 )
 
-from ..._adapters.input import sensors as _sensors
+from ..._adapters.input import sensors
 from ..._checks import check_choice
 from ..._logging import logger
+from ..._nodes.estimates import LINEAR_METHODS, root_mean_square
 from ..._nodes.positions import read_positions
-from ...measures._cross_correlation import cross_correlation
-from ...measures._granger_causality import granger_causality
-from ...measures._phase_locking_value import phase_locking_value
-from ...measures._phase_transfer_entropy import phase_transfer_entropy
-from ...source._apply_inverse_labels import LINEAR_METHODS, apply_inverse_labels
-from ...source._apply_mem import apply_mem, usable_channels
-from ...source._extract_labels import extract_labels
-from ...source._find_active_regions import find_active_regions, root_mean_square
+from ...measures import (
+    cross_correlation,
+    granger_causality,
+    phase_locking_value,
+    phase_transfer_entropy,
+)
+from ...source import (
+    apply_inverse_labels,
+    apply_mem,
+    extract_labels,
+    find_active_regions,
+)
 from .concordance import concordance
-
-__all__ = ["InverseComparison", "compare_inverses"]
 
 _MEASURES = {
     "spikes": ("cross_correlation", "granger_causality"),
@@ -155,7 +158,7 @@ def compare_inverses(
     find = partial(_find_regions, forward, labels, n_regions)
     result, rows = InverseComparison(pd.DataFrame(), {}, {}, {}), {}
     for kind, (meg, ieeg) in events.items():
-        names = usable_channels(meg.filtered.info, forward, noise_cov)
+        names = sensors.usable_channels(meg.filtered.info, forward, noise_cov)
         contacts = ieeg.filtered if ieeg_positions is None else ieeg_positions
         trans = forward["mri_head_t"]
         read_positions(contacts).to_frame("head", trans)  # to fail before the long part
@@ -217,7 +220,7 @@ def _prepare(
     if not 0 < low < high:
         raise ValueError(f"The band of the {kind} must be (low, high), got {band}.")
     versions = []
-    for epochs in map(_sensors.load, pair):
+    for epochs in map(sensors.load, pair):
         # A Butterworth filter, since a FIR one would be longer than an event's epoch.
         filtered = epochs.copy().filter(low, high, method="iir", verbose=False)
         unfiltered = None

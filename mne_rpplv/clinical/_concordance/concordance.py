@@ -16,8 +16,6 @@ from ..._logging import warn
 from ..._nodes.contact_names import match_names
 from ..._nodes.positions import Positions, read_positions
 
-__all__ = ["Concordance", "concordance"]
-
 
 class Concordance(NamedTuple):
     """The result of `concordance`. Distances are in metres and delays in seconds.

@@ -16,8 +16,6 @@ from ...kernels._response_peaks import average_z_scores, first_peak, has_early_a
 from .sites import Site
 from .trials import Timing, plan_trial, read_trials
 
-__all__ = ["evoked_potential_map"]
-
 _SIGNS = {"both": (1, -1), "positive": (1,), "negative": (-1,)}
 _OUTPUTS = ("amplitude", "latency")
 _FEWEST_TRIALS = 3

@@ -6,8 +6,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..._checks import check_count
 
-__all__ = ["autoregressive_coefficients", "choose_ar_order"]
-
 MAX_ORDER = 30
 
 _MIN_ORDER = 2

@@ -19,8 +19,6 @@ from .lagged_products import (
     lagged_products,
 )
 
-__all__ = ["GrangerResult", "granger_causality", "order_criterion"]
-
 CRITERIA = ("aic", "bic")
 # A unit column that keeps less than this of its square is rounding error.
 _SMALLEST_PIVOT = 1e-11

@@ -14,8 +14,6 @@ from .problem import Problem, check_bounded, check_warm_start, make_problem
 from .solver.certificate import Stopping
 from .solver.methods import solve
 
-__all__ = ["GlassoResult", "time_varying_glasso"]
-
 DEFAULT_TOL = 1e-4
 DEFAULT_MAX_ITER = 5000
 

@@ -10,8 +10,6 @@ from scipy.optimize import brentq
 from ..._checks import check_number
 from .learn_graph import learn_graph
 
-__all__ = ["DensityCalibration", "calibrate_density"]
-
 _DENSITY_TOLERANCE = 0.002
 _LOG_STEP = np.log(4.0)
 _MAX_STEPS = 15

@@ -10,8 +10,6 @@ from ..._threads import single_threaded_blas, thread_map
 from .._common.caller_warning import warn_caller
 from .loops import alternate
 
-__all__ = ["GraphFit", "laplacian_step", "learn_graph"]
-
 _GRAPHS_PER_TASK = 32
 
 

@@ -14,8 +14,6 @@ from .._common.caller_warning import warn_caller
 from .dual import DualProblem
 from .prior import Prelocalisation, diffusion, grow_parcels, within_steps
 
-__all__ = ["MEMResult", "maximum_entropy_on_the_mean"]
-
 _VARIANCE_SHARE = 0.05
 _BLOCK_SAMPLES = 64
 

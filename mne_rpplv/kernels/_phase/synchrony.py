@@ -9,8 +9,6 @@ from scipy.special import hyp2f1
 from .._common.matrices import adjoint, hermitian, unit_diagonal
 from .._common.pieces import Pieces, checked_pieces
 
-__all__ = ["correlation", "gaussian_plv", "partial_coherence", "phase_synchrony"]
-
 
 def phase_synchrony(pieces: Pieces) -> NDArray[np.complex128]:
     """Average exp(i(φ_j - φ_k)) over all samples. Its modulus is the PLV.

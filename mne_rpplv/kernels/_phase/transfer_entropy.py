@@ -12,8 +12,6 @@ from ..._threads import count_threads, thread_map
 from .._common.pieces import Pieces, checked_pieces
 from .transfer_entropy_loops import information_into
 
-__all__ = ["directed_phase_transfer_entropy", "phase_transfer_entropy"]
-
 MAX_BINS = 256  # A binned phase is one byte.
 _CHUNK_VALUES = 2**16  # Samples are binned a few at a time, in the CPU's cache.
 _ROUNDING_BITS = 1e-12

@@ -12,8 +12,6 @@ from ..._checks import check_count, check_number
 from .._common.matrices import hermitian, unit_diagonal
 from .._common.segments import count_segments, cut_segments, hop_length
 
-__all__ = ["BandSpectrum", "band_spectrum"]
-
 
 @dataclass(frozen=True)
 class BandSpectrum:

@@ -5,8 +5,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-__all__ = ["ledoit_wolf"]
-
 
 def ledoit_wolf(
     samples: ArrayLike, *, assume_centered: bool = False

@@ -6,8 +6,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtri
 
-__all__ = ["normal_scores"]
-
 _RANKED_VALUES = 2**24  # 128 MB
 
 

@@ -16,8 +16,6 @@ from ..._threads import single_threaded_blas
 from .._common.caller_warning import warn_caller
 from .._common.matrices import hermitian
 
-__all__ = ["SpcovResult", "sparse_covariance"]
-
 DEFAULT_MIN_EIGENVALUE = 1e-3
 DEFAULT_TOL = 1e-4
 DEFAULT_MAX_ITER = 3000

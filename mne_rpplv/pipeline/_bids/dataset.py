@@ -10,9 +10,9 @@ import mne
 from ..._adapters.input.delimited import read_text
 from ..._adapters.quality.gaps import marks_gap
 from ..._checks import list_names
+from ..._extras import import_extra
 from ..._logging import warn
-from ...clinical._readers.electrodes import read_electrodes
-from .._executors import import_extra
+from ...clinical import read_electrodes
 from .._notes import collected_warnings
 from .._steps.channels import channel_positions
 from .._steps.reading import open_recording

@@ -14,17 +14,15 @@ import pandas as pd
 from ..._checks import list_names
 from ..._logging import logger, warn
 from ..._threads import count_threads
-from .._executors import run_locally, run_on_dask
 from .._notes import collected_warnings, describe_error
 from .._privacy import identifiers, redact
 from .._saving.atomic import check_folder, remove_partial, to_json
 from .._saving.result_files import summarise, write_outputs
 from .._settings import Settings
 from .._steps.estimation import analyse
+from ..executors import run_locally, run_on_dask
 from . import derivatives
 from .dataset import find_recordings, read_montage, read_recording
-
-__all__ = ["run_bids"]
 
 
 @mne.utils.verbose

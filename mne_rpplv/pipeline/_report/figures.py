@@ -16,8 +16,7 @@ from ... import viz
 from ..._adapters import read_network
 from ..._adapters.results.quantities import describe_values
 from ..._adapters.results.ranking import rank_edges
-from ..._nodes.contact_names import parse_contact
-from ...viz._common import (
+from ..._drawing.common import (
     MISSING_COLOR,
     add_colorbar,
     color_scale,
@@ -25,6 +24,7 @@ from ...viz._common import (
     label_nodes,
     plain,
 )
+from ..._nodes.contact_names import parse_contact
 from .._steps.findings import Findings, State
 from .._steps.preprocessing import Recording
 

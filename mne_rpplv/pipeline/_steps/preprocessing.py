@@ -12,7 +12,7 @@ from ..._adapters import prepare
 from ..._checks import list_names
 from ..._logging import logger, warn
 from ..._nodes.positions import read_positions
-from ...clinical._bipolar import bipolar_montage, bipolar_pairs
+from ...clinical import bipolar_montage, bipolar_pairs
 from .._privacy import identifiers, redact
 from .._settings import Settings
 from .channels import channel_positions, choose_channels, describe_left_out

@@ -22,8 +22,8 @@ from mne_rpplv.pipeline._bids.dataset import (
     read_recording,
 )
 from mne_rpplv.pipeline._command_line.main import main
-from mne_rpplv.pipeline._executors import run_locally
 from mne_rpplv.pipeline._steps.preprocessing import preprocess
+from mne_rpplv.pipeline.executors import run_locally
 
 from ..conftest import make_raw, skip_figures
 

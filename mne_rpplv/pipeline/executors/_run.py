@@ -7,13 +7,13 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from functools import cache
-from types import ModuleType
 from typing import Any, TypeAlias
 
 import joblib
 
-from .._logging import logger
-from .._threads import count_threads
+from ..._extras import import_extra
+from ..._logging import logger
+from ..._threads import count_threads
 
 # Called with a task and the number of threads that it may use.
 Work: TypeAlias = Callable[[Any, int], Any]
@@ -23,17 +23,6 @@ Outcomes: TypeAlias = Iterator[tuple[int, Any]]
 _CONNECT_SECONDS = 10
 # Warning filters, MNE's log level and Matplotlib are global to a process.
 _one_task_at_a_time = threading.Lock()
-
-
-def import_extra(module: str, package: str, extra: str) -> ModuleType:
-    """Import an optional dependency, or say how to install it."""
-    try:
-        return importlib.import_module(module)
-    except ImportError as error:
-        raise ImportError(
-            f'This needs {package}, from the "{extra}" extra of mne-rpplv. Install it '
-            f'with: pip install "{package}"'
-        ) from error
 
 
 def run_locally(work: Work, tasks: Sequence[Any], n_jobs: int | None) -> Outcomes:

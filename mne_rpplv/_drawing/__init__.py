@@ -1,0 +1,1 @@
+"""What the figures of ``viz`` and of the report share."""

@@ -1,0 +1,117 @@
+"""Read a list of the contacts in the onset zone."""
+
+import re
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+
+from ..._adapters.input.delimited import (
+    Table,
+    check_legible,
+    find_table,
+    is_missing,
+    read_text,
+    split_rows,
+)
+from ..._checks import list_names
+from ..._nodes.contact_names import match_names, parse_contact, parse_pair
+from .columns import NAME_HEADERS
+
+_ZONE = ("soz", "seizure onset zone", "onset zone", "seizure zone")
+_ZONE_HEADINGS = {
+    "name": NAME_HEADERS,
+    "zone": _ZONE,
+    "note": ("note", "notes", "comment", "comments"),
+    "x": ("x",),
+    "status": ("status",),
+}
+_YES = {"1", "1.0", "1,0", "yes", "y", "true", "x", "soz"}
+_NO = {"0", "0.0", "0,0", "no", "n", "false", "irritativezone", "earlypropagationzone"}
+
+
+def read_onset_zone(
+    fname: str | PathLike[str], *, names: Sequence[str] | None = None
+) -> list[str]:
+    """Read which contacts lie in the seizure onset zone.
+
+    Parameters
+    ----------
+    fname : path-like
+        Contact names, one a line or separated by commas, semicolons or tabs. Or a
+        table with a ``name`` column; if it also has a ``soz`` or ``seizure_zone``
+        column, only the rows marked there (yes, true, 1, x or SOZ) are taken.
+    names : list of str | None
+        A recording's channel names. If given, contacts are spelled as they are here,
+        and one that is not among them is an error.
+
+    Returns
+    -------
+    contacts : list of str
+        The contacts, each once, in the order of the file.
+    """
+    path = Path(fname)
+    text = read_text(path)
+    table = find_table(text, path.name, _ZONE_HEADINGS, required=["name"])
+    contacts = _listed_contacts(text) if table is None else _marked_contacts(table)
+    contacts = [name for name in dict.fromkeys(contacts) if not is_missing(name)]
+    if not contacts:
+        raise ValueError(f"{path.name} names no contact of the onset zone.")
+    check_legible(contacts, path.name)
+    if names is None:
+        return contacts
+    matches = {name: match_names([name], names)[0] for name in contacts}
+    if unknown := [name for name, match in matches.items() if match is None]:
+        raise ValueError(
+            f"{path.name} lists {list_names(unknown)}, which the recording lacks. Its "
+            f"channels are named like {list_names(names, 3)}."
+        )
+    return list(dict.fromkeys(filter(None, matches.values())))
+
+
+def _marked_contacts(table: Table) -> list[str]:
+    names = table.columns["name"]
+    if "zone" not in table.columns:
+        if table.n_columns > 1 + ("note" in table.columns):
+            raise ValueError(
+                f"{table.file_name} looks like a table of all contacts. Mark those of "
+                "the onset zone with yes in a column headed soz, or list them alone."
+            )
+        return list(names.values())
+    marked = []
+    for line, cell in table.columns["zone"].items():
+        words = set(re.split(r"[;,] ?(?=\D)", cell.casefold()))
+        if words & _YES:
+            marked.append(names[line])
+        elif not (words <= _NO or is_missing(cell)):
+            raise table.error(line, f"the onset zone is {cell!r}. Write yes or no.")
+    return marked
+
+
+def _listed_contacts(text: str) -> list[str]:
+    contacts: list[str] = []
+    for cells in split_rows(re.sub(r"[;\t|]", ",", text), ",").values():
+        cells = [name for cell in cells if cell for name in _split_at_spaces(cell)]
+        if contacts or not _is_title(cells[0]):
+            contacts += cells
+        elif first := _split_label(cells[0]):
+            contacts += _split_at_spaces(first) + cells[1:]
+    return contacts
+
+
+def _split_at_spaces(cell: str) -> list[str]:
+    """Split "A1 A2", but neither "POL A1" nor "A 1"."""
+    words = cell.split()
+    return words if all(parse_contact(w) or parse_pair(w) for w in words) else [cell]
+
+
+def _split_label(cell: str) -> str:
+    """Return what follows the label in "SOZ: A1", or nothing for any other text."""
+    label, _, rest = cell.partition(":")
+    return rest.strip() if label.strip().casefold() in _ZONE else ""
+
+
+def _is_title(cell: str) -> bool:
+    is_heading = cell.casefold().replace("_", " ") in _ZONE or cell.startswith("sep=")
+    is_contact = parse_pair(cell) or parse_contact(cell)
+    is_sentence = " " in cell and (not is_contact or re.match(r"\w{5,} ", cell))
+    return bool(is_heading or is_sentence or ":" in cell)

@@ -1,0 +1,111 @@
+"""Read a table of stimulation pulses."""
+
+import re
+from os import PathLike
+from pathlib import Path
+
+import mne
+import numpy as np
+
+from ..._adapters.input.delimited import (
+    Table,
+    check_legible,
+    find_table,
+    is_missing,
+    read_text,
+)
+from ..._logging import logger
+from ..._nodes.contact_names import parse_pair
+
+_SITE = ("electrical stimulation site", "stimulation site", "stim site", "site", "pair")
+_EVENT_HEADINGS = {
+    "onset": ("onset", "time"),
+    "duration": ("duration",),
+    "site": _SITE,
+    "anode": ("anode",),
+    "cathode": ("cathode",),
+    "description": ("trial type", "description"),
+    "status": ("status",),
+}
+_SECONDS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3}
+
+
+def read_stimulation_events(fname: str | PathLike[str]) -> mne.Annotations:
+    """Read the pulses of electrical stimulation from a TSV or CSV table.
+
+    Parameters
+    ----------
+    fname : path-like
+        A table with ``onset`` (seconds from the recording's first sample, unless the
+        heading says ``onset (ms)``) and the stimulated pair: as ``A1-A2`` under
+        ``electrical_stimulation_site``, ``site`` or ``trial_type``, or under ``anode``
+        and ``cathode``. ``duration`` is optional. Rows with no pair, or whose
+        ``status`` is ``bad``, are left out.
+
+    Returns
+    -------
+    annotations : instance of mne.Annotations
+        One annotation a pulse, named for its pair, for ``raw.set_annotations``.
+    """
+    path = Path(fname)
+    table = find_table(read_text(path), path.name, _EVENT_HEADINGS, required=["onset"])
+    if table is None:
+        raise ValueError(f"{path.name} needs a header with onset and site columns.")
+    sites, status = _stimulated_sites(table), table.columns.get("status", {})
+    check_legible(sites.values(), path.name)
+    onsets = _seconds(table, "onset")
+    durations = (
+        _seconds(table, "duration") if "duration" in table.columns else 0 * onsets
+    )
+    pulses = []
+    for line, onset, duration in zip(
+        table.columns["onset"], onsets, durations, strict=True
+    ):
+        if line not in sites or status.get(line, "").casefold() == "bad":
+            continue
+        if np.isnan(onset) or duration < 0:
+            raise table.error(line, "a pulse needs an onset, and no negative duration.")
+        pulses.append((onset, np.nan_to_num(duration), sites[line]))
+    if not pulses:
+        raise ValueError(
+            f"{path.name} has no good pulse. Name each pulse's pair, as in A1-A2, in a "
+            "column headed electrical_stimulation_site or site."
+        )
+    logger.info(f"Read {len(pulses)} pulses from {len(onsets)} rows of {path.name}.")
+    return mne.Annotations(*zip(*pulses, strict=True))
+
+
+def _stimulated_sites(table: Table) -> dict[int, str]:
+    columns = table.columns
+    if "site" in columns:
+        cells = columns["site"]
+    elif "anode" in columns and "cathode" in columns:
+        cells = {
+            line: f"{anode}-{columns['cathode'][line]}"
+            for line, anode in columns["anode"].items()
+            if not is_missing(anode)
+        }
+    else:
+        described = columns.get("description", {})
+        cells = {line: cell for line, cell in described.items() if parse_pair(cell)}
+    return {
+        line: re.sub(r" ?[-–—−] ?", "-", cell)
+        for line, cell in cells.items()
+        if not is_missing(cell)
+    }
+
+
+def _seconds(table: Table, column: str) -> np.ndarray:
+    unit = table.units.get(column, "s")
+    if unit not in _SECONDS:
+        raise ValueError(f"{table.file_name} gives {column} in {unit}. Use s or ms.")
+    cells = table.columns[column]
+    commas = [line for line, cell in cells.items() if "," in cell]
+    is_grouped = all(re.fullmatch(r"[1-9]\d{0,2},\d{3}", cells[at]) for at in commas)
+    if commas and is_grouped and any(map(str.isdigit, cells.values())):
+        raise table.error(
+            commas[0],
+            f"the comma in {cells[commas[0]]!r} may mark decimals or thousands. Write "
+            "decimal points, and no thousands separator.",
+        )
+    return table.numbers(column) * _SECONDS[unit]

@@ -1,0 +1,41 @@
+"""A network as a networkx graph."""
+
+from typing import Any
+
+from .._adapters import read_network
+from ._edge_table import edge_table
+
+
+def to_networkx(
+    con: Any,
+    *,
+    tmin: float | None = None,
+    tmax: float | None = None,
+    epoch: int | None = None,
+    band: int | None = None,
+) -> Any:
+    """Convert a network, averaged over its windows, to a networkx graph.
+
+    Parameters
+    ----------
+    con : Connectivity
+        Any mne-connectivity result.
+    tmin, tmax : float | None
+        First and last window centre to use, in seconds.
+    epoch, band : int | None
+        Which to take, by index, where the result has several.
+
+    Returns
+    -------
+    graph : networkx.Graph | networkx.DiGraph
+        Every node by its name, and the edges of :func:`edge_table` with their
+        ``weight``. It is directed if the result is.
+    """
+    import networkx  # Slow to import, and only needed here.
+
+    network = read_network(con, epoch=epoch, band=band)
+    graph = networkx.DiGraph() if network.directed else networkx.Graph()
+    graph.add_nodes_from(network.names)
+    edges = edge_table(con, tmin=tmin, tmax=tmax, epoch=epoch, band=band)
+    graph.add_weighted_edges_from(edges.itertuples(index=False))
+    return graph
