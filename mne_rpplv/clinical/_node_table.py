@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .._adapters import Network, read_network
-from .._adapters.results.quantities import Quantity, describe_values
+from .._adapters.results.records import Quantity, describe_values
 from .._nodes.contact_names import match_names, parse_contact, parse_pair
 
 # Sensors and vertices, whose names only look like those of contacts.

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._catalog import own_options
+from .._catalog.options import own_options
 from .._checks import check_choice, check_count, check_number, list_names
 
 REFERENCES = ("bipolar", "average")

@@ -11,9 +11,9 @@ from matplotlib.colors import Colormap
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from .._adapters.results.quantities import describe_values
-from .._adapters.results.ranking import rank_edges
 from .._adapters.results.read import Network, read_network
+from .._adapters.results.records import describe_values
+from .._catalog.ranking import rank_edges
 from .._checks import check_choice, check_count, list_names
 from .._drawing.common import (
     add_colorbar,

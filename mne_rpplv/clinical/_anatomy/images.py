@@ -9,6 +9,7 @@ from nibabel.affines import apply_affine, voxel_sizes
 from nibabel.spatialimages import SpatialImage
 from numpy.typing import NDArray
 
+from ..._checks import list_names
 from ..._logging import warn
 from ..._nodes.positions import FRAME_NAMES, Positions
 

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..._adapters import read_network
-from ..._adapters.results.quantities import describe_values
+from ..._adapters.results.records import describe_values
 from ..._adapters.results.write import connectivity_like, settings_of
 from ..._checks import check_choice, list_names
 from ..._logging import logger, warn

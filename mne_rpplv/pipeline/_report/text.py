@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._adapters.results.quantities import describe_values
-from ..._catalog import references
+from ..._adapters.results.records import describe_values
+from ..._catalog.options import references
 from ..._checks import list_names
 from .._settings import Settings
 from .._steps.channels import group_by_reason

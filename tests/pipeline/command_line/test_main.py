@@ -8,7 +8,7 @@ import pytest
 from mne_connectivity import read_connectivity
 
 import mne_rpplv as rp
-from mne_rpplv._catalog import MEASURES, own_options
+from mne_rpplv._catalog.options import MEASURES, own_options
 from mne_rpplv.pipeline._command_line.main import main
 
 from ..conftest import make_raw

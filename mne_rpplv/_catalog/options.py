@@ -5,9 +5,9 @@ import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from . import measures
-from ._adapters import CommonOptions
-from ._checks import check_choice
+from .. import measures
+from .._adapters import CommonOptions
+from .._checks import check_choice
 
 MEASURES = tuple(measures.__all__)
 
