@@ -25,7 +25,7 @@ benchmark: $(VENV)/.has-benchmark
 	$(BIN)/python -m benchmarks speed
 
 clean:
-	rm -rf $(VENV) build demo doc/_build doc/auto_tutorials doc/generated
+	rm -rf $(VENV) build demo doc/_build doc/api.rst doc/auto_tutorials doc/generated
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

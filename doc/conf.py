@@ -1,5 +1,6 @@
 """Sphinx settings."""
 
+import importlib
 import os
 import warnings
 from pathlib import Path
@@ -27,6 +28,36 @@ html_show_sourcelink = False
 
 autodoc_typehints = "none"
 numpydoc_show_class_members = False
+
+_API_TITLES = {
+    "measures": "Measures",
+    "source": "Sources",
+    "stats": "Statistics",
+    "clinical": "Clinical",
+    "viz": "Figures",
+    "simulation": "Simulation",
+    "pipeline": "Pipeline",
+    "pipeline.executors": "Other processes and clusters",
+    "kernels": "Kernels: arrays in, arrays out",
+}
+
+
+def _write_api_page():
+    """List the public names, so that the stubs are the only place that does."""
+    text = "API\n===\n\n:doc:`guide/data` describes what all measures share.\n\n"
+    text += ".. currentmodule:: mne_rpplv\n"
+    for name, title in _API_TITLES.items():
+        package = importlib.import_module(f"mne_rpplv.{name}")
+        prefix = "" if name == "measures" else f"{name}."
+        text += f"\n{title}\n{'-' * len(title)}\n\n"
+        text += ".. autosummary::\n   :toctree: generated\n\n"
+        for public in sorted(package.__all__, key=str.swapcase):
+            if callable(getattr(package, public)):
+                text += f"   {prefix}{public}\n"
+    (Path(__file__).parent / "api.rst").write_text(text)
+
+
+_write_api_page()
 
 # One tutorial reads MNE's eegbci data set: use the copy among the test data, if any.
 if folder := os.environ.get("MNE_RPPLV_DATA"):

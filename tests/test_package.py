@@ -1,16 +1,13 @@
+import inspect
 import subprocess
 import sys
 import threading
-from pathlib import Path
-
-import pytest
+from typing import Any
 
 import mne_rpplv as rp
 from mne_rpplv._threads import count_threads, thread_map
 
-SUBPACKAGES = sorted(
-    stub.parent.name for stub in Path(rp.__file__).parent.glob("*/__init__.pyi")
-)
+from .public import ROOT, public_functions, public_members
 
 
 def modules_after(statement):
@@ -23,15 +20,33 @@ def test_import_loads_nothing_heavy():
     assert not loaded & {"mne", "numba", "scipy", "matplotlib", "xarray"}
 
 
-@pytest.mark.parametrize("name", SUBPACKAGES)
-def test_public_names_are_documented(name):
-    package = __import__(f"{rp.__name__}.{name}", fromlist=["*"])
-    listed = (Path(__file__).parents[1] / "doc/api.rst").read_text().split()
-    for public in package.__all__:
-        assert (public if name == "measures" else f"{name}.{public}") in listed
-        member = getattr(package, public)
-        assert callable(member), f"{public} is hidden by a module of its name"
-        assert member.__doc__ and "%(" not in member.__doc__, public
+def test_public_names_are_documented():
+    for name, member in public_members().items():
+        assert callable(member), f"{name} is hidden by a module of its name"
+        assert member.__doc__ and "%(" not in member.__doc__, name
+
+
+def test_every_measure_is_exported():
+    assert set(rp.measures.__all__) <= set(rp.__all__)
+
+
+def test_only_folders_with_a_stub_look_public():
+    for stub in ROOT.glob("**/__init__.pyi"):
+        for child in stub.parent.iterdir():
+            if child.suffix == ".py" or (child / "__init__.py").exists():
+                assert child.name[0] == "_" or (child / "__init__.pyi").exists(), child
+
+
+def test_no_folder_is_crowded():
+    for init in ROOT.glob("**/__init__.py"):
+        modules = [path for path in init.parent.glob("*.py") if path != init]
+        assert len(modules) <= 14, f"Group the modules of {init.parent} by subject."
+
+
+def test_no_public_function_returns_any():
+    for name, function in public_functions().items():
+        returned = inspect.signature(function).return_annotation
+        assert returned not in (Any, inspect.Signature.empty), name
 
 
 def test_thread_map_keeps_order_and_draws_few_items_ahead():

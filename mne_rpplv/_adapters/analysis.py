@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from .._checks import check_flag
 from .._logging import logger, progress, warn
 from .._threads import count_threads, thread_map
+from .._types import Picks
 from .input.containers import SIGNED_SOURCES, to_signals
 from .input.limits import check_result_size
 from .input.signals import Signals, Span
@@ -242,7 +243,7 @@ def prepare(
     duration: float | None = None,
     overlap: float = 0.0,
     average: bool = True,
-    picks: Any = None,
+    picks: Picks = None,
     tmin: float | None = None,
     tmax: float | None = None,
     reject_by_annotation: bool = True,

@@ -2,19 +2,17 @@
 
 import functools
 import inspect
+import textwrap
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, ParamSpec, TypeAlias, TypedDict, TypeVar
+from typing import Any, TypedDict, TypeVar
 
 import mne
 
+from .._types import Picks
 from .analysis import prepare
+from .results.records import Record
 
-Parameters = ParamSpec("Parameters")
-Result = TypeVar("Result")
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-# MNE's containers share no public base class.
-Data: TypeAlias = Any
 
 
 class CommonOptions(TypedDict, total=False):
@@ -25,7 +23,7 @@ class CommonOptions(TypedDict, total=False):
     duration: float | None
     overlap: float
     average: bool
-    picks: Any
+    picks: Picks
     tmin: float | None
     tmax: float | None
     reject_by_annotation: bool
@@ -76,18 +74,30 @@ con : Connectivity
 }
 
 
-def measure(function: Callable[Parameters, Result]) -> Callable[Parameters, Result]:
-    """Spell out a measure's ``**options`` in its signature, and apply ``verbose``.
+def measure(record: Record) -> Callable[[Function], Function]:
+    """Make a function a measure, which keeps its ``record`` as an attribute.
 
-    Also fills ``%(data)s``, ``%(options)s`` and ``%(con)s`` in its docstring.
+    Its signature spells out ``**options``, and ``verbose`` is applied. Its docstring
+    gains ``%(data)s``, ``%(options)s``, ``%(con)s`` and ``%(references)s``.
     """
+
+    def decorate(function: Function) -> Function:
+        wrapper = _with_common_options(function)
+        wrapper.record = record
+        cited = "\n\n".join(textwrap.fill(entry, 80) for entry in record.references)
+        return documented(_DOCS | {"%(references)s": cited})(wrapper)
+
+    return decorate
+
+
+def _with_common_options(function: Callable[..., Any]) -> Any:
     own = inspect.signature(function)
     *own_parameters, _ = own.parameters.values()
     _, *common = inspect.signature(prepare).parameters.values()
     signature = own.replace(parameters=[*own_parameters, *common])
 
     @functools.wraps(function)
-    def wrapper(*args: Parameters.args, **kwargs: Parameters.kwargs) -> Result:
+    def wrapper(*args: Any, **kwargs: Any) -> Any:
         try:
             signature.bind(*args, **kwargs)
         except TypeError as error:
@@ -99,7 +109,7 @@ def measure(function: Callable[Parameters, Result]) -> Callable[Parameters, Resu
             return function(*args, **kwargs)
 
     wrapper.__signature__ = signature  # type: ignore[attr-defined]
-    return documented(_DOCS)(wrapper)
+    return wrapper
 
 
 def documented(texts: Mapping[str, str]) -> Callable[[Function], Function]:

@@ -1,51 +1,37 @@
-"""The measures by name, and their own options, read from their signatures."""
+"""The measures' own options, read from their signatures."""
 
 import inspect
-import re
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from types import NoneType, UnionType
+from typing import Any, Literal, NamedTuple, Union, get_args, get_origin
 
-from .. import measures
 from .._adapters import CommonOptions
-from .._checks import check_choice
-
-MEASURES = tuple(measures.__all__)
+from .records import get_measure
 
 
 class Option(NamedTuple):
-    """One of a measure's own options, with the type that its docstring gives."""
+    """One of a measure's own options, with the single values it takes in words."""
 
     default: Any
     kind: str
 
 
-def get_measure(name: str) -> Callable[..., Any]:
-    """Return the function of a measure."""
-    check_choice("measure", name, MEASURES)
-    return getattr(measures, name)
-
-
 def own_options(name: str) -> dict[str, Option]:
     """List the options that a measure has beyond the common ones."""
-    function = get_measure(name)
-    _, *parameters = inspect.signature(function).parameters.values()
+    _, *parameters = inspect.signature(get_measure(name)).parameters.values()
     return {
-        parameter.name: Option(parameter.default, _kind(function, parameter.name))
-        for parameter in parameters
-        if parameter.name not in CommonOptions.__annotations__
+        each.name: Option(each.default, " | ".join(_alternatives(each.annotation)))
+        for each in parameters
+        if each.name not in CommonOptions.__annotations__
     }
 
 
-def references(name: str) -> list[str]:
-    """Return the entries under "References" in a measure's docstring."""
-    text = inspect.getdoc(get_measure(name)) or ""
-    section = re.split(r"\n\w.*\n-+\n", text.partition("References\n----------\n")[2])[
-        0
-    ]
-    return [" ".join(entry.split()) for entry in section.split("\n\n") if entry.strip()]
-
-
-def _kind(function: Callable[..., Any], option: str) -> str:
-    entry = rf"^(?:\w+, )*{option}(?:, \w+)* : (.*)"
-    found = re.search(entry, inspect.getdoc(function) or "", re.M)
-    return re.sub(r" \| (list|sequence).*|\"", "", found[1]) if found else ""
+def _alternatives(annotation: Any) -> Iterator[str]:
+    origin = get_origin(annotation)
+    if origin in (Union, UnionType):
+        for member in get_args(annotation):
+            yield from _alternatives(member)
+    elif origin is Literal:
+        yield from map(str, get_args(annotation))
+    elif origin is None:  # Not a sequence, which one flag cannot give
+        yield "None" if annotation is NoneType else annotation.__name__

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._adapters.results.records import describe_values
+from .records import describe_values
 
 
 def rank_edges(

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, Locator
 from numpy.typing import ArrayLike
 
-from .._adapters.results.records import describe_values
+from .._catalog.records import describe_values
 
 MISSING_COLOR = "0.7"
 

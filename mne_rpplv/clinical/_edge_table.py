@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .._adapters import read_network
-from .._adapters.results.records import describe_values
+from .._catalog.records import describe_values
 
 
 def edge_table(

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._adapters import Network, read_network
-from .._adapters.results.records import Quantity, describe_values
+from .._adapters import Network, Quantity, read_network
+from .._catalog.records import describe_values
 from .._nodes.contact_names import match_names, parse_contact, parse_pair
 
 # Sensors and vertices, whose names only look like those of contacts.

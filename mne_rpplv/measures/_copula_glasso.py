@@ -2,18 +2,22 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Unpack
+from typing import Any, Literal, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._adapters import (
+    ALL_SURROGATES,
     Analysis,
+    AnyConnectivity,
     Cell,
     CommonOptions,
     Data,
+    Record,
     measure,
     prepare,
+    strength,
     to_connectivity,
 )
 from .._adapters.quality.rank import RANK_CAUSES
@@ -40,17 +44,46 @@ _SLOW_SHARE = 0.93  # Beyond it the ranks bend planted networks.
 _CROWDED = 0.1  # A median partial coherence that no sparse network has
 
 
-@measure
+_RECORD = Record(
+    outputs={
+        "coherence": strength(
+            "Partial coherence",
+            unit="",
+            directed=False,
+            explanation="The measure runs from 0 to 1 and comes from the regularized "
+            "cross-spectrum of the signals in the band.",
+        ),
+    },
+    references=(
+        "Gao, Shen, Ting, Cramer, Srinivasan and Ombao (2019). Estimating "
+        "brain connectivity using copula Gaussian graphical models. IEEE "
+        "ISBI, doi:10.1109/isbi.2019.8759538.",
+    ),
+    null_models=ALL_SURROGATES,
+    # SPCOV regularises the covariance, so its coherence is not a partial one.
+    variants={
+        ("estimator", "spcov"): strength(
+            "Sparse coherence",
+            unit="",
+            directed=False,
+            explanation="The measure runs from 0 to 1 and comes from the regularized "
+            "cross-spectrum of the signals in the band. It keeps indirect links.",
+        )
+    },
+)
+
+
+@measure(_RECORD)
 def copula_glasso(
     data: Data,
     *,
-    method: str = "glasso",
-    sparsity: float | str | Sequence[float] = "auto",
+    method: Literal["glasso", "ledoit_wolf", "spcov"] = "glasso",
+    sparsity: float | Literal["auto"] | Sequence[float] = "auto",
     copula: bool = True,
     segment_duration: float = 1.0,
     prune: bool = False,
     **options: Unpack[CommonOptions],
-) -> Any:
+) -> AnyConnectivity:
     """Estimate a band's regularised partial coherence, for data of any distribution.
 
     Each channel is replaced by the normal scores of its ranks, so that no increasing
@@ -85,6 +118,10 @@ def copula_glasso(
     -------
     %(con)s
 
+    See Also
+    --------
+    partial_plv : Direct coupling of phases, smoothed over time.
+
     Notes
     -----
     Ranks come first, so the band is selected among the Fourier coefficients and no
@@ -93,8 +130,17 @@ def copula_glasso(
 
     References
     ----------
-    Gao, Shen, Ting, Cramer, Srinivasan and Ombao (2019). Estimating brain connectivity
-    using copula Gaussian graphical models. IEEE ISBI, doi:10.1109/isbi.2019.8759538.
+    %(references)s
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> raw, _ = rp.simulation.simulate_lagged_chain(rng=0)
+    >>> con = rp.copula_glasso(raw, fmin=8, fmax=16, prune=True)
+    >>> (con.get_data("dense") > 0.1).astype(int)
+    array([[0, 1, 0],
+           [1, 0, 1],
+           [0, 1, 0]])
     """
     check_choice("method", method, METHODS)
     for value in np.ravel(np.array(sparsity, dtype=object)):
@@ -138,7 +184,7 @@ def copula_glasso(
         analysis,
         values,
         method="copula_glasso",
-        directed=False,
+        quantity=_RECORD.outputs["coherence"],
         estimator=method,
         sparsity=chosen,
         sparsity_is_lowest=is_lowest,

@@ -1,25 +1,85 @@
 """The peak of the cross-correlation, and its lag."""
 
 from collections.abc import Sequence
-from typing import Any, Unpack
+from typing import Literal, TypeAlias, Unpack, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._adapters import Cell, CommonOptions, Data, measure, prepare, to_connectivity
+from .._adapters import (
+    ALL_SURROGATES,
+    AnyConnectivity,
+    Cell,
+    CommonOptions,
+    Data,
+    Quantity,
+    Record,
+    measure,
+    prepare,
+    strength,
+    to_connectivity,
+)
 from .._adapters.output_option import list_outputs
 from .._checks import check_number
 from ..kernels import _cross_correlation as lagged_correlation
 
+Output: TypeAlias = Literal["peak", "lag"]
+_RECORD = Record(
+    outputs={
+        "peak": strength(
+            "Peak cross-correlation",
+            unit="",
+            directed=False,
+            signed=True,
+            explanation="The measure is the largest correlation of two signals over a "
+            "range of delays, with its sign.",
+        ),
+        "lag": Quantity(
+            name="Lag",
+            unit="s",
+            directed=True,
+            signed=True,
+            neutral=0.0,
+            ranking="time",
+            over_time="mean",
+            explanation="The measure comes from the largest correlation of two "
+            "signals over a range of delays. A positive lag means that the first node "
+            "leads.",
+        ),
+    },
+    references=(
+        "Bastos and Schoffelen (2016). A tutorial review of functional "
+        "connectivity analysis methods and their interpretational pitfalls. "
+        "Frontiers in Systems Neuroscience 9, 175.",
+    ),
+    null_models=ALL_SURROGATES,
+)
 
-@measure
+
+@overload
+def cross_correlation(
+    data: Data,
+    *,
+    max_lag: float = ...,
+    output: Output = ...,
+    **options: Unpack[CommonOptions],
+) -> AnyConnectivity: ...
+@overload
+def cross_correlation(
+    data: Data,
+    *,
+    max_lag: float = ...,
+    output: Sequence[Output],
+    **options: Unpack[CommonOptions],
+) -> list[AnyConnectivity]: ...
+@measure(_RECORD)
 def cross_correlation(
     data: Data,
     *,
     max_lag: float = 0.15,
-    output: str | Sequence[str] = "peak",
+    output: Output | Sequence[Output] = "peak",
     **options: Unpack[CommonOptions],
-) -> Any:
+) -> AnyConnectivity | list[AnyConnectivity]:
     """Find how strongly, and after what delay, each node's waveform recurs in another.
 
     On spikes the lag is the propagation delay. Every pair has a lag, also an unrelated
@@ -41,6 +101,10 @@ def cross_correlation(
     -------
     %(con)s
 
+    See Also
+    --------
+    granger_causality : Whether one signal predicts another.
+
     Notes
     -----
     Each window, epoch or clean stretch loses its own mean. The products at every lag
@@ -49,11 +113,17 @@ def cross_correlation(
 
     References
     ----------
-    Bastos and Schoffelen (2016). A tutorial review of functional connectivity analysis
-    methods and their interpretational pitfalls. Frontiers in Systems Neuroscience 9,
-    175.
+    %(references)s
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> raw, _ = rp.simulation.simulate_lagged_chain(rng=0)
+    >>> peak, lag = rp.cross_correlation(raw, output=["peak", "lag"])
+    >>> float(lag.get_data("dense")[0, 1])  # The first node leads by 20 ms.
+    0.02
     """
-    outputs = list_outputs(output, ("peak", "lag"))
+    outputs = list_outputs(output, _RECORD.outputs)
     max_lag = check_number("max_lag", max_lag, at_least=0)
     analysis = prepare(data, **options)
     n_lags = round(max_lag * analysis.sfreq)
@@ -82,7 +152,7 @@ def cross_correlation(
             analysis,
             values[:, :, :, index],
             method="cross_correlation",
-            directed=name == "lag",
+            quantity=_RECORD.outputs[name],
             max_lag=max_lag,
             output=name,
         )

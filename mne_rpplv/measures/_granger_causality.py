@@ -2,18 +2,23 @@
 
 from collections.abc import Sequence
 from functools import reduce
-from typing import Any, Unpack
+from typing import Literal, TypeAlias, Unpack, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._adapters import (
+    ALL_SURROGATES,
     Analysis,
+    AnyConnectivity,
     Cell,
     CommonOptions,
     Data,
+    Record,
     measure,
     prepare,
+    pvalue,
+    strength,
     to_connectivity,
 )
 from .._adapters.output_option import list_outputs
@@ -44,16 +49,66 @@ _WARNINGS = {
 }
 
 
-@measure
+Output: TypeAlias = Literal["gc", "pvalue"]
+_RECORD = Record(
+    outputs={
+        "gc": strength(
+            "Granger causality",
+            unit="log variance ratio",
+            directed=True,
+            explanation="The measure says how much the past of one signal improves "
+            "the linear prediction of another. That is prediction, not proof of "
+            "cause.",
+        ),
+        "pvalue": pvalue(
+            directed=True,
+            explanation="Each value is the probability that the past of one signal "
+            "would improve the prediction of another this much by chance. That is "
+            "prediction, not proof of cause.",
+        ),
+    },
+    references=(
+        "Granger (1969). Investigating causal relations by econometric models "
+        "and cross-spectral methods. Econometrica 37, 424-438.",
+        "Barnett and Seth (2011). Behaviour of Granger causality under "
+        "filtering: theoretical invariance and practical application. Journal "
+        "of Neuroscience Methods 201, 404-419.",
+    ),
+    null_models=ALL_SURROGATES,
+    needs_seamless_surrogates=True,
+)
+
+
+@overload
 def granger_causality(
     data: Data,
     *,
-    order: str | int = "bic",
+    order: Literal["bic", "aic"] | int = ...,
+    conditional: bool = ...,
+    output: Output = ...,
+    max_order: int = ...,
+    **options: Unpack[CommonOptions],
+) -> AnyConnectivity: ...
+@overload
+def granger_causality(
+    data: Data,
+    *,
+    order: Literal["bic", "aic"] | int = ...,
+    conditional: bool = ...,
+    output: Sequence[Output],
+    max_order: int = ...,
+    **options: Unpack[CommonOptions],
+) -> list[AnyConnectivity]: ...
+@measure(_RECORD)
+def granger_causality(
+    data: Data,
+    *,
+    order: Literal["bic", "aic"] | int = "bic",
     conditional: bool = False,
-    output: str | Sequence[str] = "gc",
+    output: Output | Sequence[Output] = "gc",
     max_order: int = 30,
     **options: Unpack[CommonOptions],
-) -> Any:
+) -> AnyConnectivity | list[AnyConnectivity]:
     """Measure how much each node's past improves the linear prediction of another.
 
     ``[i, j]`` is from node i to node j. Prefer unfiltered data: a band-pass filter
@@ -84,6 +139,11 @@ def granger_causality(
     -------
     %(con)s
 
+    See Also
+    --------
+    phase_transfer_entropy : Direction between the phases of a rhythm.
+    cross_correlation : The delay of a link.
+
     Notes
     -----
     Both regressions are least-squares fits to the same rows, with one intercept for
@@ -91,14 +151,19 @@ def granger_causality(
 
     References
     ----------
-    Granger (1969). Investigating causal relations by econometric models and
-    cross-spectral methods. Econometrica 37, 424-438.
+    %(references)s
 
-    Barnett and Seth (2011). Behaviour of Granger causality under filtering:
-    theoretical invariance and practical application. Journal of Neuroscience Methods
-    201, 404-419.
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> raw, _ = rp.simulation.simulate_lagged_chain(rng=0)
+    >>> pvalues = rp.granger_causality(raw, conditional=True, output="pvalue")
+    >>> (pvalues.get_data("dense") < 0.001).astype(int)
+    array([[0, 1, 0],
+           [0, 0, 1],
+           [0, 0, 0]])
     """
-    outputs = list_outputs(output, ("gc", "pvalue"))
+    outputs = list_outputs(output, _RECORD.outputs)
     if isinstance(order, str):
         check_choice("order", order, granger.CRITERIA)
     else:
@@ -139,8 +204,7 @@ def granger_causality(
             analysis,
             values[:, :, :, index],
             method="granger_causality",
-            directed=True,
-            diagonal=float(name == "pvalue"),
+            quantity=_RECORD.outputs[name],
             order=orders,
             conditional=conditional,
             output=name,

@@ -2,12 +2,23 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Unpack
+from typing import Any, Literal, TypeAlias, Unpack, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._adapters import Cell, CommonOptions, Data, measure, prepare, to_connectivity
+from .._adapters import (
+    ALL_SURROGATES,
+    AnyConnectivity,
+    Cell,
+    CommonOptions,
+    Data,
+    Record,
+    measure,
+    prepare,
+    strength,
+    to_connectivity,
+)
 from .._adapters.output_option import list_outputs
 from .._checks import check_choice, check_count, check_number, list_names
 from .._logging import logger, warn
@@ -21,24 +32,76 @@ from ..kernels._graph_learning.calibrate_density import (
 from ..kernels._graph_learning.learn_graph import learn_graph
 from ._common.segments import by_band, segment_length
 
-_OUTPUTS = ("occurrence", "weights")
 _N_CALIBRATION_SEGMENTS = 500
 _DENSITY_MARGIN = 0.03
 
 
-@measure
+Output: TypeAlias = Literal["occurrence", "weights"]
+_RECORD = Record(
+    outputs={
+        "occurrence": strength(
+            "Edge occurrence",
+            unit="share of segments",
+            directed=False,
+            explanation="The measure comes from the graph on which the signals are "
+            "smoothest. It is the share of the segments in which an edge is present.",
+        ),
+        "weights": strength(
+            "Edge weight",
+            unit="a.u.",
+            directed=False,
+            explanation="The measure comes from the graph on which the signals are "
+            "smoothest. It is an edge's mean weight.",
+        ),
+    },
+    references=(
+        "Tavildar, Mogen, Zanos, Seeman, Perlmutter, Fetz and Ashrafi (2019). "
+        "Inferring cortical connectivity from ECoG signals using graph signal "
+        "processing. IEEE Access 7, 109349-109362.",
+    ),
+    null_models=ALL_SURROGATES,
+)
+
+
+@overload
 def graph_learning(
     data: Data,
     *,
-    order: int | str | Sequence[int] = "aic",
+    order: int | Literal["aic"] | Sequence[int] = ...,
+    density: float = ...,
+    segment_duration: float = ...,
+    output: Output = ...,
+    reject_percentile: float | None = ...,
+    threshold_percentile: float = ...,
+    alpha: float = ...,
+    **options: Unpack[CommonOptions],
+) -> AnyConnectivity: ...
+@overload
+def graph_learning(
+    data: Data,
+    *,
+    order: int | Literal["aic"] | Sequence[int] = ...,
+    density: float = ...,
+    segment_duration: float = ...,
+    output: Sequence[Output],
+    reject_percentile: float | None = ...,
+    threshold_percentile: float = ...,
+    alpha: float = ...,
+    **options: Unpack[CommonOptions],
+) -> list[AnyConnectivity]: ...
+@measure(_RECORD)
+def graph_learning(
+    data: Data,
+    *,
+    order: int | Literal["aic"] | Sequence[int] = "aic",
     density: float = 0.9,
     segment_duration: float = 1.0,
-    output: str | Sequence[str] = "occurrence",
+    output: Output | Sequence[Output] = "occurrence",
     reject_percentile: float | None = None,
     threshold_percentile: float = 5.0,
     alpha: float = 0.01,
     **options: Unpack[CommonOptions],
-) -> Any:
+) -> AnyConnectivity | list[AnyConnectivity]:
     """Link the nodes whose signals have similar dynamics, segment by segment.
 
     Each channel of each half-overlapping segment is reduced to its autoregressive
@@ -74,6 +137,10 @@ def graph_learning(
     -------
     %(con)s
 
+    See Also
+    --------
+    mne_rpplv.stats.compare_maps : Compare the graph with a stimulation map.
+
     Notes
     -----
     An edge means that two channels have similar spectra in the same segment. It needs
@@ -86,11 +153,17 @@ def graph_learning(
 
     References
     ----------
-    Tavildar, Mogen, Zanos, Seeman, Perlmutter, Fetz and Ashrafi (2019). Inferring
-    cortical connectivity from ECoG signals using graph signal processing. IEEE Access
-    7, 109349-109362.
+    %(references)s
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> raw, _ = rp.simulation.simulate_seizure(duration=20, rng=0)
+    >>> con = rp.graph_learning(raw, order=6, density=0.3)
+    >>> con.get_data("dense").shape
+    (36, 36)
     """
-    outputs = list_outputs(output, _OUTPUTS)
+    outputs = list_outputs(output, _RECORD.outputs)
     for value in np.ravel(np.array(order, dtype=object)):
         if isinstance(value, str):
             check_choice("order, unless a number,", value, ("aic",))
@@ -120,7 +193,7 @@ def graph_learning(
     def average(cell: Cell) -> NDArray[np.float64]:
         means, tally = learners[cell.band_index].average(cell, len(analysis.names))
         tallies.append(tally)
-        return means[[_OUTPUTS.index(name) for name in outputs]]
+        return means[[list(_RECORD.outputs).index(name) for name in outputs]]
 
     values = analysis.map(average)
     _report(tallies, analysis.names)
@@ -129,7 +202,7 @@ def graph_learning(
             analysis,
             values[:, :, :, index],
             method="graph_learning",
-            directed=False,
+            quantity=_RECORD.outputs[name],
             output=name,
             order=[learner.order for learner in learners],
             density=float(density),

@@ -1,18 +1,22 @@
 """Phase transfer entropy."""
 
 from collections.abc import Sequence
-from typing import Any, Unpack
+from typing import Literal, TypeAlias, Unpack, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._adapters import (
+    ALL_SURROGATES,
     Analysis,
+    AnyConnectivity,
     Cell,
     CommonOptions,
     Data,
+    Record,
     measure,
     prepare,
+    strength,
     to_connectivity,
 )
 from .._adapters.output_option import list_outputs
@@ -22,17 +26,72 @@ from ..kernels._autoregression.lagged_products import count_rows
 from ..kernels._phase import delay_and_bins as phase_rules
 from ..kernels._phase import transfer_entropy
 
+Output: TypeAlias = Literal["pte", "dpte"]
+_RECORD = Record(
+    outputs={
+        "pte": strength(
+            "Phase transfer entropy",
+            unit="bits",
+            directed=True,
+            explanation="The measure says how much the past phase of one signal tells "
+            "about the phase of another. Unrelated signals give values above zero, "
+            "and unequal noise can mimic a direction.",
+        ),
+        "dpte": strength(
+            "Directed phase transfer entropy",
+            unit="",
+            directed=True,
+            signed=True,
+            neutral=0.5,
+            explanation="The measure runs from 0 to 1 and is the share of the phase "
+            "transfer entropy between two signals that flows from the first to the "
+            "second. Above 0.5 the first leads, and 0.5 is no preferred direction. "
+            "Unequal noise can mimic one.",
+        ),
+    },
+    references=(
+        "Lobier, Siebenhühner, Palva and Palva (2014). Phase transfer "
+        "entropy: a novel phase-based measure for directed connectivity in "
+        "networks coupled by oscillatory interactions. NeuroImage 85, "
+        "853-872.",
+        "Hillebrand et al. (2016). Direction of information flow in "
+        "large-scale resting-state networks is frequency-dependent. PNAS 113, "
+        "3867-3872.",
+    ),
+    null_models=ALL_SURROGATES,
+)
 
-@measure
+
+@overload
 def phase_transfer_entropy(
     data: Data,
     *,
-    delay: str | float = "half_period",
-    n_bins: str | int = 12,
-    bias_correction: bool = False,
-    output: str | Sequence[str] = "pte",
+    delay: Literal["half_period", "quarter_period"] | float = ...,
+    n_bins: Literal["scott", "otnes"] | int = ...,
+    bias_correction: bool = ...,
+    output: Output = ...,
     **options: Unpack[CommonOptions],
-) -> Any:
+) -> AnyConnectivity: ...
+@overload
+def phase_transfer_entropy(
+    data: Data,
+    *,
+    delay: Literal["half_period", "quarter_period"] | float = ...,
+    n_bins: Literal["scott", "otnes"] | int = ...,
+    bias_correction: bool = ...,
+    output: Sequence[Output],
+    **options: Unpack[CommonOptions],
+) -> list[AnyConnectivity]: ...
+@measure(_RECORD)
+def phase_transfer_entropy(
+    data: Data,
+    *,
+    delay: Literal["half_period", "quarter_period"] | float = "half_period",
+    n_bins: Literal["scott", "otnes"] | int = 12,
+    bias_correction: bool = False,
+    output: Output | Sequence[Output] = "pte",
+    **options: Unpack[CommonOptions],
+) -> AnyConnectivity | list[AnyConnectivity]:
     """Measure how much each node's phase tells about another's future phase.
 
     ``[i, j]`` is from node i to node j. Give the band of a rhythm: on broadband data
@@ -63,16 +122,23 @@ def phase_transfer_entropy(
     -------
     %(con)s
 
+    See Also
+    --------
+    granger_causality : Direction from a linear model of unfiltered signals.
+
     References
     ----------
-    Lobier, Siebenhühner, Palva and Palva (2014). Phase transfer entropy: a novel
-    phase-based measure for directed connectivity in networks coupled by oscillatory
-    interactions. NeuroImage 85, 853-872.
+    %(references)s
 
-    Hillebrand et al. (2016). Direction of information flow in large-scale
-    resting-state networks is frequency-dependent. PNAS 113, 3867-3872.
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> raw, _ = rp.simulation.simulate_coupled_oscillators(rng=0)
+    >>> con = rp.phase_transfer_entropy(raw, fmin=7, fmax=13, output="dpte")
+    >>> bool(con.get_data("dense")[0, 1] > 0.5)  # The first node leads.
+    True
     """
-    outputs = list_outputs(output, ("pte", "dpte"))
+    outputs = list_outputs(output, _RECORD.outputs)
     if isinstance(delay, str):
         check_choice("delay", delay, phase_rules.DELAY_RULES)
     else:
@@ -112,7 +178,7 @@ def phase_transfer_entropy(
             analysis,
             values[:, :, :, index],
             method="phase_transfer_entropy",
-            directed=True,
+            quantity=_RECORD.outputs[name],
             delay=[n_delay / analysis.sfreq for n_delay in delays],
             n_bins=bins,
             bias_correction=bias_correction,

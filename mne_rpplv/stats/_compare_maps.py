@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._adapters import read_network
-from .._adapters.results.records import describe_values
+from .._catalog.records import describe_values
 from .._checks import check_count, check_number, list_names
 from .._logging import logger, warn
 

@@ -16,6 +16,8 @@ from .._adapters import Analysis, CommonOptions, prepare
 from .._adapters.input.containers import to_signals
 from .._adapters.input.signals import Span
 from .._adapters.quality.gaps import clean_stretches
+from .._catalog.records import find_record
+from .._checks import check_choice
 from .._logging import warn
 from ..kernels import _surrogates as surrogates
 
@@ -56,6 +58,7 @@ def make_null_model(
     if not any(function is getattr(measures, name) for name in measures.__all__):
         return _foreign_model(measure, data, surrogate, options, apart)
 
+    check_choice("surrogate", surrogate, function.record.null_models)  # type: ignore[attr-defined]
     options = bound | options
     call = inspect.signature(function).bind(data, **options)
     call.apply_defaults()
@@ -96,8 +99,11 @@ def _generator(
     generate = SURROGATES[surrogate]
     if surrogate == "time_shift":
         generate = functools.partial(generate, apart=apart)
-    method = getattr(_items(observed)[0], "method", None)
-    if method != "granger_causality" or surrogate == "trial_shuffle":
+    record = find_record(getattr(_items(observed)[0], "method", None))
+    if (
+        not (record and record.needs_seamless_surrogates)
+        or surrogate == "trial_shuffle"
+    ):
         return generate
     return lambda pieces, rng: generate(
         list(map(surrogates.close_loop, pieces)), rng=rng

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.stats import false_discovery_control
 
-from .._adapters.results.records import describe_values
+from .._catalog.records import describe_values
 from .._checks import check_choice, check_count, check_flag
 from .._logging import logger, progress, warn
 from .._threads import count_threads, thread_map

@@ -10,8 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch
 from numpy.typing import NDArray
 
+from .._adapters import Quantity
 from .._adapters.results.read import Network, read_network
-from .._adapters.results.records import Quantity, describe_values
+from .._catalog.records import describe_values
 from .._checks import check_count, check_number
 from .._drawing.common import add_colorbar, color_scale, finish, get_axes, plain
 

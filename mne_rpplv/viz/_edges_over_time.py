@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from .._adapters.results.read import Network, read_network
-from .._adapters.results.records import describe_values
 from .._catalog.ranking import rank_edges
+from .._catalog.records import describe_values
 from .._checks import check_choice, check_count, list_names
 from .._drawing.common import (
     add_colorbar,

@@ -14,8 +14,8 @@ from matplotlib.transforms import Bbox
 from numpy.typing import NDArray
 
 from .._adapters.results.read import read_network
-from .._adapters.results.records import describe_values
 from .._catalog.ranking import rank_edges
+from .._catalog.records import describe_values
 from .._checks import check_choice, check_count, list_names
 from .._drawing.common import color_scale, finish, get_axes, plain
 from .._logging import warn

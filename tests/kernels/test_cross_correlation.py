@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from mne_rpplv.kernels import cross_correlation, lagged_correlation
+from mne_rpplv.kernels import _cross_correlation as lagged_correlation
+from mne_rpplv.kernels import cross_correlation
 
 
 def by_definition(pieces, leader, follower, max_lag):

@@ -6,7 +6,8 @@ from scipy.signal import lfilter
 
 import mne_rpplv as rp
 from mne_rpplv._adapters.input import signals as signals_module
-from mne_rpplv.kernels import band_spectrum, glasso, normal_scores
+from mne_rpplv.kernels import band_spectrum, normal_scores
+from mne_rpplv.kernels._glasso import time_varying_glasso as glasso
 
 METHODS = ["glasso", "ledoit_wolf", "spcov"]
 BAND = {"sfreq": 100.0, "fmin": 10, "fmax": 30}

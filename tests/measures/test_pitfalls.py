@@ -37,14 +37,14 @@ pytestmark = [
 ]
 
 
-@pytest.fixture(params=SETTINGS)
+@pytest.fixture(params=measures.__all__)
 def name(request):
     return request.param
 
 
 @pytest.fixture
 def measure(name):
-    return partial(getattr(rp, name), **SETTINGS[name])
+    return partial(getattr(rp, name), **SETTINGS.get(name, {}))
 
 
 def signals(*shape):
@@ -74,8 +74,8 @@ def assert_same(first, second, atol=1e-6):
     assert_allclose(first.get_data(), second.get_data(), atol=atol)
 
 
-def test_every_measure_is_covered():
-    assert set(measures.__all__) == set(SETTINGS)
+def test_every_setting_is_of_a_measure():
+    assert set(measures.__all__) >= set(SETTINGS)
 
 
 def test_signature_and_docstring_list_the_common_options(name):

@@ -11,7 +11,8 @@ from statsmodels.stats.multitest import multipletests
 
 import mne_rpplv as rp
 from mne_rpplv._adapters.windowing.filtering import BandReader
-from mne_rpplv.kernels import granger, phase_rules
+from mne_rpplv.kernels._autoregression import granger
+from mne_rpplv.kernels._phase import delay_and_bins as phase_rules
 from mne_rpplv.stats import surrogate_test
 
 FLOOR = 1 / 21

@@ -8,13 +8,8 @@ from numpy.typing import NDArray
 
 from ..._checks import check_count
 from ..._logging import warn
-
-# The methods of mne-connectivity, whose results do not say whether they are directed.
-_DIRECTED_METHODS = ("dpli", "psi", "phase-slope-index", "imcoh", "gc", "gc_tr")
-_UNDIRECTED_METHODS = (
-    *("coh", "plv", "ciplv", "ppc", "pli", "pli2_unbiased", "wpli", "wpli2_debiased"),
-    *("mic", "mim", "envelope correlation", "SMI", "wSMI"),
-)
+from ..._types import AnyConnectivity
+from .other_records import foreign_quantity
 
 
 @dataclass(frozen=True)
@@ -55,7 +50,7 @@ class Network:
 
 
 def read_network(
-    con: Any, *, epoch: int | None = None, band: int | None = None
+    con: AnyConnectivity, *, epoch: int | None = None, band: int | None = None
 ) -> Network:
     """Read one epoch and band, by index; neither is needed where there is only one.
 
@@ -148,14 +143,14 @@ def _complete(
         if is_matrix and not values[:, half].any():
             is_missing = is_missing | half
             break
-    if method in _DIRECTED_METHODS:
-        opposite = 1 - mirrored if method == "dpli" else -mirrored
-        fill = np.nan if method.startswith("gc") else opposite
+    quantity = foreign_quantity(method)
+    if quantity.directed:
+        fill = 2 * quantity.neutral - mirrored if quantity.signed else np.nan
         return np.where(is_missing, fill, values), True
     full = np.where(is_missing, mirrored, values)
     if not np.allclose(full, full.swapaxes(1, 2), equal_nan=True):
         return values, True
-    is_known = is_undirected or method in _UNDIRECTED_METHODS
+    is_known = is_undirected or quantity.directed is False
     if is_matrix and not is_known and not np.array_equal(full, values, equal_nan=True):
         warn(
             f"The result (method {method}) fills one triangle of its matrix, and "

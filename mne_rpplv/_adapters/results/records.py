@@ -1,16 +1,45 @@
-"""What the numbers in a result are: their name, their unit and their neutral value."""
+"""The facts that every measure states about itself and about each of its outputs."""
 
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias, get_args
+
+Surrogate: TypeAlias = Literal["time_shift", "phase", "trial_shuffle"]
+ALL_SURROGATES: tuple[Surrogate, ...] = get_args(Surrogate)
 
 
-class Quantity(NamedTuple):
-    """The meaning of a result's values; ``neutral`` stands for "no connection"."""
+@dataclass(frozen=True, kw_only=True)
+class Quantity:
+    """The meaning of one output's values. No fact has a default.
 
-    label: str
-    neutral: float = 0.0
-    signed: bool = False
-    is_pvalue: bool = False
-    is_time: bool = False
+    ``ranking`` says which edges come first: those of the ``"largest"`` value, of the
+    largest ``"distance"`` from ``neutral`` to either side, or of the ``"smallest"``
+    p-value. A ``"time"`` is no strength, and has no order of its own.
+    """
+
+    name: str
+    unit: str  # Empty for a pure number
+    directed: bool | None  # None where only the result itself can tell
+    signed: bool
+    neutral: float  # The value that stands for "no connection"
+    ranking: Literal["largest", "distance", "smallest", "time"]
+    over_time: Literal["mean"]  # How windows are summarised
+    explanation: str  # For the reader of a report
+
+    @property
+    def label(self) -> str:
+        """The name with the unit, as on an axis."""
+        return f"{self.name} ({self.unit})" if self.unit else self.name
+
+    @property
+    def is_pvalue(self) -> bool:
+        """Whether the values are p-values."""
+        return self.ranking == "smallest"
+
+    @property
+    def is_time(self) -> bool:
+        """Whether the values are lags or latencies."""
+        return self.ranking == "time"
 
     @property
     def is_strength(self) -> bool:
@@ -18,40 +47,50 @@ class Quantity(NamedTuple):
         return not (self.is_pvalue or self.is_time)
 
 
-_BY_OUTPUT = {
-    "pvalue": Quantity("p-value", neutral=1.0, is_pvalue=True),
-    "dpte": Quantity("Directed phase transfer entropy", neutral=0.5, signed=True),
-    "lag": Quantity("Lag (s)", signed=True, is_time=True),
-    "occurrence": Quantity("Edge occurrence (share of segments)"),
-    "latency": Quantity("Response latency (s)", is_time=True),
-}
-_BY_METHOD = {
-    "phase_locking_value": Quantity("Phase-locking value"),
-    "partial_plv": Quantity("Partial phase-locking value"),
-    "partial_correlation": Quantity("Partial correlation", signed=True),
-    "phase_transfer_entropy": Quantity("Phase transfer entropy (bits)"),
-    "granger_causality": Quantity("Granger causality (log variance ratio)"),
-    "cross_correlation": Quantity("Peak cross-correlation", signed=True),
-    "copula_glasso": Quantity("Partial coherence"),
-    "graph_learning": Quantity("Edge weight (a.u.)"),
-    "evoked_potential_map": Quantity("Evoked response (z-score)"),
-    "true_coupling": Quantity("True coupling (a.u.)"),
-    # mne-connectivity's own
-    "coh": Quantity("Coherence"),
-    "plv": Quantity("Phase-locking value"),
-    "imcoh": Quantity("Imaginary coherency", signed=True),
-    "psi": Quantity("Phase slope index", signed=True),
-    "phase-slope-index": Quantity("Phase slope index", signed=True),
-    "dpli": Quantity("Directed phase lag index", neutral=0.5, signed=True),
-}
+@dataclass(frozen=True, kw_only=True)
+class Record:
+    """A measure's outputs, the default one first, its literature and null models."""
+
+    outputs: Mapping[str, Quantity]
+    references: tuple[str, ...]
+    null_models: tuple[Surrogate, ...]
+    # An autoregression would take the seam of a rotated signal for a shock.
+    needs_seamless_surrogates: bool = False
+    # What the default output becomes where ``attrs`` holds this (setting, value).
+    variants: Mapping[tuple[str, str], Quantity] = field(default_factory=dict)
 
 
-def describe_values(con: Any) -> Quantity:
-    """Describe the values of a connectivity object, also of another package's."""
-    settings = con.attrs
-    if settings.get("output") in _BY_OUTPUT:
-        return _BY_OUTPUT[settings["output"]]
-    # SPCOV regularises the covariance, so its coherence is not a partial one.
-    if settings.get("estimator") == "spcov":
-        return Quantity("Sparse coherence")
-    return _BY_METHOD.get(con.method, Quantity(str(con.method or "Connectivity")))
+def strength(
+    name: str,
+    *,
+    unit: str,
+    directed: bool | None,
+    explanation: str,
+    signed: bool = False,
+    neutral: float = 0.0,
+) -> Quantity:
+    """Describe a coupling strength: ranked by its size, and averaged over time."""
+    return Quantity(
+        name=name,
+        unit=unit,
+        directed=directed,
+        signed=signed,
+        neutral=neutral,
+        ranking="distance" if signed else "largest",
+        over_time="mean",
+        explanation=explanation,
+    )
+
+
+def pvalue(*, directed: bool | None, explanation: str) -> Quantity:
+    """Describe the p-values of a test."""
+    return Quantity(
+        name="p-value",
+        unit="",
+        directed=directed,
+        signed=False,
+        neutral=1.0,
+        ranking="smallest",
+        over_time="mean",
+        explanation=explanation,
+    )

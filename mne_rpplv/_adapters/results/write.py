@@ -7,9 +7,11 @@ import mne_connectivity
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._types import AnyConnectivity
 from ..._version import __version__
 from ..analysis import Analysis
 from .read import read_network
+from .records import Quantity
 
 _KINDS = {  # By (has bands, has windows)
     (False, False): "Connectivity",
@@ -27,10 +29,9 @@ def to_connectivity(
     values: NDArray[Any],
     *,
     method: str,
-    directed: bool,
-    diagonal: float = 0.0,
+    quantity: Quantity,
     **attrs: Any,
-) -> Any:
+) -> AnyConnectivity:
     """Wrap values, shape (n_groups, n_bands, n_windows, n_nodes, n_nodes), as a result.
 
     The diagonal is overwritten in place. ``attrs`` are the measure's own settings;
@@ -38,7 +39,7 @@ def to_connectivity(
     """
     signals, windows = analysis.signals, analysis.windows
     nodes = np.arange(len(signals.names))
-    values[..., nodes, nodes] = diagonal
+    values[..., nodes, nodes] = float(quantity.is_pvalue)
     has_epochs = signals.is_epoched and not analysis.settings["average"]
     times = None
     if windows.length is not None:
@@ -53,7 +54,7 @@ def to_connectivity(
         ],
         signals.names,
         method=method,
-        directed=directed,
+        directed=bool(quantity.directed),
         times=times,
         freqs=freqs if analysis.has_band_axis else None,
         epochs=_describe_epochs(analysis, kept) if has_epochs else None,
@@ -71,7 +72,7 @@ def make_connectivity(
     freqs: Any = None,
     epochs: dict[str, Any] | None = None,
     **attrs: Any,
-) -> Any:
+) -> AnyConnectivity:
     """Wrap values, shape ([n_epochs,] [n_freqs,] [n_times,] n_nodes, n_nodes).
 
     ``epochs`` holds the ``events``, ``event_id`` and ``metadata`` of an epochs axis.
@@ -107,7 +108,7 @@ def settings_of(con: Any) -> dict[str, Any]:
 
 def connectivity_like(
     con: Any, values: NDArray[Any], names: Sequence[str], **attrs: Any
-) -> Any:
+) -> AnyConnectivity:
     """Give values, shape (n_epochs, n_bands, n_windows, n, n), the axes of ``con``.
 
     An axis that ``con`` lacks has length one. The method and direction are ``con``'s.

@@ -9,8 +9,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..._adapters import read_network
-from ..._adapters.results.records import describe_values
 from ..._adapters.results.write import connectivity_like, settings_of
+from ..._catalog.records import describe_values
 from ..._checks import check_choice, list_names
 from ..._logging import logger, warn
 from ..._nodes.contact_names import match_names

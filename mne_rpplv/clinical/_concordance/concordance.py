@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
 from ..._adapters.results.read import read_network
-from ..._adapters.results.records import describe_values
 from ..._catalog.ranking import rank_edges
+from ..._catalog.records import describe_values
 from ..._checks import check_number, list_names
 from ..._logging import warn
 from ..._nodes.contact_names import match_names

@@ -3,17 +3,27 @@
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from itertools import product
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._adapters import Analysis, CommonOptions, Data, prepare, to_connectivity
+from ..._adapters import (
+    Analysis,
+    AnyConnectivity,
+    CommonOptions,
+    Data,
+    Quantity,
+    prepare,
+    to_connectivity,
+)
 from ..._checks import check_choice, check_count, check_flag, check_number
 from ..._logging import progress_bar
 from ...kernels._glasso.blocks import solve_in_blocks
 from ...kernels._glasso.problem import PENALTIES
 from .penalties import resolve_penalties
+
+Penalty: TypeAlias = Literal["laplacian", "frobenius", "l1"]
 
 SOLVER_DOCS = {
     "%(penalties)s": """\
@@ -44,6 +54,7 @@ def partial_network(
     options: CommonOptions,
     *,
     method: str,
+    quantity: Quantity,
     pool: Callable[[Any], NDArray[Any]],
     to_values: Callable[[NDArray[Any]], NDArray[np.float64]],
     analytic: bool,
@@ -51,7 +62,7 @@ def partial_network(
     smoothness: float | str,
     solver: dict[str, Any],
     **attrs: Any,
-) -> Any:
+) -> AnyConnectivity:
     """Pool each cell into a matrix, solve for precisions, and map them to values.
 
     ``solver`` holds ``penalty``, ``refit``, ``tol`` and ``max_iter``.
@@ -110,7 +121,7 @@ def partial_network(
         analysis,
         values,
         method=method,
-        directed=False,
+        quantity=quantity,
         converged=converged,
         n_iter=n_iter,
         kkt_residual=residual,

@@ -5,7 +5,8 @@ from contextlib import suppress
 from dataclasses import fields
 from typing import Any, NoReturn
 
-from ..._catalog.options import MEASURES, Option, own_options
+from ..._catalog.options import Option, own_options
+from ..._catalog.records import MEASURES
 from ..._checks import list_names
 from ..._version import __version__
 from .._settings import REFERENCES, Settings

@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from ... import viz
 from ..._adapters import read_network
-from ..._adapters.results.records import describe_values
 from ..._catalog.ranking import rank_edges
+from ..._catalog.records import describe_values
 from ..._drawing.common import (
     MISSING_COLOR,
     add_colorbar,

@@ -9,8 +9,8 @@ import mne
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..._adapters.results.records import describe_values
 from ..._catalog.options import own_options
+from ..._catalog.records import describe_values
 from .._notes import collected_warnings, optional
 from .._privacy import redact
 from .._steps.estimation import Result

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._adapters.results.records import describe_values
-from ..._catalog.options import references
+from ..._catalog.records import describe_values, find_record
 from ..._checks import list_names
 from .._settings import Settings
 from .._steps.channels import group_by_reason
@@ -25,46 +24,6 @@ NOTICE = (
 _MOST_ROWS = 200
 _WHY_UNUSABLE = "a channel is flat, or the clean time is too short for a window"
 
-_MEANINGS = {
-    "phase_locking_value": (
-        "The measure runs from 0 to 1 and says how constant the phase difference of "
-        "two signals is. It also links nodes that only share a driver or a reference."
-    ),
-    "partial_plv": (
-        "The measure runs from 0 to 1 and is the phase locking that remains between "
-        "two signals once all other recorded signals are accounted for. Regions with "
-        "no electrode cannot be accounted for."
-    ),
-    "partial_correlation": (
-        "The measure runs from -1 to 1 and is the correlation at zero lag that "
-        "remains between two signals once all the others are accounted for."
-    ),
-    "phase_transfer_entropy": (
-        "The measure says how much the past phase of one signal tells about the phase "
-        "of another. Unrelated signals give values above zero, and unequal noise can "
-        "mimic a direction."
-    ),
-    "dpte": (
-        "The measure runs from 0 to 1 and is the share of the phase transfer entropy "
-        "between two signals that flows from the first to the second. Above 0.5 the "
-        "first leads, and 0.5 is no preferred direction. Unequal noise can mimic one."
-    ),
-    "granger_causality": (
-        "The measure says how much the past of one signal improves the linear "
-        "prediction of another. That is prediction, not proof of cause."
-    ),
-    "cross_correlation": (
-        "The measure comes from the largest correlation of two signals over a range "
-        "of delays. A positive lag means that the first node leads."
-    ),
-    "copula_glasso": (
-        "The measure runs from 0 to 1 and comes from the regularized cross-spectrum "
-        "of the signals in the band."
-    ),
-    "graph_learning": (
-        "The measure comes from the graph on which the signals are smoothest."
-    ),
-}
 _MNE_REFERENCE = (
     "Gramfort et al. (2013). MEG and EEG data analysis with MNE-Python. Frontiers in "
     "Neuroscience 7, 267."
@@ -111,8 +70,7 @@ def overview(result: Result, warnings: list[str]) -> str:
         "Windows": windows,
     }
     boxes = [paragraph(text, "warning") for text in warnings]
-    topic = "dpte" if con.attrs.get("output") == "dpte" else settings.measure
-    meaning = paragraph(_MEANINGS.get(topic, ""))
+    meaning = paragraph(describe_values(con).explanation)
     if describe_values(con).is_pvalue and settings.duration is not None:
         meaning += paragraph(
             "The matrices, circles and the table of edges average the windows' "
@@ -225,7 +183,8 @@ def methods(result: Result, versions: dict[str, str], options: Iterable[str]) ->
         text += "The p-values were not corrected for the number of edges."
     else:
         text += "Edges were not tested for significance."
-    cited = [*references(chosen.measure), _MNE_REFERENCE]
+    record = find_record(chosen.measure)
+    cited = [*(record.references if record else ()), _MNE_REFERENCE]
     items = "".join(f"<li>{escape(entry)}</li>" for entry in cited)
     return f"{paragraph(text)}<h5>References</h5><ul>{items}</ul>"
 

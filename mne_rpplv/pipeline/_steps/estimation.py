@@ -7,7 +7,7 @@ from typing import Any
 import mne
 import numpy as np
 
-from ..._catalog.options import get_measure
+from ..._catalog.records import get_measure
 from .._notes import collected_warnings
 from .._settings import Settings
 from .findings import Findings, find

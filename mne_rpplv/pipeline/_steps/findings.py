@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ... import clinical, stats
-from ..._adapters.results.records import describe_values
+from ..._catalog.records import describe_values
 from .._notes import optional
 from .._settings import Settings
 

@@ -5,8 +5,9 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import signal, stats
 
-from mne_rpplv.kernels import band_spectrum, copula, normal_scores
+from mne_rpplv.kernels import band_spectrum, normal_scores
 from mne_rpplv.kernels._common.segments import count_segments, cut_segments
+from mne_rpplv.kernels._spectral import normal_scores as copula
 
 
 def test_normal_scores_share_tied_ranks():

@@ -8,7 +8,8 @@ import pytest
 from mne_connectivity import read_connectivity
 
 import mne_rpplv as rp
-from mne_rpplv._catalog.options import MEASURES, own_options
+from mne_rpplv._catalog.options import own_options
+from mne_rpplv._catalog.records import MEASURES
 from mne_rpplv.pipeline._command_line.main import main
 
 from ..conftest import make_raw
@@ -49,7 +50,7 @@ def saved(path):
 
 @pytest.mark.parametrize("measure", MEASURES)
 def test_every_measure_gives_what_its_function_gives(path, measure, capsys):
-    options = FLAGS[measure]
+    options = FLAGS.get(measure, {})
     flags = [f"--{name.replace('_', '-')}={value}" for name, value in options.items()]
     band = {} if measure == "granger_causality" else {"fmin": 4, "fmax": 40}
     flags += ["--band", "4", "40"] if band else []

@@ -1,0 +1,38 @@
+"""The classes that go into and come out of the public functions."""
+
+from collections.abc import Iterable, Sequence
+from os import PathLike
+from typing import Any, TypeAlias
+
+import mne
+import mne_connectivity
+import numpy as np
+from numpy.typing import NDArray
+
+# MNE's containers share no public base class, and nor do mne-connectivity's.
+Recording: TypeAlias = mne.io.BaseRaw | mne.BaseEpochs | mne.Evoked
+ScalarEstimate: TypeAlias = (
+    mne.SourceEstimate | mne.VolSourceEstimate | mne.MixedSourceEstimate
+)
+VectorEstimate: TypeAlias = (
+    mne.VectorSourceEstimate
+    | mne.VolVectorSourceEstimate
+    | mne.MixedVectorSourceEstimate
+)
+Data: TypeAlias = (
+    Recording | ScalarEstimate | NDArray[Any] | Iterable[ScalarEstimate | NDArray[Any]]
+)
+AnyConnectivity: TypeAlias = (
+    mne_connectivity.Connectivity
+    | mne_connectivity.TemporalConnectivity
+    | mne_connectivity.SpectralConnectivity
+    | mne_connectivity.SpectroTemporalConnectivity
+    | mne_connectivity.EpochConnectivity
+    | mne_connectivity.EpochTemporalConnectivity
+    | mne_connectivity.EpochSpectralConnectivity
+    | mne_connectivity.EpochSpectroTemporalConnectivity
+)
+FilePath: TypeAlias = str | PathLike[str]
+Picks: TypeAlias = str | slice | Sequence[str] | Sequence[int] | NDArray[Any] | None
+Seed: TypeAlias = int | np.random.Generator | None
+Verbose: TypeAlias = bool | str | int | None
