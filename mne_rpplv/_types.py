@@ -1,13 +1,13 @@
 """The classes that go into and come out of the public functions."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import mne
 import mne_connectivity
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 # MNE's containers share no public base class, and nor do mne-connectivity's.
 Recording: TypeAlias = mne.io.BaseRaw | mne.BaseEpochs | mne.Evoked
@@ -33,6 +33,21 @@ AnyConnectivity: TypeAlias = (
     | mne_connectivity.EpochSpectroTemporalConnectivity
 )
 FilePath: TypeAlias = str | PathLike[str]
+NodePositions: TypeAlias = (
+    mne.Info | Recording | mne.channels.DigMontage | Mapping[str, ArrayLike]
+)
 Picks: TypeAlias = str | slice | Sequence[str] | Sequence[int] | NDArray[Any] | None
 Seed: TypeAlias = int | np.random.Generator | None
 Verbose: TypeAlias = bool | str | int | None
+HeadToMri: TypeAlias = mne.transforms.Transform | FilePath | None
+SurfaceLabels: TypeAlias = Sequence[mne.Label | mne.BiHemiLabel]
+Labels: TypeAlias = (
+    mne.Label
+    | mne.BiHemiLabel
+    | SurfaceLabels
+    | FilePath
+    | tuple[FilePath, Sequence[str] | Mapping[str, int]]
+    | None
+)
+LabelMode: TypeAlias = Literal["mean_flip", "mean", "pca_flip", "max"]
+LinearMethod: TypeAlias = Literal["MNE", "dSPM", "sLORETA", "eLORETA"]
