@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias, TypeVar
 
 import mne
 import mne_connectivity
@@ -19,6 +19,7 @@ VectorEstimate: TypeAlias = (
     | mne.VolVectorSourceEstimate
     | mne.MixedVectorSourceEstimate
 )
+Estimate: TypeAlias = ScalarEstimate | VectorEstimate
 Data: TypeAlias = (
     Recording | ScalarEstimate | NDArray[Any] | Iterable[ScalarEstimate | NDArray[Any]]
 )
@@ -51,3 +52,7 @@ Labels: TypeAlias = (
 )
 LabelMode: TypeAlias = Literal["mean_flip", "mean", "pca_flip", "max"]
 LinearMethod: TypeAlias = Literal["MNE", "dSPM", "sLORETA", "eLORETA"]
+
+# For functions that return the same kind of object as they are given.
+RecordingT = TypeVar("RecordingT", mne.io.BaseRaw, mne.BaseEpochs, mne.Evoked)
+ConnectivityT = TypeVar("ConnectivityT", bound=AnyConnectivity)

@@ -12,6 +12,7 @@ import numpy as np
 from .._checks import list_names
 from .._logging import logger, warn
 from .._nodes.contact_names import Contact, bare_name, parse_contact, parse_pair
+from .._types import RecordingT, Verbose
 
 _LONGEST_SHAFT = 20  # contacts; anything longer is a grid
 _MIDLINE = re.compile(r"(Fp|AF|F|FC|C|CP|P|PO|O)z\.*", re.I)
@@ -36,6 +37,18 @@ def bipolar_pairs(info: mne.Info) -> dict[str, tuple[str, str]]:
     -------
     pairs : dict
         Maps each pair's name, such as ``"LA1-LA2"``, to its two channels.
+
+    See Also
+    --------
+    bipolar_montage : Subtract the contacts of these pairs.
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> raw, _ = rp.simulation.simulate_seizure(n_shafts=2, n_contacts=3, rng=0)
+    >>> raw.info["bads"] = ["B3"]
+    >>> rp.clinical.bipolar_pairs(raw.info)
+    {'A1-A2': ('A1', 'A2'), 'A2-A3': ('A2', 'A3'), 'B1-B2': ('B1', 'B2')}
     """
     pairs, bads = {}, info["bads"]
     for shaft, channels in _find_shafts(info).items():
@@ -52,11 +65,11 @@ def bipolar_pairs(info: mne.Info) -> dict[str, tuple[str, str]]:
 
 @mne.utils.verbose
 def bipolar_montage(
-    inst: Any,
+    inst: RecordingT,
     *,
     pairs: Mapping[str, tuple[str, str]] | None = None,
-    verbose: bool | str | int | None = None,
-) -> Any:
+    verbose: Verbose = None,
+) -> RecordingT:
     """Subtract from each contact the next one on its shaft.
 
     Parameters
@@ -73,6 +86,17 @@ def bipolar_montage(
     bipolar : instance of mne.io.Raw | mne.Epochs | mne.Evoked
         A loaded copy with only the pairs, such as ``LA1-LA2``, each placed midway
         between its contacts.
+
+    See Also
+    --------
+    bipolar_pairs : The pairs that are taken by default.
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> raw, _ = rp.simulation.simulate_seizure(n_shafts=2, n_contacts=3, rng=0)
+    >>> rp.clinical.bipolar_montage(raw).ch_names
+    ['A1-A2', 'A2-A3', 'B1-B2', 'B2-B3']
     """
     pairs = bipolar_pairs(inst.info) if pairs is None else pairs
     if not pairs:

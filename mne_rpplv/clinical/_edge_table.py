@@ -1,16 +1,15 @@
 """A network's edges, as a table."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from .._adapters import read_network
 from .._catalog.records import describe_values
+from .._types import AnyConnectivity
 
 
 def edge_table(
-    con: Any,
+    con: AnyConnectivity,
     *,
     tmin: float | None = None,
     tmax: float | None = None,
@@ -18,7 +17,7 @@ def edge_table(
     epoch: int | None = None,
     band: int | None = None,
 ) -> pd.DataFrame:
-    """List a network's edges, one a row.
+    """List a network's edges, with one row for each.
 
     Missing edges are left out, and so are absent ones: those of exactly zero (0.5 for
     dPTE, 1 for p-values; every lag is listed). An undirected edge is listed once.
@@ -39,6 +38,20 @@ def edge_table(
     table : DataFrame
         The columns ``source``, ``target`` and ``weight`` (in the measure's units),
         after ``time`` (the window's centre in seconds) if windows are listed.
+
+    See Also
+    --------
+    node_table : A table of the nodes.
+    to_networkx : The same edges as a graph.
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> raw = rp.simulation.simulate_lagged_chain(rng=0)  # N1 drives N2 drives N3.
+    >>> con = rp.granger_causality(raw)
+    >>> table = rp.clinical.edge_table(con)
+    >>> table.loc[table["weight"] > 0.05, ["source", "target"]].values.tolist()
+    [['N1', 'N2'], ['N2', 'N3']]
     """
     network = read_network(con, epoch=epoch, band=band)
     columns = {}

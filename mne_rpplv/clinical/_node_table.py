@@ -11,13 +11,14 @@ from numpy.typing import NDArray
 from .._adapters import Network, Quantity, read_network
 from .._catalog.records import describe_values
 from .._nodes.contact_names import match_names, parse_contact, parse_pair
+from .._types import AnyConnectivity
 
 # Sensors and vertices, whose names only look like those of contacts.
 _NUMBERED_NODE = re.compile(r"(MEG|EEG|lh|rh|vol\d+)[ -]?\d+")
 
 
 def node_table(
-    con: Any,
+    con: AnyConnectivity,
     *,
     baseline: tuple[float | None, float | None] | None = None,
     tmin: float | None = None,
@@ -48,8 +49,8 @@ def node_table(
     Returns
     -------
     table : DataFrame
-        One row a node, strongest first. Values are in the measure's units, and are
-        means over the windows.
+        One row for each node, with the strongest first. Values are in the measure's
+        units, and are means over the windows.
 
         ``name``, ``shaft``, ``region``
             The shaft is read from the name. Unknown ones are missing.
@@ -63,6 +64,20 @@ def node_table(
         ``baseline_strength``, ``change``
             The strength in the baseline, and ``strength`` less that; NaN with no
             ``baseline``.
+
+    See Also
+    --------
+    edge_table : A table of the edges.
+    scores_to_nifti : Paint a column of this table into the MRI.
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> raw = rp.simulation.simulate_lagged_chain(rng=0)  # N1 drives N2 drives N3.
+    >>> con = rp.granger_causality(raw)
+    >>> table = rp.clinical.node_table(con)
+    >>> table.loc[0, "name"]  # The middle of the chain both receives and sends.
+    'N2'
     """
     network = read_network(con, epoch=epoch, band=band)
     quantity = describe_values(con)

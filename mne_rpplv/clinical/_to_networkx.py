@@ -1,19 +1,23 @@
 """A network as a networkx graph."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from .._adapters import read_network
+from .._types import AnyConnectivity
 from ._edge_table import edge_table
+
+if TYPE_CHECKING:
+    import networkx
 
 
 def to_networkx(
-    con: Any,
+    con: AnyConnectivity,
     *,
     tmin: float | None = None,
     tmax: float | None = None,
     epoch: int | None = None,
     band: int | None = None,
-) -> Any:
+) -> "networkx.Graph":
     """Convert a network, averaged over its windows, to a networkx graph.
 
     Parameters
@@ -30,6 +34,19 @@ def to_networkx(
     graph : networkx.Graph | networkx.DiGraph
         Every node by its name, and the edges of :func:`edge_table` with their
         ``weight``. It is directed if the result is.
+
+    See Also
+    --------
+    edge_table : The same edges as a table.
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> raw = rp.simulation.simulate_lagged_chain(rng=0)  # N1 drives N2 drives N3.
+    >>> con = rp.granger_causality(raw)
+    >>> graph = rp.clinical.to_networkx(con)
+    >>> [(a, b) for a, b, weight in graph.edges(data="weight") if weight > 0.05]
+    [('N1', 'N2'), ('N2', 'N3')]
     """
     import networkx  # Slow to import, and only needed here.
 

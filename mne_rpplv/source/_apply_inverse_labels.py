@@ -15,23 +15,24 @@ from .._logging import logger
 from .._nodes.estimates import LINEAR_METHODS
 from .._nodes.label_regions import used_vertices
 from .._threads import single_threaded_blas
+from .._types import LabelMode, Labels, LinearMethod, RecordingT, Verbose
 from ._containers import wrap_like
 from ._reduction import Reduction
 
 
 @mne.verbose
 def apply_inverse_labels(
-    inst: Any,
-    inverse_operator: Any,
-    labels: Any,
+    inst: RecordingT,
+    inverse_operator: InverseOperator,
+    labels: Labels,
     *,
-    method: str = "dSPM",
+    method: LinearMethod = "dSPM",
     lambda2: float = 1 / 9,
-    mode: str = "mean_flip",
+    mode: LabelMode = "mean_flip",
     allow_empty: bool = False,
     prepared: bool = False,
-    verbose: bool | str | int | None = None,
-) -> Any:
+    verbose: Verbose = None,
+) -> RecordingT:
     """Turn MEG or EEG into one signed signal for each label.
 
     The inverse and the reduction are folded into one matrix of shape (n_labels,
@@ -76,7 +77,9 @@ def apply_inverse_labels(
 
     See Also
     --------
-    extract_labels, apply_mem_labels
+    extract_labels : The same signals from source estimates that you already have.
+    apply_mem_labels : The same by maximum entropy on the mean.
+    find_active_regions : Labels from the data, in place of an atlas.
 
     Notes
     -----
@@ -84,6 +87,19 @@ def apply_inverse_labels(
     (``pick_ori="normal"``). A volume region's mean current vector is projected on its
     direction of greatest variance over all the data, outside BAD annotations. The
     overall sign of a label's signal is a convention.
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> from mne.minimum_norm import make_inverse_operator
+    >>> sim = rp.simulation.simulate_meg_seeg(n_epochs=5, rng=0)
+    >>> evoked = sim.spikes[0].average()
+    >>> inverse = make_inverse_operator(
+    ...     evoked.info, sim.forward, sim.noise_cov, fixed=True
+    ... )
+    >>> signals = rp.source.apply_inverse_labels(evoked, inverse, sim.patches)
+    >>> signals.ch_names
+    ['patch1', 'patch2', 'patch3']
     """
     inst = sensors.load(inst)
     if not isinstance(inverse_operator, InverseOperator):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
+from typing import Any, Literal, TypeAlias, TypedDict, Unpack, overload
 
 import mne
 import numpy as np
@@ -13,29 +13,118 @@ from .._logging import logger, progress, warn
 from .._nodes.label_regions import used_vertices
 from .._nodes.mesh import source_adjacency
 from .._threads import thread_map
+from .._types import LabelMode, RecordingT, SurfaceLabels, Verbose
 from ..kernels._mem.maximum_entropy import MEMModel, describe_failure
 from ._containers import wrap_like
 from ._reduction import Reduction
 
+Variance: TypeAlias = Literal["sample", "epoch"]
+Rank: TypeAlias = Literal["info", "full"] | dict[str, int] | None
 
+
+class MEMSettings(TypedDict, total=False):
+    """The options of `apply_mem` that `apply_mem_labels` passes on."""
+
+    depth: float
+    variance: Variance
+    parcel_steps: int
+    smoothness: float
+    lambda2: float
+    rank: Rank
+    tol: float
+    max_iter: int
+
+
+@overload
+def apply_mem(
+    evoked: mne.BaseEpochs,
+    forward: mne.Forward,
+    noise_cov: mne.Covariance,
+    *,
+    depth: float = ...,
+    variance: Variance = ...,
+    parcel_steps: int = ...,
+    smoothness: float = ...,
+    lambda2: float = ...,
+    rank: Rank = ...,
+    tol: float = ...,
+    max_iter: int = ...,
+    return_generator: Literal[False] = ...,
+    n_jobs: int | None = ...,
+    verbose: Verbose = ...,
+) -> list[mne.SourceEstimate]: ...
+@overload
+def apply_mem(
+    evoked: mne.BaseEpochs,
+    forward: mne.Forward,
+    noise_cov: mne.Covariance,
+    *,
+    depth: float = ...,
+    variance: Variance = ...,
+    parcel_steps: int = ...,
+    smoothness: float = ...,
+    lambda2: float = ...,
+    rank: Rank = ...,
+    tol: float = ...,
+    max_iter: int = ...,
+    return_generator: Literal[True],
+    n_jobs: int | None = ...,
+    verbose: Verbose = ...,
+) -> Iterator[mne.SourceEstimate]: ...
+@overload
+def apply_mem(
+    evoked: mne.BaseEpochs,
+    forward: mne.Forward,
+    noise_cov: mne.Covariance,
+    *,
+    depth: float = ...,
+    variance: Variance = ...,
+    parcel_steps: int = ...,
+    smoothness: float = ...,
+    lambda2: float = ...,
+    rank: Rank = ...,
+    tol: float = ...,
+    max_iter: int = ...,
+    return_generator: bool,
+    n_jobs: int | None = ...,
+    verbose: Verbose = ...,
+) -> list[mne.SourceEstimate] | Iterator[mne.SourceEstimate]: ...
+@overload
+def apply_mem(
+    evoked: mne.Evoked,
+    forward: mne.Forward,
+    noise_cov: mne.Covariance,
+    *,
+    depth: float = ...,
+    variance: Variance = ...,
+    parcel_steps: int = ...,
+    smoothness: float = ...,
+    lambda2: float = ...,
+    rank: Rank = ...,
+    tol: float = ...,
+    max_iter: int = ...,
+    return_generator: bool = ...,
+    n_jobs: int | None = ...,
+    verbose: Verbose = ...,
+) -> mne.SourceEstimate: ...
 @mne.verbose
 def apply_mem(
-    evoked: Any,
-    forward: Any,
-    noise_cov: Any,
+    evoked: mne.Evoked | mne.BaseEpochs,
+    forward: mne.Forward,
+    noise_cov: mne.Covariance,
     *,
     depth: float = 0.5,
-    variance: str = "sample",
+    variance: Variance = "sample",
     parcel_steps: int = 4,
     smoothness: float = 0.6,
     lambda2: float = 1 / 9,
-    rank: Any = None,
+    rank: Rank = None,
     tol: float = 1e-6,
     max_iter: int = 1000,
     return_generator: bool = False,
     n_jobs: int | None = None,
-    verbose: bool | str | int | None = None,
-) -> Any:
+    verbose: Verbose = None,
+) -> mne.SourceEstimate | list[mne.SourceEstimate] | Iterator[mne.SourceEstimate]:
     """Estimate cortical sources by coherent maximum entropy on the mean (cMEM).
 
     The cortex is cut into parcels that the data can switch on or off, so the estimate
@@ -83,7 +172,8 @@ def apply_mem(
 
     See Also
     --------
-    apply_mem_labels
+    apply_mem_labels : One signal for each label, without holding all the sources.
+    find_active_regions : Grow labels around the peaks of the estimate.
 
     References
     ----------
@@ -92,6 +182,16 @@ def apply_mem(
 
     Chowdhury RA, Lina JM, Kobayashi E, Grova C (2013). MEG source localization of
     spatially extended generators of epileptic activity. PLoS ONE 8, e55969.
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> sim = rp.simulation.simulate_meg_seeg(n_epochs=5, rng=0)
+    >>> evoked = sim.spikes[0].average().crop(-0.004, 0.004)  # The first patch peaks.
+    >>> stc = rp.source.apply_mem(evoked, sim.forward, sim.noise_cov)
+    >>> vertex, _ = stc.get_peak()
+    >>> vertex in sim.patches[0].vertices
+    True
     """
     if isinstance(evoked, mne.io.BaseRaw):
         raise TypeError(
@@ -128,17 +228,17 @@ def apply_mem(
 
 @mne.verbose
 def apply_mem_labels(
-    inst: Any,
-    forward: Any,
-    noise_cov: Any,
-    labels: Any,
+    inst: RecordingT,
+    forward: mne.Forward,
+    noise_cov: mne.Covariance,
+    labels: SurfaceLabels,
     *,
-    mode: str = "mean_flip",
+    mode: LabelMode = "mean_flip",
     allow_empty: bool = False,
     n_jobs: int | None = None,
-    verbose: bool | str | int | None = None,
-    **settings: Any,
-) -> Any:
+    verbose: Verbose = None,
+    **settings: Unpack[MEMSettings],
+) -> RecordingT:
     """Turn MEG or EEG into one signal for each label, by maximum entropy on the mean.
 
     Only a few blocks of samples are held as sources at any time.
@@ -169,6 +269,22 @@ def apply_mem_labels(
     -------
     signals : Raw | Epochs | Evoked
         The same kind as ``inst``, as from `apply_inverse_labels`, in A·m.
+
+    See Also
+    --------
+    apply_mem : The estimate at every source.
+    apply_inverse_labels : The same with a linear inverse, which is much faster.
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> sim = rp.simulation.simulate_meg_seeg(n_epochs=5, rng=0)
+    >>> evoked = sim.spikes[0].average().crop(-0.004, 0.004)  # The first patch peaks.
+    >>> signals = rp.source.apply_mem_labels(
+    ...     evoked, sim.forward, sim.noise_cov, sim.patches
+    ... )
+    >>> signals.ch_names[abs(signals.data).max(axis=1).argmax()]
+    'patch1'
     """
     inst = sensors.load(inst)
     solver = _Solver(inst, forward, noise_cov, **settings)

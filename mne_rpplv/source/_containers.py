@@ -1,4 +1,4 @@
-"""Put label signals into Raw, Epochs or Evoked, with one misc channel a label."""
+"""Put label signals into Raw, Epochs or Evoked, as one misc channel for each."""
 
 from typing import Any
 

@@ -1,6 +1,7 @@
 """Label signals from source estimates that the user already has."""
 
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, overload
 
 import mne
 import numpy as np
@@ -8,21 +9,55 @@ import numpy as np
 from .._adapters.input import sensors
 from .._logging import warn
 from .._nodes.estimates import read_estimates
+from .._types import Estimate, LabelMode, Labels, Recording, RecordingT, Verbose
 from ._containers import wrap_estimates, wrap_like
 from ._reduction import Reduction
 
 
+@overload
+def extract_labels(
+    stcs: Estimate | Iterable[Estimate],
+    labels: Labels,
+    src: mne.SourceSpaces,
+    *,
+    mode: LabelMode = ...,
+    like: RecordingT,
+    allow_empty: bool = ...,
+    verbose: Verbose = ...,
+) -> RecordingT: ...
+@overload
+def extract_labels(
+    stcs: Estimate,
+    labels: Labels,
+    src: mne.SourceSpaces,
+    *,
+    mode: LabelMode = ...,
+    like: None = ...,
+    allow_empty: bool = ...,
+    verbose: Verbose = ...,
+) -> mne.Evoked: ...
+@overload
+def extract_labels(
+    stcs: Iterable[Estimate],
+    labels: Labels,
+    src: mne.SourceSpaces,
+    *,
+    mode: LabelMode = ...,
+    like: None = ...,
+    allow_empty: bool = ...,
+    verbose: Verbose = ...,
+) -> mne.BaseEpochs: ...
 @mne.verbose
 def extract_labels(
-    stcs: Any,
-    labels: Any,
-    src: Any,
+    stcs: Estimate | Iterable[Estimate],
+    labels: Labels,
+    src: mne.SourceSpaces,
     *,
-    mode: str = "mean_flip",
-    like: Any = None,
+    mode: LabelMode = "mean_flip",
+    like: Recording | None = None,
     allow_empty: bool = False,
-    verbose: bool | str | int | None = None,
-) -> Any:
+    verbose: Verbose = None,
+) -> Recording:
     """Turn source estimates into one signed signal for each label.
 
     Parameters
@@ -53,7 +88,21 @@ def extract_labels(
 
     See Also
     --------
-    apply_inverse_labels
+    apply_inverse_labels : The same signals without computing the sources.
+    find_active_regions : Labels from the estimates, in place of an atlas.
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> from mne.minimum_norm import apply_inverse, make_inverse_operator
+    >>> sim = rp.simulation.simulate_meg_seeg(n_epochs=5, rng=0)
+    >>> evoked = sim.spikes[0].average()
+    >>> inverse = make_inverse_operator(
+    ...     evoked.info, sim.forward, sim.noise_cov, fixed=True
+    ... )
+    >>> stc = apply_inverse(evoked, inverse)
+    >>> rp.source.extract_labels(stc, sim.patches, inverse["src"]).ch_names
+    ['patch1', 'patch2', 'patch3']
     """
     like = None if like is None else sensors.load(like, "like")
     first, estimates = read_estimates(stcs, src)

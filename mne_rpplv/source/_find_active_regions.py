@@ -1,6 +1,6 @@
 """Regions around the peaks of a source estimate, as an alternative to an atlas."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import mne
@@ -13,20 +13,21 @@ from .._logging import logger
 from .._nodes.estimates import root_mean_square
 from .._nodes.label_regions import GRID_COMMENT
 from .._nodes.mesh import source_adjacency, surface_graph
+from .._types import Estimate, Verbose
 
 
 @mne.verbose
 def find_active_regions(
-    stcs: Any,
-    src: Any,
+    stcs: Estimate | Iterable[Estimate],
+    src: mne.SourceSpaces,
     *,
     n_regions: int = 20,
     radius: float = 0.01,
     threshold: float = 0.0,
     tmin: float | None = None,
     tmax: float | None = None,
-    verbose: bool | str | int | None = None,
-) -> list[Any]:
+    verbose: Verbose = None,
+) -> list[mne.Label]:
     """Grow labels around the strongest peaks of a source estimate.
 
     A source's activity is its root mean square over time and epochs. Its local maxima
@@ -59,10 +60,29 @@ def find_active_regions(
         Strongest first, named ``peak01-lh``, ``peak02-rh`` and so on. Their ``values``
         hold the activity of the peak.
 
+    See Also
+    --------
+    apply_inverse_labels : The signals of these labels, from the sensor data.
+    extract_labels : The signals of these labels, from the estimates.
+
     References
     ----------
     ElBehy I, Hadriche A, Maalej R, Jmail N (2024). Comparison between different source
     localization and connectivity metrics of spiky and oscillatory MEG activities.
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> from mne.minimum_norm import apply_inverse, make_inverse_operator
+    >>> sim = rp.simulation.simulate_meg_seeg(n_epochs=5, rng=0)
+    >>> evoked = sim.spikes[0].average()
+    >>> inverse = make_inverse_operator(
+    ...     evoked.info, sim.forward, sim.noise_cov, fixed=True
+    ... )
+    >>> stc = apply_inverse(evoked, inverse, method="sLORETA")
+    >>> labels = rp.source.find_active_regions(stc, inverse["src"], threshold=0.5)
+    >>> labels[0].hemi == sim.patches[0].hemi  # The side of the simulated spikes
+    True
     """
     check_count("n_regions", n_regions)
     check_number("radius (in metres)", radius, above=0, at_most=0.1)

@@ -23,7 +23,7 @@ class Reduction:
        along one direction for all epochs.
 
     ``axes``, shape (n_sources, 3, 3), holds the directions of each source's three
-    components; None stands for one component a source.
+    components; None stands for one component for each source.
     """
 
     def __init__(

@@ -7,20 +7,22 @@ from typing import Any
 import mne
 import numpy as np
 import pandas as pd
+from nibabel.spatialimages import SpatialImage
 
 from ..._checks import check_number, list_names
 from ..._nodes.label_regions import freesurfer_regions
 from ..._nodes.positions import read_positions
+from ..._types import FilePath, HeadToMri, NodePositions
 from .images import check_placed, is_inside, read_image, to_voxels, voxels_around
 
 
 def label_contacts(
-    positions: Any,
-    atlas: Any,
+    positions: NodePositions,
+    atlas: FilePath | SpatialImage,
     *,
-    trans: Any = None,
-    t1: Any = None,
-    lut: Any = None,
+    trans: HeadToMri = None,
+    t1: FilePath | SpatialImage | None = None,
+    lut: Mapping[int, str] | FilePath | None = None,
     radius: float = 0.002,
 ) -> pd.DataFrame:
     """Name the region of each contact, from a FreeSurfer or NIfTI atlas.
@@ -54,21 +56,38 @@ def label_contacts(
 
     See Also
     --------
-    pool_by_region
+    pool_by_region : Turn a network of contacts into one of these regions.
+    scores_to_nifti : Paint the contacts' scores into the MRI.
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> import mne
+    >>> import nibabel
+    >>> import numpy as np
+    >>> points = {"A1": [0.005, 0.01, 0.01], "A2": [0.015, 0.01, 0.01]}
+    >>> contacts = mne.channels.make_dig_montage(points, coord_frame="ras")
+    >>> volume = np.full((20, 20, 20), 17, np.int16)  # The voxels are 1 mm wide.
+    >>> volume[10:] = 18
+    >>> atlas = nibabel.Nifti1Image(volume, np.eye(4))
+    >>> rp.clinical.label_contacts(contacts, atlas)[["name", "region"]]
+      name            region
+    0   A1  Left-Hippocampus
+    1   A2     Left-Amygdala
     """
     check_number("radius (in metres)", radius, at_least=0, at_most=0.02)
     contacts = read_positions(positions)
-    atlas = read_image(atlas, "atlas")
-    voxels = to_voxels(contacts, atlas, trans, t1)
-    is_placed = check_placed(contacts, is_inside(voxels, atlas))
-    volume = np.asarray(atlas.dataobj).reshape(atlas.shape[:3])
+    image = read_image(atlas, "atlas")
+    voxels = to_voxels(contacts, image, trans, t1)
+    is_placed = check_placed(contacts, is_inside(voxels, image))
+    volume = np.asarray(image.dataobj).reshape(image.shape[:3])
     names = _read_lut(lut, volume)
 
     rows = []
     for centre, placed in zip(voxels, is_placed, strict=True):
         region, distance, values = None, np.nan, []
         if placed:
-            around, distances = voxels_around(centre, atlas, radius)
+            around, distances = voxels_around(centre, image, radius)
             order = np.argsort(distances, kind="stable")
             values = np.nan_to_num(volume[*around[order].T]).tolist()
         if unknown := sorted(set(values) - set(names)):

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from itertools import product
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -14,9 +14,15 @@ from ..._catalog.records import describe_values
 from ..._checks import check_choice, list_names
 from ..._logging import logger, warn
 from ..._nodes.contact_names import match_names
+from ..._types import ConnectivityT
 
 
-def pool_by_region(con: Any, regions: Any, *, combine: str = "mean") -> Any:
+def pool_by_region(
+    con: ConnectivityT,
+    regions: Mapping[str, str | None] | pd.Series | pd.DataFrame,
+    *,
+    combine: Literal["mean", "strongest"] = "mean",
+) -> ConnectivityT:
     """Turn a network of contacts into one of regions.
 
     Parameters
@@ -36,6 +42,20 @@ def pool_by_region(con: Any, regions: Any, *, combine: str = "mean") -> Any:
     pooled : Connectivity
         Of the same class, with the regions as nodes in order of first appearance.
         Edges within a region are left out, so the diagonal is zero.
+
+    See Also
+    --------
+    label_contacts : Find the region of each contact in an atlas.
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> raw, _ = rp.simulation.simulate_seizure(n_shafts=2, n_contacts=3, rng=0)
+    >>> con = rp.cross_correlation(raw)
+    >>> regions = {name: "amygdala" if "A" in name else "insula" for name in con.names}
+    >>> pooled = rp.clinical.pool_by_region(con, regions)
+    >>> pooled.names, pooled.get_data("dense").shape
+    (['amygdala', 'insula'], (2, 2))
     """
     check_choice("combine", combine, ("mean", "strongest"))
     first = read_network(con, epoch=0, band=0)

@@ -1,15 +1,16 @@
 """The nodes' scores as an image in the patient's MRI."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import nibabel
 import numpy as np
 import pandas as pd
+from nibabel.spatialimages import SpatialImage
 
 from ..._checks import check_number, list_names
 from ..._logging import warn
 from ..._nodes.positions import read_positions
+from ..._types import FilePath, HeadToMri, NodePositions
 from .images import (
     check_placed,
     is_inside,
@@ -21,14 +22,14 @@ from .images import (
 
 
 def scores_to_nifti(
-    scores: Any,
-    positions: Any,
-    mri: Any,
+    scores: Mapping[str, float] | pd.Series,
+    positions: NodePositions,
+    mri: FilePath | SpatialImage,
     *,
-    trans: Any = None,
-    t1: Any = None,
+    trans: HeadToMri = None,
+    t1: FilePath | SpatialImage | None = None,
     radius: float = 0.002,
-) -> Any:
+) -> nibabel.Nifti1Image:
     """Paint node scores as balls in an image that overlays the patient's MRI.
 
     Parameters
@@ -52,6 +53,25 @@ def scores_to_nifti(
     image : nibabel.nifti1.Nifti1Image
         Zero outside the balls. Write it with ``image.to_filename("scores.nii.gz")``.
         Nothing but the geometry is taken from the MRI's header.
+
+    See Also
+    --------
+    node_table : Scores for the nodes of a network.
+    label_contacts : Name the region of each contact.
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> import mne
+    >>> import nibabel
+    >>> import numpy as np
+    >>> points = {"A1": [0.005, 0.01, 0.01], "A2": [0.015, 0.01, 0.01]}
+    >>> contacts = mne.channels.make_dig_montage(points, coord_frame="ras")
+    >>> mri = nibabel.Nifti1Image(np.zeros((20, 20, 20)), np.eye(4))  # 1 mm voxels
+    >>> image = rp.clinical.scores_to_nifti({"A1": 0.5, "A2": 2.0}, contacts, mri)
+    >>> image.get_fdata()[[5, 10, 15], 10, 10].tolist()  # At A1, between, and at A2
+    [0.5, 0.0, 2.0]
+    >>> image.to_filename("scores.nii.gz")
     """
     check_number("radius (in metres)", radius, at_least=0, at_most=0.03)
     if not isinstance(scores, Mapping | pd.Series):
@@ -63,13 +83,13 @@ def scores_to_nifti(
     if scores.empty or np.isinf(scores).any() or scores.index.has_duplicates:
         raise ValueError("scores must hold one finite number for each node.")
     nodes = read_positions(positions, [str(name) for name in scores.index])
-    mri = read_image(mri, "mri")
-    voxels = to_voxels(nodes, mri, trans, t1)
-    is_placed = check_placed(nodes, is_inside(voxels, mri))
+    grid = read_image(mri, "mri")
+    voxels = to_voxels(nodes, grid, trans, t1)
+    is_placed = check_placed(nodes, is_inside(voxels, grid))
 
-    volume = np.zeros(mri.shape[:3], np.float32)
+    volume = np.zeros(grid.shape[:3], np.float32)
     placed = np.flatnonzero(is_placed)
-    balls = [voxels_around(voxels[node], mri, radius) for node in placed]
+    balls = [voxels_around(voxels[node], grid, radius) for node in placed]
     owners = np.repeat(placed, [len(distances) for _, distances in balls])
     around, distances = map(np.concatenate, zip(*balls, strict=True))
     order = np.argsort(distances, kind="stable")
@@ -77,8 +97,8 @@ def scores_to_nifti(
     volume[*around[nearest].T] = scores.to_numpy()[owners[nearest]]
     if hidden := [nodes.names[node] for node in np.setdiff1d(placed, owners[nearest])]:
         warn(f"The scores of {list_names(hidden)} are hidden by nodes in their place.")
-    image = nibabel.Nifti1Image(volume, mri.affine)
-    image.set_sform(mri.affine, space_code(mri))
-    image.set_qform(mri.affine, space_code(mri))
+    image = nibabel.Nifti1Image(volume, grid.affine)
+    image.set_sform(grid.affine, space_code(grid))
+    image.set_qform(grid.affine, space_code(grid))
     image.header.set_xyzt_units("mm")
     return image

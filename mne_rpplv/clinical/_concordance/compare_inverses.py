@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import mne
 import pandas as pd
@@ -18,6 +18,13 @@ from ..._checks import check_choice
 from ..._logging import logger
 from ..._nodes.estimates import LINEAR_METHODS, root_mean_square
 from ..._nodes.positions import read_positions
+from ..._types import (
+    AnyConnectivity,
+    LinearMethod,
+    NodePositions,
+    SurfaceLabels,
+    Verbose,
+)
 from ...measures import (
     cross_correlation,
     granger_causality,
@@ -32,6 +39,7 @@ from ...source import (
 )
 from .concordance import concordance
 
+Method: TypeAlias = Literal[LinearMethod, "MEM"]
 _MEASURES = {
     "spikes": ("cross_correlation", "granger_causality"),
     "oscillations": ("phase_locking_value", "phase_transfer_entropy"),
@@ -58,33 +66,33 @@ class InverseComparison(NamedTuple):
     """
 
     table: pd.DataFrame
-    networks: dict[tuple[str, str], Any]
-    signals: dict[tuple[str, str], Any]
-    lags: dict[tuple[str, str], Any]
+    networks: dict[tuple[str, str], AnyConnectivity]
+    signals: dict[tuple[str, str], mne.BaseEpochs]
+    lags: dict[tuple[str, str], AnyConnectivity]
 
 
 @mne.verbose
 def compare_inverses(
-    forward: Any,
-    noise_cov: Any,
+    forward: mne.Forward,
+    noise_cov: mne.Covariance,
     *,
-    spikes: tuple[Any, Any] | None = None,
-    oscillations: tuple[Any, Any] | None = None,
-    methods: Sequence[str] = ("MNE", "dSPM", "sLORETA", "MEM"),
+    spikes: tuple[mne.BaseEpochs, mne.BaseEpochs] | None = None,
+    oscillations: tuple[mne.BaseEpochs, mne.BaseEpochs] | None = None,
+    methods: Method | Sequence[Method] = ("MNE", "dSPM", "sLORETA", "MEM"),
     spike_band: tuple[float, float] = (10.0, 45.0),
     oscillation_band: tuple[float, float] = (15.0, 45.0),
     tmin: float | None = None,
     tmax: float | None = None,
-    labels: Any = None,
+    labels: SurfaceLabels | None = None,
     n_regions: int = 20,
     peak_threshold: float = 0.25,
-    ieeg_positions: Any = None,
+    ieeg_positions: NodePositions | None = None,
     radius: float = 0.02,
     threshold: float = 0.5,
     min_length: float = 0.02,
     onset_zone: Sequence[str] = (),
     n_jobs: int | None = None,
-    verbose: bool | str | int | None = None,
+    verbose: Verbose = None,
 ) -> InverseComparison:
     """Compare inverse methods and measures by their concordance with the iEEG.
 
@@ -137,14 +145,31 @@ def compare_inverses(
     result : InverseComparison
         The ``table``, and the networks behind it.
 
+    See Also
+    --------
+    concordance : Compare one MEG network with one intracranial network.
+    mne_rpplv.source.find_active_regions : How each method's regions are found.
+
     References
     ----------
     ElBehy I, Hadriche A, Maalej R, Jmail N (2024). Comparison between different source
     localization and connectivity metrics of spiky and oscillatory MEG activities.
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> sim = rp.simulation.simulate_meg_seeg(n_epochs=5, rng=0)
+    >>> result = rp.clinical.compare_inverses(
+    ...     sim.forward, sim.noise_cov, oscillations=sim.gamma, methods=["dSPM"]
+    ... )
+    >>> result.table.index.tolist()
+    [('dSPM', 'phase_locking_value'), ('dSPM', 'phase_transfer_entropy')]
+    >>> bool(result.table["concordant_share"].max() > 0.5)
+    True
     """
     methods = [methods] if isinstance(methods, str) else list(dict.fromkeys(methods))
-    for method in methods or [""]:
-        check_choice("methods", method, (*LINEAR_METHODS, "MEM"))
+    for choice in [*methods] if methods else [""]:
+        check_choice("methods", choice, (*LINEAR_METHODS, "MEM"))
     if spikes is None and oscillations is None:
         raise ValueError("Pass spikes, oscillations or both, each as (meg, ieeg).")
     events = {
@@ -268,7 +293,7 @@ def _find_regions(
 
 
 def _linear_signals(
-    meg: _Versions, inverse: Any, method: str, find_regions: Callable[..., Any]
+    meg: _Versions, inverse: Any, method: LinearMethod, find_regions: Callable[..., Any]
 ) -> _Versions:
     with mne.use_log_level("warning"):  # MNE logs a line for each epoch.
         inverse = prepare_inverse_operator(inverse, 1, _LAMBDA2, method)

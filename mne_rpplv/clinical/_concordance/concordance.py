@@ -15,6 +15,7 @@ from ..._checks import check_number, list_names
 from ..._logging import warn
 from ..._nodes.contact_names import match_names
 from ..._nodes.positions import Positions, read_positions
+from ..._types import AnyConnectivity, HeadToMri, NodePositions
 
 
 class Concordance(NamedTuple):
@@ -41,18 +42,18 @@ class Concordance(NamedTuple):
 
 
 def concordance(
-    meg: Any,
-    ieeg: Any,
-    meg_positions: Any,
-    ieeg_positions: Any,
+    meg: AnyConnectivity,
+    ieeg: AnyConnectivity,
+    meg_positions: NodePositions,
+    ieeg_positions: NodePositions,
     *,
-    trans: Any = None,
+    trans: HeadToMri = None,
     radius: float = 0.02,
     threshold: float = 0.5,
     min_length: float = 0.0,
     onset_zone: Sequence[str] = (),
-    meg_lags: Any = None,
-    ieeg_lags: Any = None,
+    meg_lags: AnyConnectivity | None = None,
+    ieeg_lags: AnyConnectivity | None = None,
 ) -> Concordance:
     """Confront a MEG source network with an intracranial one.
 
@@ -89,10 +90,30 @@ def concordance(
     result : Concordance
         A ``table`` of the MEG nodes and a ``summary``.
 
+    See Also
+    --------
+    compare_inverses : The whole comparison, for several inverse methods and measures.
+
     References
     ----------
     ElBehy I, Hadriche A, Maalej R, Jmail N (2024). Comparison between different source
     localization and connectivity metrics of spiky and oscillatory MEG activities.
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> sim = rp.simulation.simulate_meg_seeg(n_epochs=5, rng=0)
+    >>> import mne
+    >>> meg, seeg = sim.spikes
+    >>> inverse = mne.minimum_norm.make_inverse_operator(
+    ...     meg.info, sim.forward, sim.noise_cov, fixed=True
+    ... )
+    >>> sources = rp.source.apply_inverse_labels(meg, inverse, sim.patches)
+    >>> result = rp.clinical.concordance(
+    ...     rp.cross_correlation(sources), rp.cross_correlation(seeg), sources, seeg
+    ... )
+    >>> result.summary["concordant_share"]  # A shaft was aimed at each patch.
+    1.0
     """
     check_number("radius (in metres)", radius, above=0, at_most=0.2)
     check_number("threshold", threshold, at_least=0, at_most=1)

@@ -1,8 +1,8 @@
 """Read a table of electrode positions."""
 
 from collections.abc import Sequence
-from os import PathLike
 from pathlib import Path
+from typing import Literal
 
 import mne
 import numpy as np
@@ -10,18 +10,19 @@ import numpy as np
 from ..._adapters.input.delimited import check_legible, find_table, read_text
 from ..._checks import list_names
 from ..._nodes.contact_names import match_names
+from ..._types import FilePath
 from .columns import NAME_HEADERS
 from .coordinates import check_head_sized, choose_unit, read_coordinate_system
 
 
 def read_electrodes(
-    fname: str | PathLike[str],
+    fname: FilePath,
     *,
-    unit: str | None = None,
+    unit: Literal["m", "cm", "mm"] | None = None,
     coord_frame: str | None = None,
     names: Sequence[str] | None = None,
 ) -> mne.channels.DigMontage:
-    """Read the positions of electrode contacts from a TSV or CSV table.
+    r"""Read the positions of electrode contacts from a TSV or CSV table.
 
     Parameters
     ----------
@@ -43,6 +44,21 @@ def read_electrodes(
     -------
     montage : instance of mne.channels.DigMontage
         The positions, in metres.
+
+    See Also
+    --------
+    read_onset_zone : Read which contacts lie in the onset zone.
+    label_contacts : Name the region at each position.
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> from pathlib import Path
+    >>> rows = ["name,x,y,z", "A1,20,-10,5", "A2,24,-10,5"]
+    >>> _ = Path("electrodes.csv").write_text("\n".join(rows))
+    >>> montage = rp.clinical.read_electrodes("electrodes.csv", unit="mm")
+    >>> montage.get_positions()["ch_pos"]["A2"].round(3).tolist()
+    [0.024, -0.01, 0.005]
     """
     path = Path(fname)
     headings = {"name": NAME_HEADERS, "x": ("x",), "y": ("y",), "z": ("z",)}
@@ -52,7 +68,7 @@ def read_electrodes(
     sidecar_unit, sidecar_frame = read_coordinate_system(path)
     stated = {f"the heading of {axis}": table.units.get(axis) for axis in "xyz"}
     stated |= {"the argument": unit, "coordsystem.json": sidecar_unit}
-    unit, metres = choose_unit(stated, path.name)
+    chosen_unit, metres = choose_unit(stated, path.name)
     points = np.column_stack([table.numbers(axis) for axis in "xyz"]) * metres
 
     positions = {}
@@ -67,7 +83,7 @@ def read_electrodes(
     if not positions:
         raise ValueError(f"{path.name} has no contact with coordinates.")
     check_legible(positions, path.name)
-    check_head_sized(np.array(list(positions.values())), unit, path.name)
+    check_head_sized(np.array(list(positions.values())), chosen_unit, path.name)
 
     if names is not None:
         rows = zip(names, match_names(names, list(positions)), strict=True)

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from os import PathLike
 from pathlib import Path
 
 from ..._adapters.input.delimited import (
@@ -15,6 +14,7 @@ from ..._adapters.input.delimited import (
 )
 from ..._checks import list_names
 from ..._nodes.contact_names import match_names, parse_contact, parse_pair
+from ..._types import FilePath
 from .columns import NAME_HEADERS
 
 _ZONE = ("soz", "seizure onset zone", "onset zone", "seizure zone")
@@ -30,16 +30,17 @@ _NO = {"0", "0.0", "0,0", "no", "n", "false", "irritativezone", "earlypropagatio
 
 
 def read_onset_zone(
-    fname: str | PathLike[str], *, names: Sequence[str] | None = None
+    fname: FilePath, *, names: Sequence[str] | None = None
 ) -> list[str]:
     """Read which contacts lie in the seizure onset zone.
 
     Parameters
     ----------
     fname : path-like
-        Contact names, one a line or separated by commas, semicolons or tabs. Or a
-        table with a ``name`` column; if it also has a ``soz`` or ``seizure_zone``
-        column, only the rows marked there (yes, true, 1, x or SOZ) are taken.
+        Contact names, each on its own line or separated by commas, semicolons or tabs.
+        It may also be a table with a ``name`` column. If that has a ``soz`` or
+        ``seizure_zone`` column too, only the rows marked there (yes, true, 1, x or SOZ)
+        are taken.
     names : list of str | None
         A recording's channel names. If given, contacts are spelled as they are here,
         and one that is not among them is an error.
@@ -48,6 +49,19 @@ def read_onset_zone(
     -------
     contacts : list of str
         The contacts, each once, in the order of the file.
+
+    See Also
+    --------
+    read_electrodes : Read the positions of the contacts.
+    concordance : Find whether a MEG network reaches the onset zone.
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> from pathlib import Path
+    >>> _ = Path("zone.txt").write_text("SOZ: a1, a2")
+    >>> rp.clinical.read_onset_zone("zone.txt", names=["POL A1", "POL A2", "POL B1"])
+    ['POL A1', 'POL A2']
     """
     path = Path(fname)
     text = read_text(path)

@@ -1,7 +1,6 @@
 """Read a table of stimulation pulses."""
 
 import re
-from os import PathLike
 from pathlib import Path
 
 import mne
@@ -16,6 +15,7 @@ from ..._adapters.input.delimited import (
 )
 from ..._logging import logger
 from ..._nodes.contact_names import parse_pair
+from ..._types import FilePath
 
 _SITE = ("electrical stimulation site", "stimulation site", "stim site", "site", "pair")
 _EVENT_HEADINGS = {
@@ -30,8 +30,8 @@ _EVENT_HEADINGS = {
 _SECONDS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3}
 
 
-def read_stimulation_events(fname: str | PathLike[str]) -> mne.Annotations:
-    """Read the pulses of electrical stimulation from a TSV or CSV table.
+def read_stimulation_events(fname: FilePath) -> mne.Annotations:
+    r"""Read the pulses of electrical stimulation from a TSV or CSV table.
 
     Parameters
     ----------
@@ -45,7 +45,22 @@ def read_stimulation_events(fname: str | PathLike[str]) -> mne.Annotations:
     Returns
     -------
     annotations : instance of mne.Annotations
-        One annotation a pulse, named for its pair, for ``raw.set_annotations``.
+        One annotation for each pulse, named for its pair. Pass them to
+        ``raw.set_annotations``.
+
+    See Also
+    --------
+    evoked_potential_map : Map the responses to these pulses.
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> from pathlib import Path
+    >>> rows = ["onset,site", "1.5,A1-A2", "3.5,A2-A3"]
+    >>> _ = Path("events.csv").write_text("\n".join(rows))
+    >>> pulses = rp.clinical.read_stimulation_events("events.csv")
+    >>> pulses.onset.tolist(), pulses.description.tolist()
+    ([1.5, 3.5], ['A1-A2', 'A2-A3'])
     """
     path = Path(fname)
     table = find_table(read_text(path), path.name, _EVENT_HEADINGS, required=["onset"])

@@ -1,10 +1,11 @@
 """Directed maps of the potentials that single electrical pulses evoke."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Literal, NamedTuple, TypeAlias, overload
 
 import mne
 import numpy as np
+from mne_connectivity import Connectivity
 from numpy.typing import NDArray
 
 from ..._adapters import make_connectivity
@@ -12,29 +13,59 @@ from ..._adapters.input.picks import pick_channels
 from ..._adapters.output_option import list_outputs
 from ..._checks import check_choice, check_number, list_names
 from ..._logging import logger, warn
+from ..._types import Picks, Verbose
 from ...kernels._response_peaks import average_z_scores, first_peak, has_early_artefact
 from .sites import Site
 from .trials import Timing, plan_trial, read_trials
 
+Output: TypeAlias = Literal["amplitude", "latency"]
 _SIGNS = {"both": (1, -1), "positive": (1,), "negative": (-1,)}
 _OUTPUTS = ("amplitude", "latency")
 _FEWEST_TRIALS = 3
 _SPOILT_SHARE = 0.05  # Of the baselines; chance spoils fewer.
 
 
+@overload
 def evoked_potential_map(
-    inst: Any,
+    inst: mne.io.BaseRaw | mne.BaseEpochs,
+    *,
+    baseline: tuple[float, float] = ...,
+    window: tuple[float, float] = ...,
+    threshold: float = ...,
+    polarity: Literal["both", "positive", "negative"] = ...,
+    output: Output = ...,
+    sites: Mapping[str, str | Sequence[str]] | None = ...,
+    picks: Picks = ...,
+    reject_by_annotation: bool = ...,
+    verbose: Verbose = ...,
+) -> Connectivity: ...
+@overload
+def evoked_potential_map(
+    inst: mne.io.BaseRaw | mne.BaseEpochs,
+    *,
+    baseline: tuple[float, float] = ...,
+    window: tuple[float, float] = ...,
+    threshold: float = ...,
+    polarity: Literal["both", "positive", "negative"] = ...,
+    output: Sequence[Output],
+    sites: Mapping[str, str | Sequence[str]] | None = ...,
+    picks: Picks = ...,
+    reject_by_annotation: bool = ...,
+    verbose: Verbose = ...,
+) -> list[Connectivity]: ...
+def evoked_potential_map(
+    inst: mne.io.BaseRaw | mne.BaseEpochs,
     *,
     baseline: tuple[float, float] = (-0.02, 0.0),
     window: tuple[float, float] = (0.01, 0.1),
     threshold: float = 3.0,
-    polarity: str = "both",
-    output: str | Sequence[str] = "amplitude",
+    polarity: Literal["both", "positive", "negative"] = "both",
+    output: Output | Sequence[Output] = "amplitude",
     sites: Mapping[str, str | Sequence[str]] | None = None,
-    picks: Any = None,
+    picks: Picks = None,
     reject_by_annotation: bool = True,
-    verbose: bool | str | int | None = None,
-) -> Any:
+    verbose: Verbose = None,
+) -> Connectivity | list[Connectivity]:
     """Map which contacts respond to single-pulse stimulation of which.
 
     Each trial is z-scored by its baseline, and the trials of a site are averaged. The
@@ -43,8 +74,8 @@ def evoked_potential_map(
     Parameters
     ----------
     inst : Raw | Epochs
-        A Raw with one annotation a pulse, or Epochs with the pulse at time 0. The
-        annotation or event is named for the stimulated contact (``"ROC1"``) or pair
+        A Raw with one annotation for each pulse, or Epochs with the pulse at time 0.
+        The annotation or event is named for the stimulated contact (``"ROC1"``) or pair
         (``"ROC1-ROC2"``, ``"Stim ROC1-2 5mA"``). Others are ignored.
     baseline : tuple of float
         Start and end in seconds from the pulse; the end is not included. The default
@@ -59,7 +90,8 @@ def evoked_potential_map(
     polarity : "both" | "positive" | "negative"
         The sign of the peaks that count.
     output : "amplitude" | "latency" | list of these
-        The peak's absolute z-score, or its time in seconds. A list gives a list.
+        The peak's absolute z-score, or its time in seconds. A list gives a list of
+        results.
     sites : dict | None
         For annotations or events with other names: the stimulated channel or channels
         of each. Only those listed are then used.
@@ -79,11 +111,25 @@ def evoked_potential_map(
         channels with no peak whose window or baseline an artefact fills.
         Both contacts of a pair get its responses, averaged over a contact's pairs.
 
+    See Also
+    --------
+    read_stimulation_events : Read the pulses from a table.
+    mne_rpplv.simulation.simulate_stimulation : A recording with known responses.
+
     References
     ----------
     Tavildar, Mogen, Zanos, Seeman, Perlmutter, Fetz and Ashrafi (2019). Inferring
     cortical connectivity from ECoG signals using graph signal processing. IEEE Access
     7, 109349-109362.
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> raw, truth = rp.simulation.simulate_stimulation(n_contacts=5, rng=0)
+    >>> con = rp.clinical.evoked_potential_map(raw, baseline=(-0.2, -0.02))
+    >>> is_linked = truth.get_data("dense") > 0
+    >>> bool((con.get_data("dense")[is_linked] > 3).all())  # Every link responds.
+    True
     """
     if not isinstance(inst, mne.io.BaseRaw | mne.BaseEpochs):
         raise TypeError(f"inst must be Raw or Epochs, got {type(inst).__name__}.")
