@@ -17,15 +17,3 @@ def test_undirected_edges_are_listed_once():
     ]
     listed = rp.clinical.edge_table(con, tmin=2, average=False)
     assert listed.values.tolist() == [[2, "A", "B", 0.75], [2, "B", "C", -0.5]]
-    graph = rp.clinical.to_networkx(con, tmax=1)
-    assert not graph.is_directed() and list(graph) == NAMES
-    assert list(graph.edges(data="weight")) == [("A", "B", 0.25)]
-
-
-def test_directed_edges_run_from_row_to_column():
-    values = np.zeros((4, 4))
-    values[2, 0], values[3] = 0.5, np.nan
-    graph = rp.clinical.to_networkx(
-        make_connectivity(values, NAMES, method="m", directed=True)
-    )
-    assert list(graph.edges(data="weight")) == [("C", "A", 0.5)]

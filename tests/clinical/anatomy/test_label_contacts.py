@@ -1,31 +1,11 @@
 import mne
 import nibabel
 import numpy as np
-import pandas as pd
 import pytest
-from nibabel.affines import apply_affine
 
-from mne_rpplv.clinical import label_contacts, scores_to_nifti
+from mne_rpplv.clinical import label_contacts
 
-# Scanner RAS in millimetres. The volume's centre, where surface RAS is zero:
-CENTRE = np.array([10.0, -20.0, 30.0])
-CONTACTS = {"in": [0, -20, 30], "edge": [4, -20, 30], "far": [20, -10, 40]}
-
-
-@pytest.fixture
-def atlas():
-    affine = np.array([[-1.0, 0, 0, 0], [0, 0, 1, 0], [0, -1, 0, 0], [0, 0, 0, 1]])
-    affine[:3, 3] = CENTRE - affine[:3, :3] @ [20, 20, 20]
-    volume = np.zeros((40, 40, 40), np.int32)
-    volume[28:33, 18:23, 18:23] = 17  # x from -2 to 2 mm
-    volume[32] = 2
-    return nibabel.MGHImage(volume, affine)
-
-
-def montage(frame, contacts=CONTACTS):
-    origin = {"mri": CENTRE, "head": CENTRE + [0, 0, 25]}.get(frame, 0)
-    points = {name: (np.array(at) - origin) / 1e3 for name, at in contacts.items()}
-    return mne.channels.make_dig_montage(points, coord_frame=frame)
+from .volumes import CONTACTS, montage
 
 
 def as_nifti(image, code=1):
@@ -97,19 +77,6 @@ def test_another_atlas_does_not_get_freesurfer_names(atlas, value):
     assert table["region"][0] == "insula"
 
 
-def test_image_has_each_score_at_its_contact(atlas, tmp_path):
-    scores = {"edge": -2.0, "in": 1.5, "far": np.nan}
-    image = scores_to_nifti(scores, montage("mri"), atlas, radius=0.003)
-    image.to_filename(tmp_path / "scores.nii.gz")
-    image = nibabel.load(tmp_path / "scores.nii.gz")
-    line = [[x, -20, 30] for x in (-4, -3, 0, 1, 3, 4, 7, 8)] + [CONTACTS["far"]]
-    voxels = apply_affine(np.linalg.inv(image.affine), line).round().astype(int)
-    assert list(image.get_fdata()[*voxels.T]) == [0, 1.5, 1.5, 1.5, -2, -2, -2, 0, 0]
-    np.testing.assert_allclose(image.get_qform(), atlas.affine, atol=1e-5)
-    with pytest.raises(TypeError, match="must map each node's name"):
-        scores_to_nifti([1, 2, 3], montage("mri"), atlas)
-
-
 def test_real_implant(shared):
     folder = shared / "data/implant"
     info = mne.io.read_info(folder / "implant_ieeg.fif")
@@ -125,14 +92,3 @@ def test_real_implant(shared):
     assert len(table) == 394
     for name, nearby in zip(table["name"], table["nearby"], strict=True):
         assert set(nearby) == set(expected[name])
-
-    scores = pd.Series(np.arange(1.0, 395), info.ch_names)
-    # The file gives the last ten contacts the positions of DC11 to DC20.
-    with pytest.warns(RuntimeWarning, match="ID1, .* and ID10 are hidden"):
-        image = scores_to_nifti(scores, info, mri / "T1.mgz", trans=trans)
-    t1 = nibabel.load(mri / "T1.mgz")
-    np.testing.assert_allclose(image.affine, t1.affine)
-    points = 1e3 * np.array(list(contacts.get_positions()["ch_pos"].values()))
-    voxels = apply_affine(np.linalg.inv(t1.header.get_vox2ras_tkr()), points)
-    painted = np.asarray(image.dataobj)[*voxels.round().astype(int).T]
-    np.testing.assert_array_equal(painted[:-10], scores[:-10])
