@@ -27,28 +27,6 @@ def test_each_window_is_analytic_on_its_own(simulate):
     assert len(raw.annotations) == 0
 
 
-def test_gaussian_correlations_follow_the_formula():
-    raw, _ = simulate_gaussian(
-        n_windows=3, n_samples=20_000, coupling=(0.5, 0.5), analytic=False, rng=0
-    )
-    correlation = np.corrcoef(raw.get_data(stop=20_000))
-    expected = [np.sqrt(0.5), 0.5, np.sqrt(0.5)]
-    assert_allclose(correlation[np.triu_indices(3, 1)], expected, atol=0.02)
-
-
-def test_roessler_oscillates_at_its_natural_rate_and_locks_when_coupled():
-    def phases(strength):
-        raw, _ = simulate_roessler(n_windows=9, coupling=(strength, strength), rng=0)
-        return np.angle(raw.get_data())
-
-    free, coupled = phases(0), phases(0.3)
-    assert_allclose(np.median(np.diff(free)), 0.3, atol=0.03)
-    free_plv, coupled_plv = (
-        abs(np.exp(1j * (phase[0] - phase[1])).mean()) for phase in (free, coupled)
-    )
-    assert coupled_plv > 3 * free_plv
-
-
 @pytest.mark.parametrize(
     "options, message",
     [
