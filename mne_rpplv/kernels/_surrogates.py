@@ -15,7 +15,10 @@ _LOOP_ORDER = 64
 
 
 def shift_in_time(
-    pieces: Sequence[NDArray[Any]], *, apart: bool = False, rng: Any = None
+    pieces: Sequence[NDArray[Any]],
+    *,
+    apart: bool = False,
+    rng: int | np.random.Generator | None = None,
 ) -> list[NDArray[Any]]:
     """Rotate each node of each piece in time by its own random amount.
 
@@ -58,7 +61,7 @@ def smallest_shift(n_nodes: int, n_samples: int) -> int:
 
 
 def randomize_phases(
-    pieces: Sequence[NDArray[Any]], *, rng: Any = None
+    pieces: Sequence[NDArray[Any]], *, rng: int | np.random.Generator | None = None
 ) -> list[NDArray[Any]]:
     """Add an independent random phase to each node's every Fourier component.
 
@@ -97,7 +100,7 @@ def randomize_phases(
 
 
 def shuffle_trials(
-    pieces: Sequence[NDArray[Any]], *, rng: Any = None
+    pieces: Sequence[NDArray[Any]], *, rng: int | np.random.Generator | None = None
 ) -> list[NDArray[Any]]:
     """Put each node's trials in an order of its own.
 

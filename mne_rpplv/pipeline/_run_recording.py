@@ -1,14 +1,14 @@
 """One recording in, its network and report out."""
 
-from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import mne
 
 from .._checks import list_names
 from .._logging import logger
 from .._threads import count_threads
+from .._types import AnyConnectivity, FilePath, Verbose
 from ..clinical import read_electrodes, read_onset_zone
 from ._notes import collected_warnings
 from ._privacy import redact
@@ -30,17 +30,17 @@ _NAMES = OutputNames(
 
 @mne.utils.verbose
 def run_recording(
-    recording: mne.io.BaseRaw | str | PathLike[str],
-    out: str | PathLike[str],
+    recording: mne.io.BaseRaw | FilePath,
+    out: FilePath,
     settings: Settings | None = None,
     *,
-    electrodes: str | PathLike[str] | None = None,
-    electrode_unit: str | None = None,
-    onset_zone: str | PathLike[str] | None = None,
+    electrodes: FilePath | None = None,
+    electrode_unit: Literal["m", "cm", "mm"] | None = None,
+    onset_zone: FilePath | None = None,
     overwrite: bool = False,
     n_jobs: int | None = -1,
-    verbose: bool | str | int | None = None,
-) -> Any:
+    verbose: Verbose = None,
+) -> AnyConnectivity:
     """Estimate a recording's network, and save it with tables and a report.
 
     This is ``mne-rpplv run``. Nothing is written unless the network was estimated.
@@ -75,6 +75,23 @@ def run_recording(
     con : Connectivity
         The network as it was saved. Its ``times`` are seconds from the first sample of
         ``recording``, whatever period was analysed.
+
+    See Also
+    --------
+    run_bids : Do the same for every recording of a BIDS dataset.
+    Settings : The preprocessing and the measure.
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> raw = rp.simulation.simulate_lagged_chain(duration=10, rng=0)
+    >>> settings = rp.pipeline.Settings(measure="cross_correlation", duration=None)
+    >>> con = rp.pipeline.run_recording(raw, "results", settings, verbose=False)
+    >>> con.names
+    ['N1', 'N2', 'N3']
+    >>> from pathlib import Path
+    >>> Path("results/report.html").exists()
+    True
     """
     folder = Path(out)
     count_threads(n_jobs)

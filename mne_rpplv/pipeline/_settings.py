@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -57,6 +57,18 @@ class Settings:
     label : str
         Letters and digits for the file names of a BIDS derivative, so that results of
         one measure with different settings can stand side by side.
+
+    See Also
+    --------
+    run_recording : Apply the settings to one recording.
+    run_bids : Apply them to a BIDS dataset.
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> settings = rp.pipeline.Settings(bands=[(8, 30)], reference="bipolar")
+    >>> settings.duration, settings.overlap
+    (2.0, 1.0)
     """
 
     measure: str = "partial_plv"
@@ -66,7 +78,7 @@ class Settings:
     overlap: float | None = None
     picks: Sequence[str] = ()
     exclude: Sequence[str] = ()
-    reference: str | None = None
+    reference: Literal["bipolar", "average"] | None = None
     notch: float | None = None
     resample: float | None = None
     around: str | None = None

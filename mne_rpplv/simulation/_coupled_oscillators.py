@@ -1,11 +1,11 @@
 """Oscillators whose direction of influence is known."""
 
-from typing import Any
-
+import mne
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import check_number
+from .._types import Seed
 from ._directed import count_samples, to_raw
 
 
@@ -18,8 +18,8 @@ def simulate_coupled_oscillators(
     lag: float = 0.02,
     phase_noise: float = 2.0,
     noise: ArrayLike = 0.2,
-    rng: Any = None,
-) -> Any:
+    rng: Seed = None,
+) -> mne.io.RawArray:
     """Simulate two noisy phase oscillators, of which the first pulls the second.
 
     The follower obeys dφ = (2πf + K sin(θ(t - lag) - φ(t))) dt + σ dW, where θ is the
@@ -34,7 +34,7 @@ def simulate_coupled_oscillators(
     frequency : float
         Natural frequency f of both oscillators in Hz.
     coupling : float
-        Strength K of the pull in radians a second, at most ``sfreq``.
+        Strength K of the pull in radians per second, at most ``sfreq``.
     lag : float
         Delay of the pull in seconds.
     phase_noise : float
@@ -48,6 +48,20 @@ def simulate_coupled_oscillators(
     -------
     raw : Raw
         The sEEG channels ``"driver"`` and ``"follower"``, in arbitrary units.
+
+    See Also
+    --------
+    simulate_lagged_chain : Directed links between broadband signals.
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> raw = rp.simulation.simulate_coupled_oscillators(duration=20, rng=0)
+    >>> raw.ch_names
+    ['driver', 'follower']
+    >>> con = rp.phase_locking_value(raw, fmin=8, fmax=12)
+    >>> bool(con.get_data("dense")[0, 1] > 0.5)
+    True
     """
     n_samples, n_burn, n_lag = count_samples(duration, sfreq, lag)
     check_number("frequency", frequency, above=0, at_most=sfreq / 2)

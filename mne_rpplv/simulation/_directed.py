@@ -17,6 +17,6 @@ def count_samples(duration: float, sfreq: float, lag: float) -> tuple[int, int, 
     return round(duration * sfreq), round(_BURN_IN_SECONDS * sfreq) + n_lag, n_lag
 
 
-def to_raw(signals: Any, names: list[str], sfreq: float) -> Any:
+def to_raw(signals: Any, names: list[str], sfreq: float) -> mne.io.RawArray:
     info = mne.create_info(names, sfreq, "seeg")
     return mne.io.RawArray(signals, info, verbose=False)

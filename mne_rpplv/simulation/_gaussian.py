@@ -5,6 +5,7 @@ import numpy as np
 from mne_connectivity import TemporalConnectivity
 
 from .._checks import check_count
+from .._types import Seed
 from ._triplets import assemble, draw_links
 
 
@@ -14,7 +15,7 @@ def simulate_gaussian(
     n_samples: int = 500,
     coupling: tuple[float, float] = (0.1, 0.6),
     analytic: bool = True,
-    rng: int | np.random.Generator | None = None,
+    rng: Seed = None,
 ) -> tuple[mne.io.RawArray, TemporalConnectivity]:
     """Simulate three Gaussian signals, of which one drives the other two.
 
@@ -47,11 +48,24 @@ def simulate_gaussian(
         The ε of each pair in each window, zero where there is no direct link.
         The dense shape is (3, 3, n_windows).
 
+    See Also
+    --------
+    simulate_roessler : The same changing links between chaotic oscillators.
+
     References
     ----------
     Frusque G, Jung J, Borgnat P, Gonçalves P (2020). Regularized partial phase
     synchrony index applied to dynamical functional connectivity estimation.
     ICASSP 2020, Equation 10. doi:10.1109/ICASSP40776.2020.9054566
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> raw, truth = rp.simulation.simulate_gaussian(n_windows=3, rng=0)
+    >>> raw.ch_names
+    ['s1', 's2', 's3']
+    >>> (truth.get_data("dense")[0, 2] > 0).tolist()  # Is s1 linked to s3?
+    [False, True, True]
     """
     generator = np.random.default_rng(rng)
     n_samples = check_count("n_samples", n_samples, at_least=2)

@@ -1,12 +1,15 @@
 """Independent samples of a known Gaussian graphical model."""
 
-from typing import Any
+from typing import Literal
 
+import mne
 import numpy as np
+from mne_connectivity import Connectivity
 from numpy.typing import ArrayLike, NDArray
 from scipy.spatial.distance import squareform
 
 from .._checks import check_choice, check_count
+from .._types import Seed
 from ..kernels._common.matrices import unit_diagonal
 from ._graphs import wrap
 
@@ -16,14 +19,14 @@ _CONDITION_NUMBER = 10.0
 
 
 def simulate_graphical_model(
-    structure: str | ArrayLike = "cliques",
+    structure: Literal["cliques", "random"] | ArrayLike = "cliques",
     *,
     n_nodes: int = 18,
     n_samples: int = 200,
-    marginal: str = "gaussian",
+    marginal: Literal["gaussian", "lognormal"] = "gaussian",
     sfreq: float = 100.0,
-    rng: Any = None,
-) -> tuple[Any, Any]:
+    rng: Seed = None,
+) -> tuple[mne.io.RawArray, Connectivity]:
     """Draw independent samples whose direct links are known, as in Gao et al. (2019).
 
     The samples are white, so the network is the same in every band.
@@ -51,6 +54,20 @@ def simulate_graphical_model(
         The EEG channels ``"N1"``, ``"N2"``, ..., in arbitrary units.
     truth : Connectivity
         The signed partial correlations of the underlying Gaussian variables.
+
+    See Also
+    --------
+    simulate_smooth_signals : Signals that are smooth on a known graph.
+    mne_rpplv.copula_glasso : Estimate the direct links.
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> raw, truth = rp.simulation.simulate_graphical_model(n_nodes=12, rng=0)
+    >>> raw.get_data().shape
+    (12, 200)
+    >>> int((truth.get_data("dense")[0] != 0).sum())  # The rest of the first clique.
+    5
     """
     n_nodes = check_count("n_nodes", n_nodes, at_least=2)
     n_samples = check_count("n_samples", n_samples)

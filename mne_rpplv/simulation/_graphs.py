@@ -1,9 +1,8 @@
 """What the models on random graphs share."""
 
-from typing import Any
-
 import mne
 import numpy as np
+from mne_connectivity import Connectivity
 from numpy.typing import NDArray
 
 from .._adapters import make_connectivity
@@ -12,7 +11,7 @@ from .._checks import check_number
 
 def wrap(
     samples: NDArray[np.float64], network: NDArray[np.float64], sfreq: float
-) -> tuple[Any, Any]:
+) -> tuple[mne.io.RawArray, Connectivity]:
     names = [f"N{node + 1}" for node in range(len(samples))]
     info = mne.create_info(names, check_number("sfreq", sfreq, above=0), "eeg")
     np.fill_diagonal(network, 0.0)

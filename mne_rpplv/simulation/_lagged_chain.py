@@ -1,11 +1,11 @@
 """A chain of signals with known delays."""
 
-from typing import Any
-
+import mne
 import numpy as np
 from scipy.signal import lfilter
 
 from .._checks import check_count, check_number
+from .._types import Seed
 from ._directed import count_samples, to_raw
 
 
@@ -17,8 +17,8 @@ def simulate_lagged_chain(
     coupling: float = 0.4,
     lag: float = 0.02,
     memory: float = 0.5,
-    rng: Any = None,
-) -> Any:
+    rng: Seed = None,
+) -> mne.io.RawArray:
     """Simulate an autoregressive chain in which each node drives the next one alone.
 
     x_k(t) = memory · x_k(t - 1) + coupling · x_{k-1}(t - lag) + white noise.
@@ -44,6 +44,18 @@ def simulate_lagged_chain(
     -------
     raw : Raw
         The sEEG channels ``"N1"``, ``"N2"``, ..., in arbitrary units.
+
+    See Also
+    --------
+    simulate_coupled_oscillators : A directed link between two rhythms.
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> raw = rp.simulation.simulate_lagged_chain(lag=0.02, rng=0)
+    >>> lag = rp.cross_correlation(raw, output="lag")
+    >>> float(lag.get_data("dense")[0, 1])  # The first node leads the second.
+    0.02
     """
     n_nodes = check_count("n_nodes", n_nodes, at_least=2)
     n_samples, n_burn, n_lag = count_samples(duration, sfreq, lag)

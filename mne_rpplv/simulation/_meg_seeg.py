@@ -15,6 +15,7 @@ from scipy.spatial.distance import cdist
 from .._checks import check_count, check_number
 from .._nodes.label_regions import source_positions, used_vertices
 from .._nodes.mesh import source_adjacency
+from .._types import Seed
 from ._head import sphere_forward
 
 _TMIN, _TMAX = -0.3, 0.4  # s; the end follows the last patch's event by this much
@@ -49,18 +50,18 @@ class MegSeegSimulation(NamedTuple):
         The contacts within 10 mm of the first patch's centre.
     """
 
-    spikes: tuple[Any, Any]
-    gamma: tuple[Any, Any]
-    forward: Any
-    noise_cov: Any
-    patches: list[Any]
+    spikes: tuple[mne.EpochsArray, mne.EpochsArray]
+    gamma: tuple[mne.EpochsArray, mne.EpochsArray]
+    forward: mne.Forward
+    noise_cov: mne.Covariance
+    patches: list[mne.Label]
     positions: NDArray[np.float64]
     latencies: NDArray[np.float64]
     onset_zone: list[str]
 
 
 def simulate_meg_seeg(
-    forward: Any = None,
+    forward: mne.Forward | None = None,
     *,
     n_epochs: int = 30,
     n_patches: int = 3,
@@ -68,7 +69,7 @@ def simulate_meg_seeg(
     delay: float = 0.02,
     snr: float = 5.0,
     sfreq: float = 512.0,
-    rng: int | np.random.Generator | None = None,
+    rng: Seed = None,
 ) -> MegSeegSimulation:
     """Simulate one patient's simultaneous MEG and sEEG of spikes and gamma bursts.
 
@@ -104,9 +105,21 @@ def simulate_meg_seeg(
     simulation : MegSeegSimulation
         The recordings, the head model and the truth.
 
+    See Also
+    --------
+    simulate_seizure : Stereo-EEG of a seizure.
+
     Notes
     -----
     The sEEG is the potential of the dipoles in an unbounded uniform conductor.
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> patient = rp.simulation.simulate_meg_seeg(n_epochs=2, n_shafts=3, rng=0)
+    >>> meg, seeg = patient.spikes
+    >>> len(meg.ch_names), len(seeg.ch_names), len(patient.patches)
+    (151, 30, 3)
     """
     check_count("n_epochs", n_epochs)
     check_count("n_patches", n_patches)

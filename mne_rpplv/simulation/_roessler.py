@@ -9,6 +9,7 @@ from numba import njit
 from numpy.typing import NDArray
 
 from .._checks import check_count
+from .._types import Seed
 from ._triplets import assemble, draw_links
 
 # Equation 11 of Frusque et al. (2020), in the model's own unit of time.
@@ -25,7 +26,7 @@ def simulate_roessler(
     n_samples: int = 500,
     coupling: tuple[float, float] = (0.05, 0.3),
     analytic: bool = True,
-    rng: int | np.random.Generator | None = None,
+    rng: Seed = None,
 ) -> tuple[mne.io.RawArray, TemporalConnectivity]:
     """Simulate three noisy Roessler oscillators, coupled in a chain.
 
@@ -58,6 +59,10 @@ def simulate_roessler(
         The ε of each pair in each window, zero where there is no direct link.
         The dense shape is (3, 3, n_windows).
 
+    See Also
+    --------
+    simulate_gaussian : The same changing links between Gaussian signals.
+
     Notes
     -----
     The equations are integrated by the Euler-Maruyama method with a step of 0.004
@@ -68,6 +73,15 @@ def simulate_roessler(
     Frusque G, Jung J, Borgnat P, Gonçalves P (2020). Regularized partial phase
     synchrony index applied to dynamical functional connectivity estimation.
     ICASSP 2020, Equation 11. doi:10.1109/ICASSP40776.2020.9054566
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> raw, truth = rp.simulation.simulate_roessler(n_windows=3, rng=0)
+    >>> raw.ch_names
+    ['s1', 's2', 's3']
+    >>> (truth.get_data("dense")[0, 2] > 0).tolist()  # Is s1 linked to s3?
+    [False, True, True]
     """
     generator = np.random.default_rng(rng)
     n_samples = check_count("n_samples", n_samples, at_least=2)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scipy import fft
 
 from .._checks import check_count, check_number
+from .._types import Seed
 from ._truth import true_network
 
 _SHAFT_NAMES = (*ascii_uppercase, *(f"{letter}'" for letter in ascii_uppercase))
@@ -31,7 +32,7 @@ def simulate_seizure(
     onset: float | None = None,
     sfreq: float = 256.0,
     common_mode: float = 0.5,
-    rng: int | np.random.Generator | None = None,
+    rng: Seed = None,
 ) -> tuple[mne.io.RawArray, TemporalConnectivity]:
     """Simulate stereo-EEG whose known network changes at the onset of a seizure.
 
@@ -72,6 +73,22 @@ def simulate_seizure(
         and during the seizure. The dense shape is (n_nodes, n_nodes, 2), and
         ``times`` are the middles of the two periods. ``attrs["onset"]`` is the
         onset in seconds.
+
+    See Also
+    --------
+    simulate_meg_seeg : Simultaneous MEG and sEEG of spikes and gamma bursts.
+    simulate_stimulation : ECoG with single-pulse stimulation.
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> raw, truth = rp.simulation.simulate_seizure(n_shafts=2, duration=20, rng=0)
+    >>> raw.ch_names[:3]
+    ['A1', 'A2', 'A3']
+    >>> truth.attrs["onset"]
+    10.0
+    >>> truth.get_data("dense").shape  # Before and during the seizure.
+    (12, 12, 2)
     """
     check_count("n_shafts", n_shafts, at_least=2)
     check_number("n_shafts", n_shafts, at_most=len(_SHAFT_NAMES))

@@ -1,24 +1,27 @@
 """Independent samples that are smooth on a known graph."""
 
-from typing import Any
+from typing import Literal
 
+import mne
 import numpy as np
+from mne_connectivity import Connectivity
 from numpy.typing import NDArray
 from scipy.spatial.distance import pdist, squareform
 
 from .._checks import check_choice, check_count, check_number
+from .._types import Seed
 from ._graphs import wrap
 
 
 def simulate_smooth_signals(
-    graph: str = "gaussian",
+    graph: Literal["gaussian", "erdos_renyi", "barabasi_albert"] = "gaussian",
     *,
     n_nodes: int = 20,
     n_samples: int = 100,
     noise: float = 0.5,
     sfreq: float = 100.0,
-    rng: Any = None,
-) -> tuple[Any, Any]:
+    rng: Seed = None,
+) -> tuple[mne.io.RawArray, Connectivity]:
     """Draw signals that vary smoothly over a random graph, as in Dong et al. (2016).
 
     Each sample is Gaussian with the pseudo-inverse of the graph's Laplacian as its
@@ -47,6 +50,20 @@ def simulate_smooth_signals(
         The EEG channels ``"N1"``, ``"N2"``, ..., in arbitrary units.
     truth : Connectivity
         The edge weights, scaled so that the Laplacian has trace ``n_nodes``.
+
+    See Also
+    --------
+    simulate_graphical_model : Samples with known partial correlations.
+    mne_rpplv.graph_learning : Estimate the graph.
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> raw, truth = rp.simulation.simulate_smooth_signals("barabasi_albert", rng=0)
+    >>> raw.get_data().shape
+    (20, 100)
+    >>> int((truth.get_data("dense") > 0).sum()) // 2  # The edges of a tree.
+    19
     """
     check_choice("graph", graph, ("gaussian", "erdos_renyi", "barabasi_albert"))
     n_nodes = check_count("n_nodes", n_nodes, at_least=2)

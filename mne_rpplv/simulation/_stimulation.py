@@ -1,15 +1,15 @@
 """An ECoG session of rest and single-pulse stimulation on one known network."""
 
-from typing import Any
-
 import mne
 import numpy as np
+from mne_connectivity import Connectivity
 from numpy.typing import NDArray
 from scipy.signal import lfilter
 from scipy.spatial.distance import pdist, squareform
 
 from .._adapters import make_connectivity
 from .._checks import check_count, check_number
+from .._types import Seed
 
 _BACKGROUND_VOLTS = 30e-6
 _RESPONSE_VOLTS, _ARTEFACT_VOLTS = 400e-6, 3e-3
@@ -25,8 +25,8 @@ def simulate_stimulation(
     rest_duration: float = 60.0,
     n_pulses: int = 12,
     sfreq: float = 1000.0,
-    rng: Any = None,
-) -> tuple[Any, Any]:
+    rng: Seed = None,
+) -> tuple[mne.io.RawArray, Connectivity]:
     """Simulate ECoG at rest, followed by single pulses at each contact in turn.
 
     Contacts are linked where they lie close in a hidden plane. Each has a noisy rhythm
@@ -58,6 +58,20 @@ def simulate_stimulation(
     truth : Connectivity
         The weight of each link, from 0.2 to 1, and zero where there is none. ``[i, j]``
         is from i to j; the two directions differ by up to a fifth.
+
+    See Also
+    --------
+    simulate_seizure : Stereo-EEG of a seizure.
+    mne_rpplv.stats.compare_maps : Score an estimate against the true network.
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> raw, truth = rp.simulation.simulate_stimulation(
+    ...     n_contacts=4, rest_duration=5, n_pulses=3, rng=0
+    ... )
+    >>> raw.annotations.count()
+    {'G1': 3, 'G2': 3, 'G3': 3, 'G4': 3}
     """
     n_contacts = check_count("n_contacts", n_contacts, at_least=3)
     density = check_number("density", density, above=0, at_most=1)

@@ -10,6 +10,7 @@ from .._adapters import read_network
 from .._catalog.records import describe_values
 from .._checks import check_count, check_number, list_names
 from .._logging import logger, warn
+from .._types import AnyConnectivity, Seed
 
 _FEWEST_PAIRS = 3
 _BATCH_VALUES = 2**16
@@ -60,15 +61,15 @@ class MapComparison:
 
 
 def compare_maps(
-    estimate: Any,
-    reference: Any,
+    estimate: AnyConnectivity,
+    reference: AnyConnectivity,
     *,
     n_permutations: int = 10_000,
     threshold: float = 0.0,
     symmetrize: bool = True,
     band: int | None = None,
     epoch: int | None = None,
-    rng: Any = None,
+    rng: Seed = None,
 ) -> MapComparison:
     """Score a network against a reference, and against chance.
 
@@ -99,6 +100,11 @@ def compare_maps(
     comparison : MapComparison
         The scores and their surrogate distributions.
 
+    See Also
+    --------
+    surrogate_test : Test the single edges of one network.
+    mne_rpplv.viz.plot_map_comparison : Plot a score against chance.
+
     Notes
     -----
     Permutations destroy the geometry of the contacts. Two maps that both merely fall
@@ -109,6 +115,17 @@ def compare_maps(
     Tavildar, Mogen, Zanos, Seeman, Perlmutter, Fetz and Ashrafi (2019). Inferring
     cortical connectivity from ECoG signals using graph signal processing. IEEE Access
     7, 109349-109362.
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> raw, truth = rp.simulation.simulate_graphical_model(n_samples=2000, rng=0)
+    >>> con = rp.partial_correlation(raw, sparsity=0.05)
+    >>> comparison = rp.stats.compare_maps(con, truth, n_permutations=999, rng=0)
+    >>> comparison.correlation > 0.8
+    True
+    >>> comparison.correlation_pvalue  # No permutation does as well.
+    0.001
     """
     n_permutations = check_count("n_permutations", n_permutations, at_least=2)
     threshold = check_number("threshold", threshold, at_least=0, at_most=1)

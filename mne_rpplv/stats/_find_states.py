@@ -14,6 +14,7 @@ from .._adapters.results.read import Network, read_network
 from .._adapters.results.write import make_connectivity, settings_of
 from .._checks import check_count, check_number
 from .._logging import warn
+from .._types import AnyConnectivity
 from ..kernels._change_points.noise import estimate_reach, unsmooth, whiten_features
 from ..kernels._change_points.position import refine_changes
 from ..kernels._change_points.search import settle_changes, split_at_changes, split_into
@@ -27,7 +28,7 @@ _FLATTENED_NOISE, _LEAST_NORM = 0.4, 0.1
 
 
 def find_states(
-    con: Any,
+    con: AnyConnectivity,
     *,
     n_states: int | None = None,
     min_duration: float | None = None,
@@ -62,6 +63,10 @@ def find_states(
     networks : list of mne_connectivity.Connectivity
         The mean network of each state.
 
+    See Also
+    --------
+    mne_rpplv.viz.plot_edges_over_time : See the changes, edge by edge.
+
     Notes
     -----
     States are numbered in order of time: a network that returns is a new state.
@@ -75,6 +80,15 @@ def find_states(
             annotations.duration,
             annotations.description,
         )
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> raw, truth = rp.simulation.simulate_seizure(n_shafts=2, duration=20, rng=0)
+    >>> con = rp.phase_locking_value(raw, fmin=4, fmax=30, duration=1)
+    >>> states, networks = rp.stats.find_states(con, n_states=2)
+    >>> round(states.onset[1]), truth.attrs["onset"]  # The seizure is the second state.
+    (10, 10.0)
     """
     network = read_network(con, epoch=epoch, band=band)
     if network.times is None:

@@ -2,9 +2,9 @@
 
 import logging
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
-from typing import Any
+from typing import Any, Literal, TypeAlias, overload
 
 import mne
 import numpy as np
@@ -15,8 +15,13 @@ from .._catalog.records import describe_values
 from .._checks import check_choice, check_count, check_flag
 from .._logging import logger, progress, warn
 from .._threads import count_threads, thread_map
+from .._types import AnyConnectivity, Data, Seed, Verbose
 from ._edge_values import as_result, edge_values, pvalues_like
 from ._null_models import SURROGATES, make_null_model
+
+Correction: TypeAlias = Literal["fdr", "max"] | None
+Surrogate: TypeAlias = Literal["time_shift", "phase", "trial_shuffle"]
+Tail: TypeAlias = Literal["greater", "less", "two-sided"] | None
 
 _TAILS: dict[str, Callable[..., NDArray[np.float64]]] = {
     "greater": np.positive,
@@ -27,20 +32,66 @@ _ALPHA = 0.05
 _TIE = 1e-10  # Values this close, relative to their size, differ by rounding alone.
 
 
+@overload
+def surrogate_test(
+    measure: Callable[..., object],
+    data: Data,
+    *,
+    output: list[str] | tuple[str, ...],
+    n_surrogates: int = ...,
+    correction: Correction = ...,
+    surrogate: Surrogate = ...,
+    tail: Tail = ...,
+    within_windows: bool = ...,
+    rng: Seed = ...,
+    n_jobs: int | None = ...,
+    verbose: Verbose = ...,
+    **options: Any,
+) -> list[AnyConnectivity]: ...
+@overload
+def surrogate_test(
+    measure: Callable[..., AnyConnectivity | NDArray[Any]],
+    data: Data,
+    *,
+    n_surrogates: int = ...,
+    correction: Correction = ...,
+    surrogate: Surrogate = ...,
+    tail: Tail = ...,
+    within_windows: bool = ...,
+    rng: Seed = ...,
+    n_jobs: int | None = ...,
+    verbose: Verbose = ...,
+    **options: Any,
+) -> AnyConnectivity: ...
+@overload
+def surrogate_test(
+    measure: Callable[..., Sequence[AnyConnectivity | NDArray[Any]]],
+    data: Data,
+    *,
+    n_surrogates: int = ...,
+    correction: Correction = ...,
+    surrogate: Surrogate = ...,
+    tail: Tail = ...,
+    within_windows: bool = ...,
+    rng: Seed = ...,
+    n_jobs: int | None = ...,
+    verbose: Verbose = ...,
+    **options: Any,
+) -> list[AnyConnectivity]: ...
 def surrogate_test(
     measure: Callable[..., Any],
-    data: Any,
+    data: Data,
     *,
     n_surrogates: int = 1000,
-    correction: str | None = None,
-    surrogate: str = "time_shift",
-    tail: str | None = None,
+    correction: Correction = None,
+    surrogate: Surrogate = "time_shift",
+    tail: Tail = None,
     within_windows: bool = True,
-    rng: Any = None,
+    rng: Seed = None,
     n_jobs: int | None = None,
-    verbose: bool | str | int | None = None,
+    verbose: Verbose = None,
     **options: Any,
-) -> Any:
+) -> AnyConnectivity | list[AnyConnectivity]:
     """Test each edge against surrogate data in which the nodes are independent.
 
     The null hypothesis is independence for every measure. A significant edge of a
@@ -92,6 +143,10 @@ def surrogate_test(
         With the axes, names and settings of the measure's own result, and ones on the
         diagonal. A list if the measure returns a list.
 
+    See Also
+    --------
+    compare_maps : Test a whole network against a reference.
+
     References
     ----------
     Phipson and Smyth (2010). Permutation p-values should never be zero. Statistical
@@ -99,6 +154,16 @@ def surrogate_test(
 
     Nichols and Holmes (2002). Nonparametric permutation tests for functional
     neuroimaging: a primer with examples. Human Brain Mapping 15, 1-25.
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> raw = rp.simulation.simulate_lagged_chain(duration=10, rng=0)
+    >>> pvalues = rp.stats.surrogate_test(
+    ...     rp.cross_correlation, raw, n_surrogates=99, correction="max", rng=0
+    ... )
+    >>> float(pvalues.get_data("dense")[0, 1])  # No surrogate reaches the true link.
+    0.01
     """
     if not callable(measure):
         raise TypeError(

@@ -15,6 +15,7 @@ from .._adapters.results.read import Network, read_network
 from .._catalog.records import describe_values
 from .._checks import check_count, check_number
 from .._drawing.common import add_colorbar, color_scale, finish, get_axes, plain
+from .._types import AnyConnectivity
 
 _INCHES_PER_NODE = 0.045
 _ARROW_WIDTHS = (0.9, 2.8)  # points
@@ -23,11 +24,11 @@ _MOST_UPRIGHT_NAMES = 12
 
 
 def plot_directed(
-    con: Any,
+    con: AnyConnectivity,
     *,
     n_edges: int | None = 30,
     threshold: float | None = None,
-    pvalues: Any = None,
+    pvalues: AnyConnectivity | None = None,
     alpha: float = 0.05,
     tmin: float | None = None,
     tmax: float | None = None,
@@ -79,6 +80,21 @@ def plot_directed(
     -------
     fig : matplotlib.figure.Figure
         The figure.
+
+    See Also
+    --------
+    plot_matrix : Every edge, as a matrix.
+    plot_network_on_brain : The strongest edges, between the nodes' positions.
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> raw = rp.simulation.simulate_lagged_chain(duration=20, rng=0)
+    >>> con = rp.granger_causality(raw, order=5)
+    >>> fig = rp.viz.plot_directed(con, n_edges=2, show=False)
+    >>> fig.savefig("arrows.png")
+    >>> len(fig.axes)  # The circle and its colour bar.
+    2
     """
     network = read_network(con, epoch=epoch, band=band)
     if not network.directed:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from numbers import Real
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -23,6 +23,7 @@ from .._drawing.common import (
     inches_for,
     label_nodes,
 )
+from .._types import AnyConnectivity
 
 # More columns than pixels would hide some windows altogether.
 _MOST_COLUMNS = 700
@@ -31,11 +32,11 @@ _PEAK_WINDOWS = 5
 
 
 def plot_edges_over_time(
-    con: Any,
+    con: AnyConnectivity,
     *,
     n_edges: int | None = 40,
     edges: Sequence[tuple[str, str]] | None = None,
-    order: str = "nodes",
+    order: Literal["nodes", "strength", "time"] = "nodes",
     tmin: float | None = None,
     tmax: float | None = None,
     epoch: int | None = None,
@@ -82,6 +83,20 @@ def plot_edges_over_time(
     -------
     fig : matplotlib.figure.Figure
         The figure.
+
+    See Also
+    --------
+    plot_matrix : The mean network of a period.
+    mne_rpplv.stats.find_states : Find the times at which the network changes.
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> raw, _ = rp.simulation.simulate_seizure(n_shafts=2, duration=20, rng=0)
+    >>> con = rp.phase_locking_value(raw, fmin=4, fmax=30, duration=2)
+    >>> fig = rp.viz.plot_edges_over_time(con, n_edges=8, order="time", show=False)
+    >>> fig.axes[0].get_xlabel()
+    'Time (s)'
     """
     check_choice("order", order, ("nodes", "strength", "time"))
     network = read_network(con, epoch=epoch, band=band)

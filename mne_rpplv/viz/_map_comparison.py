@@ -1,5 +1,7 @@
 """A comparison of two maps against its surrogate distribution."""
 
+from typing import Literal
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -17,7 +19,7 @@ _LABELS = {
 def plot_map_comparison(
     comparison: MapComparison,
     *,
-    score: str = "correlation",
+    score: Literal["correlation", "rmse"] = "correlation",
     ax: Axes | None = None,
     show: bool = True,
 ) -> Figure:
@@ -38,6 +40,20 @@ def plot_map_comparison(
     -------
     figure : Figure
         The histogram, with η and the p-value in its legend.
+
+    See Also
+    --------
+    mne_rpplv.stats.compare_maps : Compute the scores.
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> raw, truth = rp.simulation.simulate_graphical_model(n_samples=2000, rng=0)
+    >>> con = rp.partial_correlation(raw, sparsity=0.05)
+    >>> comparison = rp.stats.compare_maps(con, truth, n_permutations=999, rng=0)
+    >>> fig = rp.viz.plot_map_comparison(comparison, show=False)
+    >>> fig.axes[0].get_xlabel()
+    'Correlation with the reference'
     """
     if not isinstance(comparison, MapComparison):
         raise TypeError(

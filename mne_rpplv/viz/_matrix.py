@@ -1,7 +1,5 @@
 """A network as a matrix."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import Colormap
@@ -16,10 +14,11 @@ from .._drawing.common import (
     inches_for,
     label_nodes,
 )
+from .._types import AnyConnectivity
 
 
 def plot_matrix(
-    con: Any,
+    con: AnyConnectivity,
     *,
     tmin: float | None = None,
     tmax: float | None = None,
@@ -39,7 +38,7 @@ def plot_matrix(
     Parameters
     ----------
     con : Connectivity
-        Any mne-connectivity result with one real value an edge.
+        Any mne-connectivity result with one real value for each edge.
     tmin, tmax : float | None
         A dynamic network is averaged over the windows centred in this period, in
         seconds. None reaches to its start or end.
@@ -60,6 +59,20 @@ def plot_matrix(
     -------
     fig : matplotlib.figure.Figure
         The figure.
+
+    See Also
+    --------
+    plot_directed : A directed network, as arrows.
+    plot_edges_over_time : The edges of a dynamic network, window by window.
+    plot_network_on_brain : The strongest edges, between the nodes' positions.
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> raw = rp.simulation.simulate_lagged_chain(duration=20, rng=0)
+    >>> fig = rp.viz.plot_matrix(rp.cross_correlation(raw), show=False)
+    >>> [label.get_text() for label in fig.axes[0].get_yticklabels()]
+    ['N1', 'N2', 'N3']
     """
     network = read_network(con, epoch=epoch, band=band)
     matrix = network.mean(tmin, tmax)

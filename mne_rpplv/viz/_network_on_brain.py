@@ -1,9 +1,10 @@
 """A network on the brain or on the electrodes, as flat projections."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import matplotlib.pyplot as plt
+import mne
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import Colormap
@@ -20,6 +21,9 @@ from .._checks import check_choice, check_count, list_names
 from .._drawing.common import color_scale, finish, get_axes, plain
 from .._logging import warn
 from .._nodes.positions import FRAME_NAMES, Positions, frame_of, read_positions
+from .._types import AnyConnectivity, HeadToMri, NodePositions
+
+ViewName: TypeAlias = Literal["left", "right", "back", "top"]
 
 
 class _View(NamedTuple):
@@ -39,16 +43,16 @@ _NAME_OFFSETS = [(4, 3), (-4, 3), (4, -9), (-4, -9), (1, 7), (1, -13)]  # points
 
 
 def plot_network_on_brain(
-    con: Any,
-    positions: Any,
+    con: AnyConnectivity,
+    positions: NodePositions,
     *,
     tmin: float | None = None,
     tmax: float | None = None,
     n_edges: int | None = 30,
     min_length: float = 0.0,
-    views: str | Sequence[str] | None = None,
-    src: Any = None,
-    trans: Any = None,
+    views: ViewName | Sequence[ViewName] | None = None,
+    src: mne.SourceSpaces | None = None,
+    trans: HeadToMri = None,
     highlight: Sequence[str] = (),
     epoch: int | None = None,
     band: int | None = None,
@@ -66,7 +70,7 @@ def plot_network_on_brain(
     Parameters
     ----------
     con : Connectivity
-        Any mne-connectivity result with one real value an edge.
+        Any mne-connectivity result with one real value for each edge.
     positions : Info | Raw | Epochs | Evoked | DigMontage | dict
         The nodes' positions in metres, by name: the contacts or label signals that the
         network was computed from will do. A warning names nodes that have none.
@@ -104,6 +108,22 @@ def plot_network_on_brain(
     -------
     fig : matplotlib.figure.Figure
         The figure.
+
+    See Also
+    --------
+    plot_directed : A directed network on a circle, which needs no positions.
+    plot_matrix : Every edge, as a matrix.
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> raw, _ = rp.simulation.simulate_seizure(n_shafts=2, duration=20, rng=0)
+    >>> con = rp.phase_locking_value(raw, fmin=4, fmax=30)
+    >>> fig = rp.viz.plot_network_on_brain(
+    ...     con, raw, views="top", highlight=["A1"], show=False
+    ... )
+    >>> fig.axes[0].get_xlabel()
+    'Left to right, x (mm, head)'
     """
     network = read_network(con, epoch=epoch, band=band)
     nodes = read_positions(positions, network.names)

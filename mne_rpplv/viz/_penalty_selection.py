@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from .._checks import check_count
 from .._drawing.common import finish, get_axes
+from .._types import AnyConnectivity
 
 _LABELS = {
     "smoothness": ("Smoothness γ", "Estimated error (no smoothing = 1)"),
@@ -20,7 +21,7 @@ _LABELS = {
 
 
 def plot_penalty_selection(
-    con: Any,
+    con: AnyConnectivity,
     *,
     band: int | None = None,
     ax: Axes | Sequence[Axes] | None = None,
@@ -48,6 +49,20 @@ def plot_penalty_selection(
     -------
     fig : matplotlib.figure.Figure
         The figure.
+
+    See Also
+    --------
+    mne_rpplv.partial_plv : Chooses its penalties when they are ``"auto"``.
+    mne_rpplv.partial_correlation : Does the same for amplitudes.
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> raw, _ = rp.simulation.simulate_graphical_model(n_nodes=12, rng=0)
+    >>> con = rp.partial_correlation(raw, sparsity="auto")
+    >>> fig = rp.viz.plot_penalty_selection(con, show=False)
+    >>> [ax.get_xlabel() for ax in fig.axes]
+    ['Sparsity λ']
     """
     if "selection_score" not in getattr(con, "attrs", ()):
         raise ValueError(

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -95,7 +95,7 @@ def order_criterion(
     pieces: Pieces,
     max_order: int,
     *,
-    criterion: str = "bic",
+    criterion: Literal["aic", "bic"] = "bic",
     conditional: bool = False,
     n_jobs: int | None = None,
 ) -> NDArray[np.float64]:

@@ -1,7 +1,7 @@
 """Coherent maximum entropy on the mean (Grova et al. 2006; Chowdhury et al. 2013)."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -49,7 +49,7 @@ class MEMResult(NamedTuple):
 def maximum_entropy_on_the_mean(
     data: ArrayLike,
     gain: ArrayLike,
-    adjacency: Any,
+    adjacency: ArrayLike | sparse.sparray | sparse.spmatrix,
     *,
     n_jobs: int | None = None,
     **settings: Any,
@@ -103,13 +103,13 @@ class MEMModel:
     def __init__(
         self,
         gain: ArrayLike,
-        adjacency: Any,
+        adjacency: ArrayLike | sparse.sparray | sparse.spmatrix,
         *,
         lambda2: float = 1 / 9,
         depth: float = 0.5,
         parcel_steps: int = 4,
         smoothness: float = 0.6,
-        variance: str = "sample",
+        variance: Literal["sample", "epoch"] = "sample",
         tol: float = 1e-6,
         max_iter: int = 1000,
     ) -> None:

@@ -4,7 +4,6 @@ import json
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +13,7 @@ import pandas as pd
 from ..._checks import list_names
 from ..._logging import logger, warn
 from ..._threads import count_threads
+from ..._types import FilePath, Verbose
 from .._notes import collected_warnings, describe_error
 from .._privacy import identifiers, redact
 from .._saving.atomic import check_folder, remove_partial, to_json
@@ -27,8 +27,8 @@ from .dataset import find_recordings, read_montage, read_recording
 
 @mne.utils.verbose
 def run_bids(
-    root: str | PathLike[str],
-    out: str | PathLike[str],
+    root: FilePath,
+    out: FilePath,
     settings: Settings | Sequence[Settings] | None = None,
     *,
     subjects: Sequence[str] | None = None,
@@ -37,7 +37,7 @@ def run_bids(
     overwrite: bool = False,
     n_jobs: int | None = None,
     scheduler: str | None = None,
-    verbose: bool | str | int | None = None,
+    verbose: Verbose = None,
 ) -> pd.DataFrame:
     """Estimate the networks of a BIDS dataset, and save them as a derivative.
 
@@ -59,8 +59,8 @@ def run_bids(
         Whether to compute finished results again. Without it, results that were made
         with other settings are an error: give the new ones a ``label`` to keep both.
     n_jobs : int | None
-        How many recordings run at a time, each in its own process; ``-1`` is one a
-        core. None runs them one after another, on all cores.
+        How many recordings run at a time, each in its own process; ``-1`` runs one
+        on each core. None runs them one after another, on all cores.
     scheduler : str | None
         The address of a Dask scheduler, whose workers then do the work. They must have
         this package, and see ``root`` and ``out`` under the same paths.
@@ -73,6 +73,26 @@ def run_bids(
         One row for each recording, analysis and band that was asked for. ``status`` is
         ``"finished"`` or ``"failed"``, and ``error`` says why. ``summary.tsv`` holds
         these rows and those of other runs into ``out``.
+
+    See Also
+    --------
+    run_recording : Analyse one recording.
+    Settings : The preprocessing and the measure.
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> from mne_bids import BIDSPath, write_raw_bids
+    >>> raw = rp.simulation.simulate_lagged_chain(duration=10, rng=0)
+    >>> raw = raw.rescale(1e-5).set_channel_types(dict.fromkeys(raw.ch_names, "eeg"))
+    >>> path = BIDSPath(subject="01", task="rest", datatype="eeg", root="study")
+    >>> path = write_raw_bids(
+    ...     raw, path, format="BrainVision", allow_preload=True, verbose="error"
+    ... )
+    >>> settings = rp.pipeline.Settings(measure="cross_correlation", duration=None)
+    >>> summary = rp.pipeline.run_bids("study", "networks", settings, verbose=False)
+    >>> summary["status"].tolist()
+    ['finished']
     """
     root, out = Path(root).resolve(), Path(out).resolve()
     analyses = _check_analyses(settings)
@@ -106,8 +126,9 @@ def run_bids(
     failures, warnings = [], []
     for count, (index, outcome) in enumerate(outcomes, start=1):
         job = pending[index]
-        is_lost = isinstance(outcome, Exception)
-        error, notes = (job.describe(outcome), []) if is_lost else outcome
+        if isinstance(outcome, Exception):  # The task was lost with its worker.
+            outcome = job.describe(outcome), []
+        error, notes = outcome
         status = "finished" if error is None else "FAILED"
         logger.info(f"[{count}/{len(pending)}] {job}: {status}")
         warnings += [f"{job}: {note}" for note in notes]

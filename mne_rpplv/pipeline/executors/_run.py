@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from functools import cache
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import joblib
 
@@ -15,18 +15,57 @@ from ..._extras import import_extra
 from ..._logging import logger
 from ..._threads import count_threads
 
+Task = TypeVar("Task")
+Result = TypeVar("Result")
 # Called with a task and the number of threads that it may use.
-Work: TypeAlias = Callable[[Any, int], Any]
+Work: TypeAlias = Callable[[Task, int], Result]
 # The index of a task, and its result or the error that took its worker down.
-Outcomes: TypeAlias = Iterator[tuple[int, Any]]
+Outcomes: TypeAlias = Iterator[tuple[int, Result | Exception]]
 
 _CONNECT_SECONDS = 10
 # Warning filters, MNE's log level and Matplotlib are global to a process.
 _one_task_at_a_time = threading.Lock()
 
 
-def run_locally(work: Work, tasks: Sequence[Any], n_jobs: int | None) -> Outcomes:
-    """Run ``n_jobs`` tasks at a time, each in a process; one at a time, in this one."""
+def run_locally(
+    work: Work[Task, Result], tasks: Sequence[Task], n_jobs: int | None
+) -> Outcomes[Result]:
+    """Run independent tasks on this computer, and yield each result when it is ready.
+
+    Nothing runs until the first result is asked for.
+
+    Parameters
+    ----------
+    work : callable
+        Called as ``work(task, n_threads)``, with the number of threads that it may use.
+        To run in another process, it must be picklable, as must its tasks and results.
+    tasks : sequence
+        The first argument of each call.
+    n_jobs : int | None
+        How many tasks run at a time, each in its own process; ``-1`` runs one on each
+        core. With None or 1, or a single task, the work is done in this process. None
+        lets each task use all cores.
+
+    Yields
+    ------
+    index : int
+        The position of a task in ``tasks``, in the order in which they finish.
+    result : object | Exception
+        What ``work`` returned, or a ``RuntimeError`` if the task's process died. An
+        error that ``work`` raises is raised here, and ends the run.
+
+    See Also
+    --------
+    run_on_dask : Run the tasks on a cluster.
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> def square_task(task, n_threads):
+    ...     return task**2
+    >>> dict(rp.pipeline.executors.run_locally(square_task, [3, 4], n_jobs=1))
+    {0: 9, 1: 16}
+    """
     n_processes = min(count_threads(n_jobs), len(tasks))
     if n_processes <= 1:
         n_threads = count_threads(-1 if n_jobs is None else n_jobs)
@@ -54,8 +93,62 @@ def run_locally(work: Work, tasks: Sequence[Any], n_jobs: int | None) -> Outcome
                     yield index, RuntimeError("Its process died; is memory short?")
 
 
-def run_on_dask(work: Work, tasks: Sequence[Any], scheduler: str) -> Outcomes:
-    """Run the tasks on the cluster whose scheduler has the given address."""
+def run_on_dask(
+    work: Work[Task, Result], tasks: Sequence[Task], scheduler: str
+) -> Outcomes[Result]:
+    """Run independent tasks on a Dask cluster, and yield each result when it is ready.
+
+    This needs ``dask[distributed]``. Nothing runs until the first result is asked for.
+    Each worker process runs one task at a time, with all of the worker's threads.
+
+    Parameters
+    ----------
+    work : callable
+        Called as ``work(task, n_threads)``, with the number of threads that it may use.
+        To run in another process, it must be picklable, as must its tasks and results.
+    tasks : sequence
+        The first argument of each call.
+    scheduler : str
+        The address of a running scheduler, such as ``"tcp://127.0.0.1:8786"``. If it
+        has no worker yet, the tasks wait for one.
+
+    Yields
+    ------
+    index : int
+        The position of a task in ``tasks``, in the order in which they finish.
+    result : object | Exception
+        What ``work`` returned, or the error that it raised or that ended its worker.
+
+    Raises
+    ------
+    ConnectionError
+        If no scheduler answers within 10 seconds.
+
+    See Also
+    --------
+    run_locally : Run the tasks on this computer.
+
+    Examples
+    --------
+    >>> import mne_rpplv as rp
+    >>> from distributed import LocalCluster
+    >>> def square_task(task, n_threads):
+    ...     return task**2
+    >>> with LocalCluster(
+    ...     n_workers=1,
+    ...     processes=False,
+    ...     host="127.0.0.1",
+    ...     protocol="tcp://",
+    ...     dashboard_address="127.0.0.1:0",
+    ...     scheduler_kwargs={"dashboard": False},
+    ...     worker_dashboard_address="127.0.0.1:0",
+    ... ) as cluster:
+    ...     address = cluster.scheduler_address
+    ...     outcomes = rp.pipeline.executors.run_on_dask(square_task, [3, 4], address)
+    ...     results = dict(outcomes)
+    >>> sorted(results.items())
+    [(0, 9), (1, 16)]
+    """
     distributed = import_extra("distributed", "dask[distributed]", "dask")
     if not scheduler.strip():  # Dask would start a cluster of its own.
         raise ValueError("scheduler must be an address, such as tcp://127.0.0.1:8786.")
