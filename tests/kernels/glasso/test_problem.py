@@ -90,3 +90,20 @@ def test_an_unbounded_refit_with_no_singular_clique_warns():
         result = time_varying_glasso(stack, 0, 0, support=cycle[None], max_iter=1000)
     assert not result.converged
     assert_positive_definite(result.precision)
+
+
+@pytest.mark.parametrize("max_iter", [150, 350, 5000])
+@pytest.mark.parametrize("smoothness", [0, 1])
+def test_divergence_ends_in_the_warning_whatever_the_rounding(smoothness, max_iter):
+    cycle = np.abs(np.subtract.outer(range(4), range(4))) != 2
+    for step in np.linspace(0.2, 0.7, 6):
+        angles = step * np.arange(4)
+        stack = [np.cos(np.subtract.outer(angles, angles))] * 2
+        with pytest.warns(RuntimeWarning, match="did not converge") as caught:
+            result = time_varying_glasso(
+                stack, 0, smoothness, support=[cycle] * 2, max_iter=max_iter
+            )
+        assert len(caught) == 1
+        assert not result.converged
+        assert_positive_definite(result.precision)
+        assert not result.precision[:, ~cycle].any()

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from ..._common.matrices import diagonals, unit_diagonal
-from ..problem import Problem
+from ..problem import Problem, is_positive_definite
 from .certificate import Certificate, Stopping, certify
 from .descent import ColumnDescent
 from .packing import Array, multiplicity, pack
@@ -16,6 +16,7 @@ from .workers import Workers
 _MIN_THREADED_SIZE = 20_000
 _MAX_SWEEPS = 200
 _MIN_SMOOTHNESS = 1e-18  # below the data's rounding; less would underflow when squared
+_MIN_EIGENVALUE = 1e-13  # at a unit diagonal; the sign of a smaller one is rounding
 _CHANGE_PER_KKT = 5  # over the first change; low, as a sweep costs less than a check
 
 
@@ -45,6 +46,10 @@ def solve(
             data, penalties, start, stopping, workers, pull
         )
     np.divide(result.precision, unit, out=result.precision)
+    if stopping.tol < result.kkt_residual < np.inf and not is_positive_definite(
+        unit_diagonal(result.precision), -_MIN_EIGENVALUE
+    ):
+        result = Certificate(result.precision, np.inf, np.inf)
     if not np.isfinite(result.kkt_residual):
         _make_positive_definite(result.precision, variances)
     return result, n_iter

@@ -18,6 +18,8 @@ _COLD_RESIDUAL, _WARM_RESIDUAL = 2e-2, 1e-3  # assumed before the first iteratio
 _KKT_PER_RESIDUAL = 30  # typical; decides only when the first certificate is tried
 _MAX_SINGLE_ITERATIONS = 200
 _MAX_SINGLE_RANGE = 1e6
+# Of a precision times its variance. Beyond it the matrix is singular within rounding.
+_MAX_INFLATION = 1 / np.finfo(float).eps
 
 
 def run_admm(
@@ -30,6 +32,7 @@ def run_admm(
 ) -> tuple[Certificate, int]:
     """Return the first estimate that is good enough, or the last, and its number.
 
+    A solve that diverges ends early, with the estimate that its last stage began from.
     ``pull`` is added in place to the first window's data, which may turn indefinite.
     """
     variances = packed_diagonals(data).copy()
@@ -48,8 +51,9 @@ def run_admm(
         dtype = np.float32 if single else np.float64
         admm = Admm(data, penalties, iterate, metric, dtype, residual, workers)
         for remaining in reversed(range(length)):
-            admm.step()
             n_iter += 1
+            if not _try_step(admm):
+                return _give_up(iterate), n_iter
             residual, exhausted = admm.residual, admm.is_at_rounding_level()
             is_last = n_iter == stopping.max_iter
             overdue = remaining == 0 and n_iter >= 100
@@ -60,13 +64,30 @@ def run_admm(
                 del result
             if single and exhausted:
                 break
-        iterate, precisions = admm.read()[0], admm.diagonals()
+        precisions = admm.diagonals()
+        if not ((precisions > 0) & (precisions * variances < _MAX_INFLATION)).all():
+            return _give_up(iterate), n_iter
+        iterate = admm.read()[0]
         if not exhausted:
             gain *= np.clip(np.sqrt(admm.imbalance(iterate)), 0.1, 10)
         single = single and not exhausted and n_iter < _MAX_SINGLE_ITERATIONS
         # Stages are short while the metric is a guess; each restarts the acceleration.
         length = max(min(length * 8 // 5, 24), length + 1)
         del admm  # before the next one takes as much memory again
+
+
+def _try_step(admm: Admm) -> bool:
+    """Iterate once, and tell whether the numbers are still finite."""
+    try:
+        admm.step()
+    except np.linalg.LinAlgError:
+        return False
+    return bool(np.isfinite(admm.residual))
+
+
+def _give_up(iterate: Iterate) -> Certificate:
+    """Return an estimate with no claim to be near an optimum."""
+    return Certificate(unpack(iterate.precision.astype(float)), np.inf, np.inf)
 
 
 def _node_metric(precisions: Array, variances: Array, gain: float) -> Array:
