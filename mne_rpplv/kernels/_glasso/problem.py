@@ -1,7 +1,7 @@
 """The data of a time-varying graphical lasso, and the checks that it has a solution."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,7 +10,8 @@ from ..._checks import check_choice, check_number, list_names
 from ..._threads import single_threaded_blas
 from .._common.matrices import adjoint, diagonals, hermitian, unit_diagonal
 
-PENALTIES = ("laplacian", "frobenius", "l1")
+Penalty: TypeAlias = Literal["laplacian", "frobenius", "l1"]
+PENALTIES = get_args(Penalty)
 
 # All relative to a unit diagonal.
 _ROUNDING = 1e-5  # the asymmetry or negative eigenvalue that is forgiven

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..._checks import check_count, check_number
 from ..._threads import count_threads, single_threaded_blas
 from .._common.caller_warning import warn_caller
-from .problem import Problem, check_bounded, check_warm_start, make_problem
+from .problem import Penalty, Problem, check_bounded, check_warm_start, make_problem
 from .solver.certificate import Stopping
 from .solver.methods import solve
 
@@ -49,7 +49,7 @@ def time_varying_glasso(
     sparsity: float,
     smoothness: float,
     *,
-    penalty: str = "laplacian",
+    penalty: Penalty = "laplacian",
     n_jobs: int | None = None,
     tol: float = DEFAULT_TOL,
     max_iter: int = DEFAULT_MAX_ITER,
@@ -85,7 +85,8 @@ def time_varying_glasso(
         of about this size or less.
     max_iter : int
         The most iterations. At the limit there is a warning, ``converged`` is false
-        and the result is still positive definite.
+        and the result is still positive definite. A solve that diverges ends in the
+        same way, but sooner.
     warm_start : GlassoResult | array-like | None
         The solution of a similar problem, or its precision matrices, to start from.
     support : array-like of bool, shape (n_windows, n_nodes, n_nodes) | None

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from itertools import product
-from typing import Any, Literal, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,9 +21,8 @@ from ..._checks import check_choice, check_count, check_flag, check_number
 from ..._logging import progress_bar
 from ...kernels._glasso.blocks import solve_in_blocks
 from ...kernels._glasso.problem import PENALTIES
+from ...kernels._glasso.problem import Penalty as Penalty
 from .penalties import resolve_penalties
-
-Penalty: TypeAlias = Literal["laplacian", "frobenius", "l1"]
 
 SOLVER_DOCS = {
     "%(penalties)s": """\
