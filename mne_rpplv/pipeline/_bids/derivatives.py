@@ -76,6 +76,17 @@ def read_finished(sidecar: Path) -> dict[str, Any] | None:
     return content if is_whole else None
 
 
+def changed_settings(sidecar: dict[str, Any], settings: Settings) -> list[str]:
+    """Name the settings that differ from those of a saved result, if there is one.
+
+    A result that is older than a setting was made as that setting's default does it.
+    """
+    if not (saved := sidecar.get("Settings")):
+        return []
+    now, defaults = json.loads(to_json([asdict(settings), asdict(type(settings)())]))
+    return [name for name in now if saved.get(name, defaults[name]) != now[name]]
+
+
 def check_is_ours(out: Path) -> None:
     """Refuse to write into the raw dataset, or into another program's derivative."""
     if not (out / _DESCRIPTION).exists():

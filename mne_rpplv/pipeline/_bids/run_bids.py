@@ -1,9 +1,8 @@
 """Every iEEG and EEG recording of a BIDS dataset."""
 
-import json
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -165,9 +164,7 @@ class _Job:
         return derivatives.read_finished(self.folder / names.sidecar) or {}
 
     def changed_settings(self) -> list[str]:
-        now = json.loads(to_json(asdict(self.settings)))
-        before = self.saved().get("Settings", {})
-        return [name for name in now if before.get(name, now[name]) != now[name]]
+        return derivatives.changed_settings(self.saved(), self.settings)
 
     def is_finished(self) -> bool:
         try:
