@@ -135,7 +135,7 @@ def copula_glasso(
     Examples
     --------
     >>> import mne_rpplv as rp
-    >>> raw, _ = rp.simulation.simulate_lagged_chain(rng=0)
+    >>> raw = rp.simulation.simulate_lagged_chain(rng=0)
     >>> con = rp.copula_glasso(raw, fmin=8, fmax=16, prune=True)
     >>> (con.get_data("dense") > 0.1).astype(int)
     array([[0, 1, 0],

@@ -118,7 +118,7 @@ def cross_correlation(
     Examples
     --------
     >>> import mne_rpplv as rp
-    >>> raw, _ = rp.simulation.simulate_lagged_chain(rng=0)
+    >>> raw = rp.simulation.simulate_lagged_chain(rng=0)
     >>> peak, lag = rp.cross_correlation(raw, output=["peak", "lag"])
     >>> float(lag.get_data("dense")[0, 1])  # The first node leads by 20 ms.
     0.02

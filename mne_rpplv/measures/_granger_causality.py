@@ -156,7 +156,7 @@ def granger_causality(
     Examples
     --------
     >>> import mne_rpplv as rp
-    >>> raw, _ = rp.simulation.simulate_lagged_chain(rng=0)
+    >>> raw = rp.simulation.simulate_lagged_chain(rng=0)
     >>> pvalues = rp.granger_causality(raw, conditional=True, output="pvalue")
     >>> (pvalues.get_data("dense") < 0.001).astype(int)
     array([[0, 1, 0],
@@ -239,7 +239,7 @@ def _fewest_rows(analysis: Analysis, order: int, conditional: bool) -> list[int]
 def _choose_order(
     analysis: Analysis,
     band: int,
-    order: str | int,
+    order: Literal["bic", "aic"] | int,
     conditional: bool,
     max_order: int,
     lengths: list[int],

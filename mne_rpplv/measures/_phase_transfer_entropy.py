@@ -133,7 +133,7 @@ def phase_transfer_entropy(
     Examples
     --------
     >>> import mne_rpplv as rp
-    >>> raw, _ = rp.simulation.simulate_coupled_oscillators(rng=0)
+    >>> raw = rp.simulation.simulate_coupled_oscillators(rng=0)
     >>> con = rp.phase_transfer_entropy(raw, fmin=7, fmax=13, output="dpte")
     >>> bool(con.get_data("dense")[0, 1] > 0.5)  # The first node leads.
     True

@@ -37,7 +37,7 @@ def test_a_quantity_cannot_leave_a_fact_out():
 
 @pytest.mark.parametrize("name", MEASURES)
 def test_each_output_is_what_its_record_says(name):
-    raw, _ = rp.simulation.simulate_lagged_chain(4, rng=0)
+    raw = rp.simulation.simulate_lagged_chain(4, rng=0)
     outputs = find_record(name).outputs
     for output, quantity in outputs.items():
         con = getattr(rp, name)(raw, **({"output": output} if len(outputs) > 1 else {}))
