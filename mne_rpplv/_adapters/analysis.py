@@ -265,7 +265,7 @@ def prepare(
     signals = to_signals(data, picks, sfreq, names, reject_by_annotation)
     signals = signals.cropped(tmin, tmax)
     bands = make_bands(fmin, fmax, signals.sfreq)
-    windows = screen(signals, duration, overlap, average)
+    windows = screen(signals, bands, duration, overlap, average)
     n_networks = len(windows.groups) * len(bands) * len(windows.starts)
     check_result_size(n_networks, len(signals.names))
 

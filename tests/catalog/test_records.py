@@ -3,7 +3,6 @@
 import inspect
 from typing import get_args
 
-import mne
 import mne_connectivity
 import numpy as np
 import pytest
@@ -67,9 +66,8 @@ def test_a_result_is_known_by_its_attributes(method, attrs, label):
 
 def test_results_of_mne_connectivity_find_their_record():
     samples = np.random.default_rng(0).standard_normal((4, 3, 200))
-    epochs = mne.EpochsArray(samples, mne.create_info(3, 100.0, "eeg"))
     coh, dpli = mne_connectivity.spectral_connectivity_epochs(
-        epochs, method=["coh", "dpli"], fmin=10, fmax=20, faverage=True
+        samples, method=["coh", "dpli"], sfreq=100, fmin=10, fmax=20, faverage=True
     )
     assert describe_values(coh).label == "Coherence"
     assert (describe_values(dpli).neutral, describe_values(dpli).directed) == (

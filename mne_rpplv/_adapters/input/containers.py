@@ -43,7 +43,8 @@ def to_signals(
         sfreq = check_number("sfreq", sfreq, above=0)
     if isinstance(data, _RECORDINGS):
         signals = _from_recording(data, picks, reject_by_annotation)
-        signals = replace(signals, names=node_names(names, signals.names))
+        names = node_names(names, signals.names)
+        signals = replace(signals, names=names, line_freq=data.info["line_freq"])
     elif isinstance(data, np.ndarray):
         signals = _from_array(data, picks, sfreq, names)
     elif isinstance(data, _SCALAR_ESTIMATES + _VECTOR_ESTIMATES):

@@ -63,6 +63,7 @@ class Signals:
     events: NDArray[np.int64] | None = None
     event_id: dict[str, int] = field(default_factory=dict)
     metadata: Any = None
+    line_freq: float | None = None  # Of the mains, where the recording states it
     is_magnitude: bool = False  # Source estimates that have lost their sign
 
     @property

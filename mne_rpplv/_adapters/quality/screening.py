@@ -4,6 +4,7 @@ from itertools import chain
 
 from ..._logging import logger, warn
 from ..input.signals import Signals
+from ..windowing.bands import Band
 from ..windowing.windows import Windows, place_windows, window_starts
 from .faults import LEAVE_OUT, channels_are, scan
 from .gaps import clean_stretches
@@ -14,7 +15,11 @@ _FEWEST_FLAT_SAMPLES = 16  # Coarsely quantised signals repeat a value by chance
 
 
 def screen(
-    signals: Signals, duration: float | None, overlap: float, average: bool
+    signals: Signals,
+    bands: list[Band],
+    duration: float | None,
+    overlap: float,
+    average: bool,
 ) -> Windows:
     """Give the windows that are free of BAD annotations, joins and flat channels."""
     starts, length = window_starts(signals, duration, overlap)
