@@ -5,11 +5,11 @@ import math
 import mne
 import numpy as np
 from mne_connectivity import TemporalConnectivity
-from numba import njit
 from numpy.typing import NDArray
 
 from .._checks import check_count
 from .._types import Seed
+from ..kernels._common.compiler import compiler
 from ._triplets import assemble, draw_links
 
 # Equation 11 of Frusque et al. (2020), in the model's own unit of time.
@@ -93,7 +93,7 @@ def simulate_roessler(
     return assemble(signals, strengths, analytic)
 
 
-@njit(cache=True, nogil=True)
+@compiler()
 def _integrate_roessler(
     links: NDArray[np.float64], generator: np.random.Generator, out: NDArray[np.float64]
 ) -> None:

@@ -1,10 +1,10 @@
 """Autoregressive models of single channels by Burg's method, for many at once."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike, NDArray
 
 from ..._checks import check_count
+from .._common.compiler import compiler
 
 MAX_ORDER = 30
 
@@ -117,7 +117,7 @@ def order_by_aic(reflections: NDArray[np.float64], n_samples: int) -> int:
     return min(int(np.ceil(candidates.mean() + 2 * candidates.std())), max_order)
 
 
-@njit(cache=True, nogil=True, fastmath={"reassoc", "contract"})
+@compiler(fastmath={"reassoc", "contract"})
 def _burg(rows: NDArray, order: int, noise_floor: float) -> NDArray:
     """Run the lattice on each row, overwriting it."""
     reflections = np.empty((len(rows), order))

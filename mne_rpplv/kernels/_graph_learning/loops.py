@@ -7,14 +7,15 @@ piecewise quadratic, so Newton's method ends once it has found the right edges.
 """
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
+
+from .._common.compiler import compiler
 
 _MAX_NEWTON_STEPS = 200
 _TOLERANCE = 1e-10
 _NEWTON_STEP_ACCURACY = 1e-5
 
-_compiled = njit(cache=True, nogil=True, fastmath={"reassoc", "contract", "nsz"})
+_compiled = compiler(fastmath={"reassoc", "contract", "nsz"})
 
 
 @_compiled

@@ -3,15 +3,16 @@
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
+
+from .._common.compiler import compiler
 
 _LANES = 32  # The CPU compares this many nodes' bins at once.
 _ROWS = 8  # Samples compared for each visit to a counter
 _BYTE_SAMPLES = 255 // _ROWS * _ROWS
 
 
-@njit(cache=True, nogil=True)
+@compiler()
 def information_into(
     target: int,
     bins: NDArray[np.uint8],
@@ -66,7 +67,7 @@ def information_into(
     return total - total[target]
 
 
-@njit(cache=True, nogil=True)
+@compiler()
 def _count(
     counts: NDArray[np.uint8],
     bins: NDArray[np.uint8],
@@ -96,7 +97,7 @@ def _count(
         counts[255] -= np.uint8(-len(samples) % _ROWS)
 
 
-@njit(cache=True, nogil=True)
+@compiler()
 def _move(counts: NDArray[Any], sums: NDArray[np.uint32]) -> None:
     """Add the counts to the sums, and clear them."""
     flat_counts, flat_sums = counts.ravel(), sums.ravel()
@@ -105,7 +106,7 @@ def _move(counts: NDArray[Any], sums: NDArray[np.uint32]) -> None:
         flat_counts[cell] = 0
 
 
-@njit(cache=True, nogil=True)
+@compiler()
 def _add_terms(
     total: NDArray[np.float64], counts: NDArray[Any], table: NDArray[np.float64]
 ) -> None:
@@ -121,7 +122,7 @@ def _add_terms(
             total[node] += table[counts[source, node]]
 
 
-@njit(cache=True, nogil=True)
+@compiler()
 def _sort_by_state(
     bins: NDArray[np.uint8],
     target: int,

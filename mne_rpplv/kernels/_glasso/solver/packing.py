@@ -8,15 +8,14 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
+
+from ..._common.compiler import compiler
 
 Array = NDArray[Any]
 
 # Reordered sums let loops use vector instructions; infinities keep their meaning.
-compiled = njit(
-    cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract", "nsz"}
-)
+compiled = compiler(error_model="numpy", fastmath={"reassoc", "contract", "nsz"})
 
 
 @lru_cache(maxsize=4)
