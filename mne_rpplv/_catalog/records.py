@@ -24,6 +24,14 @@ def find_record(method: object) -> Record | None:
 
 def describe_values(con: AnyConnectivity) -> Quantity:
     """Describe the values of a result: of any release, or of another package."""
+    quantity = _describe_output(con)
+    is_difference = con.attrs.get("contrast") == "difference"
+    return (
+        quantity.difference() if is_difference and not quantity.is_pvalue else quantity
+    )
+
+
+def _describe_output(con: AnyConnectivity) -> Quantity:
     output, record = con.attrs.get("output"), find_record(con.method)
     own = record.outputs if record else OTHER_METHODS.get(con.method, {})
     default = next(iter(own), None)

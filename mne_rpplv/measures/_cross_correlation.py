@@ -41,7 +41,7 @@ _RECORD = Record(
             signed=True,
             neutral=0.0,
             ranking="time",
-            over_time="mean",
+            over_time="median",
             explanation="The measure comes from the largest correlation of two "
             "signals over a range of delays. A positive lag means that the first node "
             "leads.",

@@ -25,7 +25,7 @@ OTHER_METHODS: dict[str, dict[str, Quantity]] = {
             signed=False,
             neutral=0.0,
             ranking="time",
-            over_time="mean",
+            over_time="median",
             explanation="Each value is the time from the pulse to the peak of the "
             "response.",
         ),

@@ -1,7 +1,7 @@
 """The facts that every measure states about itself and about each of its outputs."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias, get_args
 
 Surrogate: TypeAlias = Literal["time_shift", "phase", "trial_shuffle"]
@@ -10,11 +10,15 @@ ALL_SURROGATES: tuple[Surrogate, ...] = get_args(Surrogate)
 
 @dataclass(frozen=True, kw_only=True)
 class Quantity:
-    """The meaning of one output's values. No fact has a default.
+    """The meaning of one output's values. No fact that a measure states has a default.
 
     ``ranking`` says which edges come first: those of the ``"largest"`` value, of the
     largest ``"distance"`` from ``neutral`` to either side, or of the ``"smallest"``
     p-value. A ``"time"`` is no strength, and has no order of its own.
+
+    ``over_time`` says how windows are summarised: by their ``"mean"``; by the
+    ``"median"`` of the windows in which the edge is strong, weighted by its strength;
+    or, for p-values, as one ``"test"`` of the whole period.
     """
 
     name: str
@@ -23,8 +27,10 @@ class Quantity:
     signed: bool
     neutral: float  # The value that stands for "no connection"
     ranking: Literal["largest", "distance", "smallest", "time"]
-    over_time: Literal["mean"]  # How windows are summarised
+    over_time: Literal["mean", "median", "test"]
     explanation: str  # For the reader of a report
+    # Of a difference between two networks: what those networks hold.
+    difference_of: "Quantity | None" = None
 
     @property
     def label(self) -> str:
@@ -45,6 +51,33 @@ class Quantity:
     def is_strength(self) -> bool:
         """Whether the values can be added up and ranked as coupling."""
         return not (self.is_pvalue or self.is_time)
+
+    @property
+    def is_mirrored(self) -> bool:
+        """Whether a value below neutral is the same edge, the other way round.
+
+        It is so for dPTE and lags, and for their differences. A negative difference of
+        Granger causality is a flow that fell.
+        """
+        own = self.difference_of or self
+        return bool(own.directed and own.signed)
+
+    def difference(self) -> "Quantity":
+        """Describe the first of two such networks less the second."""
+        is_name = (
+            self.name.split()[0] in ("Granger", "Pearson") or self.name[1:2].isupper()
+        )
+        name = self.name if is_name else self.name[:1].lower() + self.name[1:]
+        return replace(
+            self,
+            name=f"Difference in {name}",
+            signed=True,
+            neutral=0.0,
+            ranking="time" if self.is_time else "distance",
+            explanation=f"{self.explanation} Each value here is that of the first "
+            "condition or group less that of the second.",
+            difference_of=self,
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,6 +124,6 @@ def pvalue(*, directed: bool | None, explanation: str) -> Quantity:
         signed=False,
         neutral=1.0,
         ranking="smallest",
-        over_time="mean",
+        over_time="test",
         explanation=explanation,
     )
