@@ -7,6 +7,7 @@ import numpy as np
 from mne_connectivity import TemporalConnectivity
 from numpy.typing import NDArray
 from scipy import fft
+from scipy.spatial.distance import pdist, squareform
 
 from .._checks import check_count, check_number
 from .._types import Seed
@@ -32,6 +33,7 @@ def simulate_seizure(
     onset: float | None = None,
     sfreq: float = 256.0,
     common_mode: float = 0.5,
+    volume_conduction: float = 0.0,
     rng: Seed = None,
 ) -> tuple[mne.io.RawArray, TemporalConnectivity]:
     """Simulate stereo-EEG whose known network changes at the onset of a seizure.
@@ -60,6 +62,11 @@ def simulate_seizure(
     common_mode : float
         The amplitude of a signal added to all contacts, as from an active
         reference, relative to the background's. It is no part of the true network.
+    volume_conduction : float
+        The share of a contact's signal that its neighbour, 3.5 mm away, records with
+        no delay, from 0 to 0.5. The share falls with the square of the distance,
+        within a shaft and between shafts. It is no part of the true network, and a
+        seed gives the same signals before mixing for every value.
     rng : int | numpy.random.Generator | None
         The seed or generator. It draws the signals; the network is always the same.
 
@@ -98,6 +105,9 @@ def simulate_seizure(
     sfreq = check_number("sfreq", sfreq, at_least=64)
     onset = check_number("onset", onset, above=0, at_most=duration - 1 / sfreq)
     common_mode = check_number("common_mode", common_mode, at_least=0)
+    volume_conduction = check_number(
+        "volume_conduction", volume_conduction, at_least=0, at_most=0.5
+    )
     generator = np.random.default_rng(rng)
 
     n_times, first_ictal = round(duration * sfreq), round(onset * sfreq)
@@ -113,10 +123,13 @@ def simulate_seizure(
             if drivers[contact] >= 0:
                 delayed = np.roll(data[drivers[contact]], delay)
                 signal[period] += gains[contact] * delayed[period]
+    positions = _place_contacts(n_shafts, n_contacts)
+    if volume_conduction:
+        spacings = pdist(list(positions.values())) / _CONTACT_SPACING
+        data += squareform(volume_conduction / spacings**2) @ data
     data += common_mode * _background(n_times, sfreq, generator)
     data *= _BACKGROUND_VOLTS
 
-    positions = _place_contacts(n_shafts, n_contacts)
     info = mne.create_info(list(positions), sfreq, "seeg")
     raw = mne.io.RawArray(data, info, verbose=False)
     raw.set_montage(mne.channels.make_dig_montage(positions, coord_frame="head"))

@@ -39,6 +39,21 @@ def test_the_common_mode_is_one_signal_added_to_all():
     assert_allclose((loud - quiet).std(), quiet[0, :512].std(), rtol=0.3)
 
 
+def test_volume_conduction_mixes_the_same_signals_by_distance():
+    (plain, truth), (mixed, same) = (
+        simulate_seizure(duration=4, common_mode=0, volume_conduction=share, rng=3)
+        for share in (0, 0.25)
+    )
+    gain = np.linalg.lstsq(plain.get_data().T, mixed.get_data().T)[0].T
+    assert_allclose(gain[0, :4], [1, 0.25, 0.25 / 4, 0.25 / 9])
+    a1, b1 = (plain.info["chs"][index]["loc"][:3] for index in (0, 6))
+    assert_allclose(gain[0, 6], 0.25 * 0.0035**2 / np.sum((a1 - b1) ** 2))
+    assert_allclose(gain, gain.T, atol=1e-12)
+    assert_array_equal(truth.get_data(), same.get_data())
+    with pytest.raises(ValueError, match="volume_conduction must be at most"):
+        simulate_seizure(volume_conduction=0.6)
+
+
 def test_an_onset_outside_the_recording_is_refused():
     with pytest.raises(ValueError, match="onset must be at most"):
         simulate_seizure(duration=10, onset=10)
