@@ -68,7 +68,7 @@ def phase_transfer_entropy(
     *,
     delay: Literal["half_period", "quarter_period"] | float = ...,
     n_bins: Literal["scott", "otnes"] | int = ...,
-    bias_correction: bool = ...,
+    bias_correction: bool | Literal["shift"] = ...,
     output: Output = ...,
     **options: Unpack[CommonOptions],
 ) -> AnyConnectivity: ...
@@ -78,7 +78,7 @@ def phase_transfer_entropy(
     *,
     delay: Literal["half_period", "quarter_period"] | float = ...,
     n_bins: Literal["scott", "otnes"] | int = ...,
-    bias_correction: bool = ...,
+    bias_correction: bool | Literal["shift"] = ...,
     output: Sequence[Output],
     **options: Unpack[CommonOptions],
 ) -> list[AnyConnectivity]: ...
@@ -88,7 +88,7 @@ def phase_transfer_entropy(
     *,
     delay: Literal["half_period", "quarter_period"] | float = "half_period",
     n_bins: Literal["scott", "otnes"] | int = 12,
-    bias_correction: bool = False,
+    bias_correction: bool | Literal["shift"] = False,
     output: Output | Sequence[Output] = "pte",
     **options: Unpack[CommonOptions],
 ) -> AnyConnectivity | list[AnyConnectivity]:

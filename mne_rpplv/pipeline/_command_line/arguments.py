@@ -1,6 +1,7 @@
 """The command line's arguments, and the settings that they stand for."""
 
 import argparse
+import sys
 from contextlib import suppress
 from dataclasses import fields
 from typing import Any, NoReturn
@@ -20,6 +21,19 @@ class _Parser(argparse.ArgumentParser):
 
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"mne-rpplv: error: {message} (see {self.prog} --help)\n")
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        """Read ``--switch word`` as ``--switch=word``, where that is a flag.
+
+        A switch with an optional value would swallow a FILE that follows it.
+        """
+        tokens: list[str] = []
+        for token in sys.argv[1:] if args is None else args:
+            if tokens and f"{tokens[-1]}={token}" in self._option_string_actions:
+                tokens[-1] += f"={token}"
+            else:
+                tokens.append(token)
+        return super().parse_known_args(tokens, namespace)
 
 
 def make_parser() -> argparse.ArgumentParser:
@@ -181,7 +195,8 @@ def _add_measure_options(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("the measures' own options").add_argument
     for name, options in users.items():
         style: dict[str, Any] = {"type": _parse_value, "metavar": "VALUE"}
-        if all(isinstance(option.default, bool) for option in options.values()):
+        is_switch = all(isinstance(option.default, bool) for option in options.values())
+        if is_switch:
             style = {"action": argparse.BooleanOptionalAction}
         uses = "; ".join(
             f"{measure}: {option.kind}, default {option.default}"
@@ -194,6 +209,16 @@ def _add_measure_options(command: argparse.ArgumentParser) -> None:
             help=uses.replace("%", "%%"),
             **style,
         )
+        kinds = {kind for each in options.values() for kind in each.kind.split(" | ")}
+        for word in sorted(kinds - {"bool"}) if is_switch else ():
+            add(
+                f"{_flag(name)}={word}",
+                dest=_OPTION_PREFIX + name,
+                action="store_const",
+                const=word,
+                default=argparse.SUPPRESS,
+                help=f"or {_flag(name)} {word}",
+            )
 
 
 def _flag(name: str) -> str:
