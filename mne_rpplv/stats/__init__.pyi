@@ -1,10 +1,14 @@
+from ._average_networks import average_networks
 from ._compare_maps import MapComparison, compare_maps
 from ._find_states import find_states
+from ._keep_significant import keep_significant
 from ._surrogate_test import surrogate_test
 
 __all__ = [
     "MapComparison",
+    "average_networks",
     "compare_maps",
     "find_states",
+    "keep_significant",
     "surrogate_test",
 ]

@@ -1,5 +1,7 @@
-"""A result's edges as one array to test, and p-values back in the result's form."""
+"""A result's edges as one array to test, and arrays back in the result's form."""
 
+from collections.abc import Sequence
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -43,10 +45,46 @@ def edge_values(con: Any) -> NDArray[np.float64]:
     return values
 
 
+def is_mirrored(values: NDArray[np.float64], neutral: float) -> bool:
+    """Tell whether ``[j, i]`` only restates ``[i, j]``, as for lags and dPTE."""
+    mirrored = 2 * neutral - values.swapaxes(-1, -2)
+    scale = np.abs(values).max(where=np.isfinite(values), initial=0.0)
+    return np.allclose(values, mirrored, rtol=0, atol=1e-9 * scale, equal_nan=True)
+
+
+def distinct_edges(n_nodes: int, *, both_ways: bool) -> NDArray[np.bool_]:
+    """Mark each edge once, shape (n_nodes, n_nodes)."""
+    upper = ~np.tri(n_nodes, dtype=bool)
+    return upper | upper.T if both_ways else upper
+
+
+def node_names(con: Any) -> list[str]:
+    """Give the names of the nodes as text; mne-connectivity may hold numbers."""
+    return [str(name) for name in con.names]
+
+
+def portable_settings(con: Any) -> dict[str, Any]:
+    """Give the settings that a result derived from ``con`` can carry and save."""
+    settings = settings_of(con)
+    if "mne_rpplv_version" in settings:
+        return settings
+    return {key: val for key, val in settings.items() if isinstance(val, str | Real)}
+
+
+def result_like(
+    con: Any, values: NDArray[np.float64], names: Sequence[str], **attrs: Any
+) -> Any:
+    """Give values, shaped as by ``edge_values``, the axes of ``con``.
+
+    The diagonal is overwritten in place.
+    """
+    nodes = np.arange(len(names))
+    values[..., nodes, nodes] = float(attrs.get("output") == "pvalue")
+    return connectivity_like(con, values, names, **attrs)
+
+
 def pvalues_like(con: Any, pvalues: NDArray[np.float64], **attrs: Any) -> Any:
     """Give p-values, shaped as by ``edge_values``, the axes and settings of ``con``."""
-    nodes = np.arange(con.n_nodes)
-    pvalues[..., nodes, nodes] = 1.0
     settings = settings_of(con) if "mne_rpplv_version" in con.attrs else {}
-    names = [str(name) for name in con.names]
-    return connectivity_like(con, pvalues, names, **settings | attrs)
+    settings.pop("contrast", None)  # The p-value of a difference is no difference.
+    return result_like(con, pvalues, node_names(con), **settings | attrs)
