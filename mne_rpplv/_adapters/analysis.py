@@ -5,15 +5,16 @@ from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from itertools import product
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import check_flag
+from .._checks import check_choice, check_flag
 from .._logging import logger, progress, warn
 from .._threads import count_threads, thread_map
 from .._types import Picks
+from ..kernels._autoregression.unmixing import unmixing_matrix
 from .input.containers import SIGNED_SOURCES, to_signals
 from .input.limits import check_result_size
 from .input.signals import Signals, Span
@@ -22,6 +23,7 @@ from .quality.rank import RANK_CAUSES, Rank, lowest_rank
 from .quality.screening import screen
 from .windowing.bands import Band, design_filter, make_bands, warn_if_short
 from .windowing.cells import Cell, Read, Transform, read_from
+from .windowing.excerpts import mixing_step, read_excerpts
 from .windowing.filtering import BandReader
 from .windowing.windows import Windows
 
@@ -65,6 +67,11 @@ class Analysis:
     def shape(self) -> tuple[int, int, int]:
         """The number of networks: (n_groups, n_bands, n_windows)."""
         return len(self.windows.groups), len(self.bands), len(self.windows.starts)
+
+    @property
+    def removes_zero_lag(self) -> bool:
+        """Whether the cells are unmixed, and only lagged coupling is wanted."""
+        return self.settings["zero_lag"] == "remove"
 
     @property
     def rank(self) -> Rank:
@@ -146,6 +153,22 @@ class Analysis:
             self, _transform=transform, _transforms_cells=by_cell, _latest={}
         )
 
+    def regrouped(self, groups: Sequence[Sequence[int]]) -> list["Analysis"]:
+        """Give one analysis for each list of epochs, which pools just those.
+
+        They share this one's reading, unmixing and filtering, held in memory.
+        """
+        held = self.transformed(self._transform or list)
+        return [
+            replace(
+                held,
+                windows=replace(self.windows, groups=[list(group)]),
+                settings=self.settings | {"average": True},
+                _latest={},
+            )
+            for group in groups
+        ]
+
     def only_band(self, index: int) -> "Analysis":
         """Give the analysis of one band, with no band axis."""
         edges = {
@@ -221,6 +244,7 @@ class Analysis:
                 ("taps", edges), lambda: design_filter(edges, self.sfreq, stretches)
             ),
             analytic=analytic,
+            unmixing=self._unmixing(edges),
             # Every window of pooled epochs returns to every epoch.
             keep_all=is_pooled and self.shape[2] > 1,
             n_jobs=self.n_jobs,
@@ -234,6 +258,15 @@ class Analysis:
             arrays if self._transforms_cells else self._transform(arrays), stretches
         )
 
+    def _unmixing(self, band: Band) -> NDArray[np.float64] | None:
+        if not self.removes_zero_lag:
+            return None
+        step = mixing_step(band, self.sfreq)
+        return self._once(
+            f"unmixing {step}",
+            lambda: unmixing_matrix(*read_excerpts(self.signals, self.stretches, step)),
+        )
+
 
 def prepare(
     data: Any,
@@ -242,6 +275,7 @@ def prepare(
     fmax: float | Sequence[float] | None = None,
     duration: float | None = None,
     overlap: float = 0.0,
+    zero_lag: Literal["keep", "remove"] = "keep",
     average: bool = True,
     picks: Picks = None,
     tmin: float | None = None,
@@ -260,6 +294,7 @@ def prepare(
     count_threads(n_jobs)
     if isinstance(data, Analysis):
         return replace(data, n_jobs=n_jobs)
+    check_choice("zero_lag", zero_lag, ("keep", "remove"))
     average = check_flag("average", average)
     reject_by_annotation = check_flag("reject_by_annotation", reject_by_annotation)
     signals = to_signals(data, picks, sfreq, names, reject_by_annotation)
@@ -278,6 +313,7 @@ def prepare(
         "fmax": _edges(fmax, [band.edges(signals.sfreq)[1] for band in bands]),
         "duration": duration,
         "overlap": overlap,
+        "zero_lag": zero_lag,
         "average": average,
         "tmin": tmin,
         "tmax": tmax,

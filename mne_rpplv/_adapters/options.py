@@ -4,7 +4,7 @@ import functools
 import inspect
 import textwrap
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, TypedDict, TypeVar
+from typing import Any, Literal, TypedDict, TypeVar
 
 import mne
 
@@ -22,6 +22,7 @@ class CommonOptions(TypedDict, total=False):
     fmax: float | Sequence[float] | None
     duration: float | None
     overlap: float
+    zero_lag: Literal["keep", "remove"]
     average: bool
     picks: Picks
     tmin: float | None
@@ -37,19 +38,23 @@ _DOCS = {
     "%(data)s": """\
 data : Raw | Epochs | Evoked | SourceEstimate | iterable | ndarray
     The signals: an MNE object, a list or generator of source estimates or arrays
-    (one an epoch, read once), or an array of shape ``([n_epochs,] n_nodes,
+    (one for each epoch, read once), or an array of shape ``([n_epochs,] n_nodes,
     n_times)`` with ``sfreq``. Complex data is taken as analytic. A Raw that is
     not preloaded is read in blocks. The input is never modified.""",
     "%(options)s": """\
 fmin, fmax : float | sequence of float | None
-    Edges of the band in Hz. Sequences give one network a band. With neither,
-    nothing is filtered.
+    Edges of the band in Hz. Sequences give one network for each band. With
+    neither, nothing is filtered.
 duration : float | None
     Length of the sliding windows in seconds. ``None`` gives one static network.
 overlap : float
     Overlap of consecutive windows in seconds.
+zero_lag : "keep" | "remove"
+    ``"remove"`` gives only the coupling that volume conduction, the reference and
+    source leakage cannot make, and loses true coupling at zero lag with them.
+    ``"keep"`` gives the method as published.
 average : bool
-    Whether to pool the statistics of the epochs, or to give one network an epoch.
+    Whether to pool the statistics of the epochs, or to give each its own network.
 picks : str | array-like | slice | None
     Channels by name, type or index. ``None`` takes the good data channels.
 tmin, tmax : float | None

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, Unpack
+from typing import Any, Literal, TypeAlias, Unpack, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,13 +20,20 @@ from .._adapters import (
     strength,
     to_connectivity,
 )
+from .._adapters.output_option import list_outputs
 from .._adapters.quality.rank import RANK_CAUSES
 from .._checks import check_choice, check_flag, check_number, list_names
 from .._logging import logger, progress, warn
 from .._threads import thread_map
 from ..kernels._common.matrices import unit_diagonal
 from ..kernels._common.segments import spread_evenly
-from ..kernels._spectral.band_spectrum import BandSpectrum, band_bins, pool_spectrum
+from ..kernels._phase.synchrony import lagged_share
+from ..kernels._spectral.band_spectrum import (
+    BandSpectrum,
+    band_bins,
+    band_signals,
+    pool_spectrum,
+)
 from ..kernels._spectral.graphical_models import (
     METHODS,
     ModelFit,
@@ -37,6 +44,8 @@ from ..kernels._spectral.graphical_models import (
 )
 from ..kernels._spectral.normal_scores import score_pieces, slow_and_total_power
 from ._common.segments import by_band, segment_length
+from ._common.significance import PVALUE, pvalue_network
+from ._common.zero_lag import InPhaseShare
 
 _NETWORKS_FOR_CHOICE = 8
 _FEWEST_COEFFICIENTS = 4  # With fewer, chance reaches a coherence of about 0.9.
@@ -44,6 +53,7 @@ _SLOW_SHARE = 0.93  # Beyond it the ranks bend planted networks.
 _CROWDED = 0.1  # A median partial coherence that no sparse network has
 
 
+Output: TypeAlias = Literal["coherence", "pvalue"]
 _RECORD = Record(
     outputs={
         "coherence": strength(
@@ -53,6 +63,7 @@ _RECORD = Record(
             explanation="The measure runs from 0 to 1 and comes from the regularized "
             "cross-spectrum of the signals in the band.",
         ),
+        "pvalue": PVALUE,
     },
     references=(
         "Gao, Shen, Ting, Cramer, Srinivasan and Ombao (2019). Estimating "
@@ -73,6 +84,30 @@ _RECORD = Record(
 )
 
 
+@overload
+def copula_glasso(
+    data: Data,
+    *,
+    method: Literal["glasso", "ledoit_wolf", "spcov"] = ...,
+    sparsity: float | Literal["auto"] | Sequence[float] = ...,
+    copula: bool = ...,
+    segment_duration: float = ...,
+    prune: bool = ...,
+    output: Output = ...,
+    **options: Unpack[CommonOptions],
+) -> AnyConnectivity: ...
+@overload
+def copula_glasso(
+    data: Data,
+    *,
+    method: Literal["glasso", "ledoit_wolf", "spcov"] = ...,
+    sparsity: float | Literal["auto"] | Sequence[float] = ...,
+    copula: bool = ...,
+    segment_duration: float = ...,
+    prune: bool = ...,
+    output: Sequence[Output],
+    **options: Unpack[CommonOptions],
+) -> list[AnyConnectivity]: ...
 @measure(_RECORD)
 def copula_glasso(
     data: Data,
@@ -82,8 +117,9 @@ def copula_glasso(
     copula: bool = True,
     segment_duration: float = 1.0,
     prune: bool = False,
+    output: Output | Sequence[Output] = "coherence",
     **options: Unpack[CommonOptions],
-) -> AnyConnectivity:
+) -> AnyConnectivity | list[AnyConnectivity]:
     """Estimate a band's regularised partial coherence, for data of any distribution.
 
     Each channel is replaced by the normal scores of its ranks, so that no increasing
@@ -112,6 +148,10 @@ def copula_glasso(
         Whether to set to zero the values that chance could give: those that the
         coherence of some pair of independent nodes exceeds with a probability of 1%.
         Use it where the set of edges matters. The other values stay as they are.
+    output : "coherence" | "pvalue" | list of these
+        ``"coherence"`` is the network. ``"pvalue"`` tests each edge given all other
+        nodes, whatever the ``method`` and ``sparsity``, and is not corrected for the
+        number of edges. A list gives a list of results.
     %(options)s
 
     Returns
@@ -142,6 +182,7 @@ def copula_glasso(
            [1, 0, 1],
            [0, 1, 0]])
     """
+    outputs = list_outputs(output, _RECORD.outputs)
     check_choice("method", method, METHODS)
     for value in np.ravel(np.array(sparsity, dtype=object)):
         if isinstance(value, str):
@@ -150,10 +191,22 @@ def copula_glasso(
             check_number("sparsity", value, at_least=0)
     copula, prune = check_flag("copula", copula), check_flag("prune", prune)
     analysis = prepare(data, **options)
-    n_bands = len(analysis.bands)
     length = segment_length(analysis, segment_duration)
-    model = _Model(analysis, method, copula, length, prune)
-    sparsities = by_band("sparsity", sparsity, n_bands)
+    model = _Model(analysis, method, copula, length, prune, InPhaseShare(analysis))
+    sparsities = by_band("sparsity", sparsity, len(analysis.bands))
+    seconds = min(float(segment_duration), length / analysis.sfreq)
+    results = [
+        model.test() if name == "pvalue" else _network(model, sparsities, seconds)
+        for name in outputs
+    ]
+    model.warn_of_drifts()
+    return results[0] if isinstance(output, str) else results
+
+
+def _network(
+    model: "_Model", sparsities: Sequence[Any], segment_duration: float
+) -> AnyConnectivity:
+    analysis, method = model.analysis, model.method
     if method == "glasso" and 0 in sparsities:
         analysis.check_full_rank("its unpenalised inverse", "Use a sparsity above 0.")
 
@@ -171,7 +224,6 @@ def copula_glasso(
             values[cell] = fit.matrix
             shrinkage[cell] = fit.shrinkage
             n_failed += not fit.converged
-    model.warn_of_drifts()
     if method != "spcov":
         _note_dependent_channels(analysis, values)
     if n_failed:
@@ -189,10 +241,11 @@ def copula_glasso(
         sparsity=chosen,
         sparsity_is_lowest=is_lowest,
         shrinkage=shrinkage.mean(axis=(0, 2)) if method == "ledoit_wolf" else None,
-        copula=copula,
-        segment_duration=min(float(segment_duration), length / analysis.sfreq),
-        prune=prune,
+        copula=model.copula,
+        segment_duration=segment_duration,
+        prune=model.prune,
         converged=not n_failed,
+        **model.share.attrs,
     )
 
 
@@ -203,6 +256,7 @@ class _Model:
     copula: bool
     length: int
     prune: bool
+    share: InPhaseShare
     powers: list[NDArray[np.float64]] = field(default_factory=list)  # Slow and total
 
     def estimate(
@@ -219,7 +273,11 @@ class _Model:
 
         def fit(spectrum: BandSpectrum) -> ModelFit:
             result = fit_model(spectrum, self.method, sparsity)
-            values = np.abs(unit_diagonal(result.matrix))
+            edges = unit_diagonal(result.matrix)
+            self.share.add(cells[0][1], edges)
+            values = np.abs(edges)
+            if self.analysis.removes_zero_lag:
+                values *= lagged_share(edges, sparsity)
             if self.prune:
                 level = chance_level(spectrum.coherency, spectrum.n_effective)
                 values[values < level] = 0.0
@@ -230,6 +288,24 @@ class _Model:
         else:
             fits = stream(lambda cell: fit(self.spectrum(cell)), cells, filtered=False)
         return float(sparsity), is_lowest, fits
+
+    def test(self) -> AnyConnectivity:
+        """Give the p-value of every edge."""
+        sfreq = self.analysis.sfreq
+
+        def in_band(cell: Cell) -> Iterator[NDArray[np.complex128]]:
+            for piece in self._scores(cell) if self.copula else cell.pieces():
+                if piece.shape[1] >= self.length:
+                    bins = band_bins(sfreq, *cell.band.edges(sfreq), piece.shape[1])
+                    yield band_signals(piece, bins)
+
+        return pvalue_network(
+            self.analysis,
+            method="copula_glasso",
+            read=in_band,
+            filtered=False,
+            copula=self.copula,
+        )
 
     def spectrum(self, cell: Cell) -> BandSpectrum:
         sfreq = self.analysis.sfreq

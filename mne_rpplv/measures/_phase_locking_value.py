@@ -1,12 +1,16 @@
 """The phase locking value."""
 
-from typing import Any, Literal, TypeAlias, Unpack
+from collections.abc import Iterable
+from typing import Any, Unpack
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._adapters import (
     ALL_SURROGATES,
+    Analysis,
     AnyConnectivity,
+    Cell,
     CommonOptions,
     Data,
     Record,
@@ -16,15 +20,10 @@ from .._adapters import (
     to_connectivity,
 )
 from .._checks import check_choice
-from ..kernels._phase.synchrony import correlation, gaussian_plv, phase_synchrony
-
-Estimator: TypeAlias = Literal["nonparametric", "gaussian"]
-# For each estimator: the matrix that it pools, and the map from that matrix to a PLV.
-ESTIMATORS: dict[str, tuple[Any, Any]] = {
-    "nonparametric": (phase_synchrony, lambda matrix: np.minimum(np.abs(matrix), 1.0)),
-    "gaussian": (correlation, gaussian_plv),
-}
-
+from ..kernels._common.matrices import unit_diagonal
+from ..kernels._phase.synchrony import analytic_products, lagged_share
+from ._common.estimators import ESTIMATORS, Estimator
+from ._common.zero_lag import InPhaseShare
 
 _RECORD = Record(
     outputs={
@@ -47,6 +46,35 @@ _RECORD = Record(
 )
 
 
+class _Pooling:
+    """The PLV as a sum over pieces and a last step, so that sums can be reused."""
+
+    analytic = True
+
+    @staticmethod
+    def sums(
+        pieces: Iterable[NDArray[Any]], *, estimator: Estimator = "nonparametric"
+    ) -> NDArray[np.complex128]:
+        return analytic_products(pieces, phases=estimator == "nonparametric")
+
+    @staticmethod
+    def finish(
+        sums: NDArray[np.complex128],
+        analysis: Analysis,
+        *,
+        estimator: Estimator = "nonparametric",
+    ) -> NDArray[np.float64]:
+        """Turn sums, shape (..., n_nodes, n_nodes), into values."""
+        return _to_plv(unit_diagonal(sums), analysis, estimator)
+
+
+def _to_plv(
+    edges: NDArray[np.complex128], analysis: Analysis, estimator: Estimator
+) -> NDArray[np.float64]:
+    values = ESTIMATORS[estimator].to_plv(edges)
+    return values * lagged_share(edges) if analysis.removes_zero_lag else values
+
+
 @measure(_RECORD)
 def phase_locking_value(
     data: Data,
@@ -57,7 +85,8 @@ def phase_locking_value(
     """Measure how constant the phase difference of each pair of nodes is.
 
     The PLV runs from 0 to 1. It is pairwise, so it also links nodes that only share a
-    driver or a reference; :func:`partial_plv` removes such links.
+    driver or a reference; :func:`partial_plv` removes such links. With
+    ``zero_lag="remove"`` it is the imaginary part of the unmixed signals' PLV.
 
     Parameters
     ----------
@@ -90,13 +119,23 @@ def phase_locking_value(
     (36, 36, 2)
     """
     check_choice("estimator", estimator, ESTIMATORS)
-    pool, to_plv = ESTIMATORS[estimator]
     analysis = prepare(data, **options)
-    values = analysis.map(lambda cell: to_plv(pool(cell.pieces())), analytic=True)
+    share = InPhaseShare(analysis)
+
+    def estimate(cell: Cell) -> NDArray[np.float64]:
+        edges = ESTIMATORS[estimator].pool(cell.pieces())
+        share.add(cell.band_index, edges)
+        return _to_plv(edges, analysis, estimator)
+
+    values = analysis.map(estimate, analytic=True)
     return to_connectivity(
         analysis,
         values,
         method="phase_locking_value",
         quantity=_RECORD.outputs["plv"],
         estimator=estimator,
+        **share.attrs,
     )
+
+
+phase_locking_value.pooling = _Pooling  # type: ignore[attr-defined]

@@ -28,6 +28,8 @@ class Settings:
         The length of the windows in seconds. None gives one static network.
     overlap : float | None
         The overlap of the windows in seconds. None is half of ``duration``.
+    zero_lag : "keep" | "remove"
+        Whether to remove what volume conduction and the reference can make.
     picks : list of str
         Channel names, patterns such as ``"LA*"``, or types such as ``"seeg"``. By
         default, and within a type, good data channels are taken unless their names
@@ -76,6 +78,7 @@ class Settings:
     bands: Sequence[tuple[float, float]] = ()
     duration: float | None = 2.0
     overlap: float | None = None
+    zero_lag: Literal["keep", "remove"] = "keep"
     picks: Sequence[str] = ()
     exclude: Sequence[str] = ()
     reference: Literal["bipolar", "average"] | None = None
@@ -91,6 +94,7 @@ class Settings:
 
     def __post_init__(self) -> None:
         self._check_options()
+        check_choice("zero_lag", self.zero_lag, ("keep", "remove"))
         check_choice("reference", self.reference, (*REFERENCES, None))
         if self.label and not (self.label.isascii() and self.label.isalnum()):
             raise ValueError(f"label must be letters and digits, got {self.label!r}.")

@@ -116,7 +116,8 @@ def _resolve(own: dict[str, Any], attrs: dict[str, Any], band: int) -> dict[str,
     for name, given in own.items():
         used = attrs.get(name)
         used = used[band] if isinstance(used, list) else used
-        if isinstance(given, Iterable) and isinstance(used, Real):
+        is_rule = isinstance(given, Iterable) or name == "sparsity"
+        if is_rule and isinstance(used, Real):
             resolved[name] = used
     return resolved
 

@@ -27,8 +27,8 @@ SETTINGS = {
     "graph_learning": {"order": 3},
 }
 COMMON = [
-    *("fmin", "fmax", "duration", "overlap", "average", "picks", "tmin", "tmax"),
-    *("reject_by_annotation", "sfreq", "names", "n_jobs", "verbose"),
+    *("fmin", "fmax", "duration", "overlap", "zero_lag", "average", "picks", "tmin"),
+    *("tmax", "reject_by_annotation", "sfreq", "names", "n_jobs", "verbose"),
 ]
 
 pytestmark = [

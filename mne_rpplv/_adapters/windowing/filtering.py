@@ -2,6 +2,7 @@
 
 import threading
 from collections import OrderedDict
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -30,9 +31,13 @@ class BandReader:
         taps: NDArray[np.float64] | None,
         *,
         analytic: bool,
+        unmixing: NDArray[np.float64] | None,
         keep_all: bool,
         n_jobs: int | None,
     ) -> None:
+        if unmixing is not None:
+            read = signals.read
+            signals = replace(signals, read=lambda span: unmixing @ read(span))
         self._signals, self._taps, self._analytic = signals, taps, analytic
         self._keep_all, self._n_jobs = keep_all, n_jobs
         self._reach = 0 if taps is None else len(taps) // 2

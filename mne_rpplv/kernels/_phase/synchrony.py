@@ -23,15 +23,19 @@ def phase_synchrony(pieces: Pieces) -> NDArray[np.complex128]:
     synchrony : ndarray, shape (n_nodes, n_nodes)
         Hermitian and positive semi-definite, with a unit diagonal.
     """
+    return _normalised(analytic_products(pieces, phases=True))
+
+
+def analytic_products(pieces: Pieces, *, phases: bool) -> NDArray[np.complex128]:
+    """Sum z zᴴ over all samples; with ``phases``, of z scaled to unit amplitude."""
     products: Any = 0.0
     for piece in checked_pieces(pieces, real=False):
         if np.isrealobj(piece):
             raise TypeError("Phases need analytic signals: apply scipy.signal.hilbert.")
-        # A sample of zero amplitude has no phase, and adds nothing.
-        amplitude = np.maximum(np.abs(piece), np.finfo(float).tiny)
-        phasors = piece * (1 / amplitude)
-        products = products + phasors @ adjoint(phasors)
-    return _normalised(products)
+        if phases:  # A sample of zero amplitude has no phase, and adds nothing.
+            piece = piece * (1 / np.maximum(np.abs(piece), np.finfo(float).tiny))
+        products = products + piece @ adjoint(piece)
+    return products
 
 
 def correlation(pieces: Pieces) -> NDArray[Any]:
@@ -97,6 +101,23 @@ def partial_coherence(precision: NDArray[Any]) -> NDArray[np.float64]:
         Between 0 and 1, with a unit diagonal.
     """
     return np.abs(unit_diagonal(precision))
+
+
+def lagged_share(
+    edges: NDArray[Any], sparsity: float = 0.0, *, shrunk: bool = True
+) -> NDArray[np.float64]:
+    """Give the share of each complex edge's modulus that mixing cannot make.
+
+    Without a penalty it is |sin φ|. The lasso shrinks a modulus by ``sparsity``, so a
+    large in-phase part would carry any noise in the imaginary part through. Here the
+    imaginary part has to pay the penalty alone. Edges that were refitted are not
+    ``shrunk``: they are kept whole or not at all.
+    """
+    modulus = np.maximum(np.abs(edges), 1e-150)
+    sine = np.abs(edges.imag) / modulus
+    if not shrunk:
+        return sine * (sine * modulus > sparsity)
+    return np.maximum(sine - (1 - sine) * sparsity / modulus, 0.0)
 
 
 def _normalised(products: NDArray[Any]) -> NDArray[Any]:

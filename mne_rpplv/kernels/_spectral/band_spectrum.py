@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import scipy.fft
 from numpy.typing import NDArray
+from scipy.signal.windows import tukey
 
 from ..._checks import check_count, check_number
 from .._common.matrices import hermitian, unit_diagonal
@@ -79,6 +80,14 @@ def band_bins(sfreq: float, fmin: float, fmax: float, length: int) -> slice:
             "(segment_duration) or a wider band."
         )
     return slice(first, last + 1)
+
+
+def band_signals(piece: NDArray[np.float64], bins: slice) -> NDArray[np.complex128]:
+    """Give the analytic signals of some Fourier frequencies, at their lowest rate."""
+    centred = piece - piece.mean(axis=1, keepdims=True)
+    # Without a taper, slow drifts would leak into the band.
+    spectrum = scipy.fft.rfft(centred * tukey(piece.shape[1], 0.25))[:, bins]
+    return scipy.fft.ifft(spectrum, norm="ortho") / np.sqrt(piece.shape[1])
 
 
 def pool_spectrum(

@@ -12,6 +12,7 @@ from ..._adapters import Analysis, Cell
 from ..._checks import check_number
 from ..._logging import logger
 from ..._threads import single_threaded_blas
+from ...kernels._common.segments import spread_evenly
 from ...kernels._glasso.selection.choice import (
     Choice,
     choose_smoothness,
@@ -27,8 +28,19 @@ from ...kernels._phase.synchrony import phase_synchrony
 
 Pool = Callable[[Any], NDArray[Any]]
 
+
+class _Default(float):
+    """A number that also tells that the user did not give it."""
+
+    def __reduce__(self) -> str:
+        return "DEFAULT_SPARSITY"  # A copy must still be the default.
+
+
+DEFAULT_SPARSITY = _Default(0.3)
+
 # Longer data is represented by evenly spread excerpts, to bound time and memory.
 _MOST_WINDOWS, _MOST_ENTRIES, _EXCERPT_WINDOWS = 128, 2**21, 32
+_CELLS_FOR_NOISE, _NOISE_SPREADS = 3, 1.25
 
 
 def resolve_penalties(
@@ -44,6 +56,7 @@ def resolve_penalties(
 
     An automatic choice adds a table of what it tried, as the ``selection_…`` columns.
     """
+    follows_noise = sparsity is DEFAULT_SPARSITY and analysis.removes_zero_lag
     given = {"sparsity": sparsity, "smoothness": smoothness}
     fixed = {
         name: _check_penalty(name, value)
@@ -52,17 +65,22 @@ def resolve_penalties(
     }
     n_bands = len(analysis.bands)
     attrs: dict[str, Any] = {name: [fixed.get(name)] * n_bands for name in given}
-    if len(fixed) == len(given):
+    is_fixed = len(fixed) == len(given)
+    if is_fixed and not follows_noise:
         return attrs
     rows = []
     for band in range(n_bands):
         with single_threaded_blas():
-            sample = draw_sample(analysis, band, pool, analytic)
-            choices = _choose(sample, fixed, penalty, analysis.n_jobs)
+            choices = {}
+            if not is_fixed:
+                sample = draw_sample(analysis, band, pool, analytic)
+                choices = _choose(sample, fixed, penalty, analysis.n_jobs)
         for name, choice in choices.items():
             logger.info(f"Chose {name}={choice.value:g}.")
             attrs[name][band] = choice.value
             rows += [(band, name == "sparsity", *row) for row in choice.scores.items()]
+        if follows_noise:
+            attrs["sparsity"][band] = _above_noise(analysis, band, pool)
     columns = {"band": int, "is_sparsity": int, "penalty": float, "score": float}
     for index, (column, kind) in enumerate(columns.items() if rows else ()):
         attrs[f"selection_{column}"] = [kind(row[index]) for row in rows]
@@ -87,7 +105,23 @@ def draw_sample(analysis: Analysis, band: int, pool: Pool, analytic: bool) -> Sa
     shared = block_diag(*(np.maximum(1 - apart / length, 0) for apart in distances))
     ends = accumulate((len(run) for _, run in excerpts), initial=0)
     runs = [slice(*bounds) for bounds in pairwise(ends)]
-    return Sample(matrices, runs, shared, chance_variance, variance)
+    lagged = analysis.removes_zero_lag
+    return Sample(matrices, runs, shared, chance_variance, variance, lagged)
+
+
+def _above_noise(analysis: Analysis, band: int, pool: Pool) -> float:
+    """Give a sparsity that most edges of unrelated signals do not reach."""
+
+    def noise(cell: Cell) -> float:
+        by_chance, _ = sampling_variances(
+            cell.pieces(), cell.n_samples, phases=pool is phase_synchrony
+        )
+        return float(np.median(pairs_of(by_chance)))
+
+    cells = analysis.indices(band)
+    some = [cells[index] for index in spread_evenly(len(cells), _CELLS_FOR_NOISE)]
+    spread = np.sqrt(np.median(list(analysis.stream(noise, some, analytic=True))))
+    return float(f"{min(_NOISE_SPREADS * spread, DEFAULT_SPARSITY):.3g}")
 
 
 def _check_penalty(name: str, value: object) -> float:

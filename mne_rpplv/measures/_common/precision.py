@@ -11,24 +11,25 @@ from numpy.typing import NDArray
 from ..._adapters import (
     Analysis,
     AnyConnectivity,
-    CommonOptions,
-    Data,
     Quantity,
-    prepare,
     to_connectivity,
 )
 from ..._checks import check_choice, check_count, check_flag, check_number
 from ..._logging import progress_bar
+from ...kernels._common.matrices import unit_diagonal
 from ...kernels._glasso.blocks import solve_in_blocks
 from ...kernels._glasso.problem import PENALTIES
 from ...kernels._glasso.problem import Penalty as Penalty
+from ...kernels._phase.synchrony import lagged_share
 from .penalties import resolve_penalties
+from .zero_lag import InPhaseShare
 
 SOLVER_DOCS = {
     "%(penalties)s": """\
 sparsity : float | "auto"
     The weight λ of the penalty on edges, from 0 (keep all) to 1 (keep none).
-    ``"auto"`` chooses it from the data.
+    ``"auto"`` chooses it from the data. With ``zero_lag="remove"`` the default is not
+    0.3 but a little above the sampling noise; ``attrs["sparsity"]`` holds it.
 smoothness : float | "auto"
     The weight γ of the penalty on change between consecutive windows. It never
     acts across a gap, a join or two epochs. ``"auto"`` chooses it from the data.
@@ -48,9 +49,17 @@ max_iter : int
 }
 
 
+def check_solver(**solver: Any) -> dict[str, Any]:
+    """Check ``penalty``, ``refit``, ``tol`` and ``max_iter``, and give them back."""
+    check_choice("penalty", solver["penalty"], PENALTIES)
+    check_flag("refit", solver["refit"])
+    check_number("tol", solver["tol"], above=0)
+    check_count("max_iter", solver["max_iter"])
+    return solver
+
+
 def partial_network(
-    data: Data,
-    options: CommonOptions,
+    analysis: Analysis,
     *,
     method: str,
     quantity: Quantity,
@@ -64,13 +73,9 @@ def partial_network(
 ) -> AnyConnectivity:
     """Pool each cell into a matrix, solve for precisions, and map them to values.
 
-    ``solver`` holds ``penalty``, ``refit``, ``tol`` and ``max_iter``.
+    ``to_values`` gets each precision scaled to a unit diagonal. ``solver`` comes from
+    ``check_solver``.
     """
-    check_choice("penalty", solver["penalty"], PENALTIES)
-    check_flag("refit", solver["refit"])
-    check_number("tol", solver["tol"], above=0)
-    check_count("max_iter", solver["max_iter"])
-    analysis = prepare(data, **options)
     chosen = resolve_penalties(
         analysis,
         pool,
@@ -87,6 +92,16 @@ def partial_network(
 
     n_nodes = len(analysis.names)
     values = np.empty((*analysis.shape, n_nodes, n_nodes))
+    share = InPhaseShare(analysis)
+
+    def finish(precision: NDArray[Any], band: int) -> NDArray[np.float64]:
+        edges = unit_diagonal(precision)
+        if not analysis.removes_zero_lag:
+            share.add(band, edges)
+            return to_values(edges)
+        weight, is_shrunk = chosen["sparsity"][band], not solver["refit"]
+        return to_values(edges) * lagged_share(edges, weight, shrunk=is_shrunk)
+
     advance_to = progress_bar(100, "Solving (%)")
     n_cells, n_done = np.prod(analysis.shape), 0
     n_iter, residual, converged = 0, 0.0, True
@@ -111,7 +126,7 @@ def partial_network(
         with closing(matrices):
             for block in blocks:
                 for precision in block.precision:
-                    values[next(targets)] = to_values(precision)
+                    values[next(targets)] = finish(precision, band)
                 n_iter = max(n_iter, block.n_iter)
                 residual = max(residual, block.kkt_residual)
                 converged = converged and block.converged
@@ -124,6 +139,7 @@ def partial_network(
         converged=converged,
         n_iter=n_iter,
         kkt_residual=residual,
+        **(share.attrs if analytic else {}),
         **chosen,
         **solver,
         **attrs,

@@ -80,6 +80,7 @@ def _estimate(recording: Recording, settings: Settings, n_jobs: int | None) -> A
         fmax=fmax,
         duration=settings.duration,
         overlap=settings.overlap,
+        zero_lag=settings.zero_lag,
         picks="all",
         n_jobs=n_jobs,
         **settings.options,

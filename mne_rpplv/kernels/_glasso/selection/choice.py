@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._common.matrices import unit_diagonal
+from ..._phase.synchrony import lagged_share
 from ..problem import make_problem
 from ..time_varying_glasso import solve_problem
 from .path import sparsity_grid, walk_path
@@ -92,7 +94,8 @@ def choose_sparsity(
     def score(sparsity: float, fit: Fit) -> int:
         """Record the agreement of a fit, and give its number of edges."""
         nonlocal best_fit
-        edges = np.concatenate([pairs_of(precision) != 0 for precision in fit])
+        pairs = np.concatenate([pairs_of(unit_diagonal(each)) for each in fit])
+        edges = lagged_share(pairs, sparsity) > 0 if sample.lagged else pairs != 0
         scores[sparsity] = agreement(edges, pilot)
         if scores[sparsity] == max(scores.values()):
             best_fit = fit

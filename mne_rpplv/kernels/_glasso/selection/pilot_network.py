@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
 
-from ..._phase.synchrony import partial_coherence
+from ..._common.matrices import unit_diagonal
 
 Floats = NDArray[np.float64]
 
@@ -36,6 +36,12 @@ class Sample:
     shared: Floats  # (n_windows, n_windows): the share of samples in common
     chance_variance: Floats  # (n_windows, n_pairs), if the signals were independent
     variance: Floats  # (n_windows, n_pairs), as observed
+    lagged: bool = False  # Whether only imaginary parts count as edges
+
+    def squares(self, matrices: NDArray[Any]) -> Floats:
+        """Give each pair's square, whose mean by chance is ``chance_variance``."""
+        pairs = pairs_of(matrices)
+        return 2 * pairs.imag**2 if self.lagged else np.abs(pairs) ** 2
 
     def smoother(self, stiffness: float) -> Floats:
         """Give the weights that smooth the windows, (n_windows, n_windows)."""
@@ -77,14 +83,14 @@ def significant_edges(sample: Sample) -> Floats:
     )
     variance = np.maximum(reduction * (smoother @ chance), _TINY)
     null = _null_distribution(sample)
-    marginal = np.abs(pairs_of(matrices)) ** 2 / variance
+    marginal = sample.squares(matrices) / variance
     if null.sf(marginal.max()) * marginal.size > _FALSE_ALARM_RATE:
         return np.zeros(marginal.shape)
 
     n_nodes = matrices.shape[-1]
     crowding = n_nodes * variance.mean(axis=1, keepdims=True)
     ridge = _RIDGE * crowding[..., None] * np.eye(n_nodes)
-    squares = pairs_of(partial_coherence(np.linalg.inv(matrices + ridge))) ** 2
+    squares = sample.squares(unit_diagonal(np.linalg.inv(matrices + ridge)))
     least, most = np.square(_NULL_RANGE) * squares.max()
     if n_nodes >= _FEWEST_NODES:
         # A common mode leaves a little coherence in every pair, and the ridge takes
@@ -102,10 +108,11 @@ def noise_ceiling(sample: Sample) -> float:
     """Give a level that no entry of independent signals' matrices is likely to pass."""
     variance = sample.chance_variance.mean()
     rate = _FALSE_ALARM_RATE / sample.variance.size
+    variance /= 1 + sample.lagged  # An imaginary part holds half of it.
     return float(np.sqrt(variance * _null_distribution(sample).isf(rate)))
 
 
 def _null_distribution(sample: Sample) -> Any:
     """Give the law of a squared modulus of Gaussian noise with unit variance."""
-    n_parts = 2 if np.iscomplexobj(sample.matrices) else 1
+    n_parts = 2 if np.iscomplexobj(sample.matrices) and not sample.lagged else 1
     return stats.chi2(n_parts, scale=1 / n_parts)

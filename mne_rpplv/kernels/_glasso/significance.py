@@ -1,0 +1,113 @@
+"""A test of each edge given all other nodes, which counts effective samples."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft
+from scipy.special import betaincc
+
+from .._common.matrices import adjoint, diagonals, hermitian, outer, unit_diagonal
+from .problem import make_problem
+from .time_varying_glasso import solve_problem
+
+# With fewer effective samples for each node the plain inverse has little power left.
+SAMPLES_PER_NODE = 2.0
+_ROUGH_TOL, _ROUGH_MAX_ITER = 1e-3, 300
+_TINY = 1e-300
+
+
+class EdgeTest(NamedTuple):
+    """P-values, shape (n_nodes, n_nodes), and the effective samples for each node."""
+
+    pvalues: NDArray[np.float64]
+    samples_per_node: float
+
+
+def conditional_pvalues(
+    pieces: Iterable[NDArray[Any]], rank: int, *, lagged: bool = False
+) -> EdgeTest:
+    """Test whether each partial coherence is zero or, if ``lagged``, real.
+
+    ``pieces`` are centred real or analytic signals, which are read twice, and ``rank``
+    is the number of them that are linearly independent.
+    """
+    products, counts = _count_samples(pieces, lagged)
+    scale = np.sqrt(diagonals(products))
+    correlation = unit_diagonal(products)
+    n_samples = float(np.median(counts[np.triu_indices(len(counts), 1)]))
+    if n_samples >= SAMPLES_PER_NODE * rank:
+        precision, edges = _plain_inverse(correlation, rank)
+        n_regressors = rank - 2
+    else:
+        precision, edges = _desparsified_lasso(correlation, n_samples)
+        n_regressors = 0
+    # What the other nodes leave of each has a spectrum of its own.
+    _, counts = _count_samples(((precision / scale) @ x for x in pieces), lagged)
+    edges = edges / outer(np.sqrt(diagonals(precision)))
+    freedom = np.maximum(counts - n_regressors - 1, 0.5)
+    if lagged:
+        share = edges.imag**2 / np.maximum(1 - edges.real**2, 1e-12)
+        shapes = 0.5, freedom
+    elif np.iscomplexobj(edges):
+        share, shapes = np.abs(edges) ** 2, (1.0, freedom)
+    else:
+        share, shapes = edges**2, (0.5, freedom / 2)
+    pvalues = betaincc(*shapes, np.minimum(share, 1.0))
+    return EdgeTest(hermitian(pvalues), n_samples / rank)
+
+
+def _count_samples(
+    pieces: Iterable[NDArray[Any]], lagged: bool
+) -> tuple[NDArray[Any], NDArray[np.float64]]:
+    """Give the summed products, and the effective samples of each pair.
+
+    Samples count for less where two spectra are narrow and alike (Bartlett's formula),
+    and where two signals are loud at the same times, as in a seizure.
+    """
+    products: Any = 0.0
+    variance: Any = 0.0
+    for piece in pieces:
+        length = piece.shape[1]
+        own = piece @ adjoint(piece)
+        energies = np.maximum(outer(diagonals(own)), _TINY)
+        spectra, envelopes = np.abs(fft.fft(piece)) ** 2 / length, np.abs(piece) ** 2
+        together = length * (envelopes @ envelopes.T) / energies
+        # Coupling alone raises both of these sums, by so much in Gaussian signals.
+        coupling = np.abs(own) ** 2 / energies
+        expected = (1 + coupling) * (1 + coupling * (1 + np.isrealobj(piece)))
+        variance = variance + (spectra @ spectra.T) * together / expected
+        products = products + own
+    return hermitian(products), outer(diagonals(products)) / np.maximum(variance, _TINY)
+
+
+def _plain_inverse(
+    correlation: NDArray[Any], rank: int
+) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Give the inverse within the data's own subspace, and its edges."""
+    powers, directions = np.linalg.eigh(correlation)
+    rank = min(rank, np.count_nonzero(powers > 1e-13 * powers[-1]))
+    kept = directions[:, -rank:]
+    precision = (kept / powers[-rank:]) @ adjoint(kept)
+    if rank == len(correlation):
+        return precision, precision
+    # The projection links even independent nodes, by what it makes of a diagonal.
+    projector = kept @ adjoint(kept)
+    diagonal = np.linalg.lstsq(np.abs(projector) ** 2, diagonals(precision), 1e-8)[0]
+    return precision, precision - (projector * diagonal) @ projector
+
+
+def _desparsified_lasso(
+    correlation: NDArray[Any], n_samples: float
+) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Give the lasso's precision, and its edges without their shrinkage.
+
+    Janková and van de Geer (2015), Electronic Journal of Statistics 9, 1205-1229.
+    """
+    sparsity = min(np.sqrt(np.log(len(correlation)) / n_samples) / 2, 0.5)
+    problem = make_problem(correlation[None], sparsity, 0.0, "laplacian", None)
+    (precision,) = solve_problem(
+        problem, None, _ROUGH_TOL, _ROUGH_MAX_ITER, None, None
+    ).precision
+    return precision, 2 * precision - precision @ correlation @ precision
