@@ -1,5 +1,10 @@
 from ._autoregression.burg import autoregressive_coefficients, choose_ar_order
 from ._autoregression.granger import GrangerResult, granger_causality, order_criterion
+from ._autoregression.spectral_flow import (
+    directed_transfer_function,
+    partial_directed_coherence,
+)
+from ._autoregression.vector_model import VectorModel, fit_vector_model
 from ._cross_correlation import CrossCorrelationResult, cross_correlation
 from ._glasso.time_varying_glasso import GlassoResult, time_varying_glasso
 from ._graph_learning.calibrate_density import DensityCalibration, calibrate_density
@@ -30,6 +35,7 @@ __all__ = [
     "GraphFit",
     "MEMResult",
     "SpcovResult",
+    "VectorModel",
     "autoregressive_coefficients",
     "band_spectrum",
     "calibrate_density",
@@ -37,6 +43,8 @@ __all__ = [
     "correlation",
     "cross_correlation",
     "directed_phase_transfer_entropy",
+    "directed_transfer_function",
+    "fit_vector_model",
     "gaussian_plv",
     "granger_causality",
     "laplacian_step",
@@ -46,6 +54,7 @@ __all__ = [
     "normal_scores",
     "order_criterion",
     "partial_coherence",
+    "partial_directed_coherence",
     "phase_synchrony",
     "phase_transfer_entropy",
     "randomize_phases",

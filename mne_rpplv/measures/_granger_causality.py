@@ -23,14 +23,24 @@ from .._adapters import (
 )
 from .._adapters.output_option import list_outputs
 from .._adapters.quality.faults import LEAVE_OUT, channels_are
-from .._checks import check_choice, check_count, check_flag, list_names
-from .._logging import logger, warn
+from .._checks import check_flag, list_names
+from .._logging import warn
 from ..kernels._autoregression import granger
 from ..kernels._autoregression.granger_assumptions import Violations, find_violations
 from ..kernels._autoregression.lagged_products import DegenerateNodes, count_rows
 from ..kernels._common.pieces import Rereadable
+from ._common.model_order import (
+    MOST_COLUMNS,
+    AutoCount,
+    Order,
+    check_orders,
+    order_for_delays,
+    report_search,
+    scored_cells,
+    shortest_network,
+)
 
-_MOST_SCORED_CELLS = 16
+_USUAL_MAX_ORDER = 30
 _INVALID = "so the F test is invalid and Granger causality may be spurious"
 _WARNINGS = {
     "unstable": "The autoregressive model of {nodes} is unstable or nearly so{where}, "
@@ -83,30 +93,30 @@ _RECORD = Record(
 def granger_causality(
     data: Data,
     *,
-    order: Literal["bic", "aic"] | int = ...,
+    order: Order = ...,
     conditional: bool = ...,
     output: Output = ...,
-    max_order: int = ...,
+    max_order: AutoCount = ...,
     **options: Unpack[CommonOptions],
 ) -> AnyConnectivity: ...
 @overload
 def granger_causality(
     data: Data,
     *,
-    order: Literal["bic", "aic"] | int = ...,
+    order: Order = ...,
     conditional: bool = ...,
     output: Sequence[Output],
-    max_order: int = ...,
+    max_order: AutoCount = ...,
     **options: Unpack[CommonOptions],
 ) -> list[AnyConnectivity]: ...
 @measure(_RECORD)
 def granger_causality(
     data: Data,
     *,
-    order: Literal["bic", "aic"] | int = "bic",
+    order: Order = "bic",
     conditional: bool = False,
     output: Output | Sequence[Output] = "gc",
-    max_order: int = 30,
+    max_order: AutoCount = "auto",
     **options: Unpack[CommonOptions],
 ) -> AnyConnectivity | list[AnyConnectivity]:
     """Measure how much each node's past improves the linear prediction of another.
@@ -129,10 +139,10 @@ def granger_causality(
         ``"gc"`` is the natural logarithm of the residual variance without the source
         over that with it. ``"pvalue"`` is that of the F test, not corrected for the
         number of edges. A list gives a list of results.
-    max_order : int
-        The highest order that a criterion tries. Short data lowers it. A link with a
-        longer delay can be missed, and at 1 kHz the default reaches only 30 ms: raise
-        it, or resample.
+    max_order : "auto" | int
+        The highest order that a criterion tries. A link with a longer delay can be
+        missed. ``"auto"`` is 30 samples or 50 ms, whichever is longer. A warning says
+        when short data, or many nodes at a high rate, keep it under 50 ms.
     %(options)s
 
     Returns
@@ -141,6 +151,7 @@ def granger_causality(
 
     See Also
     --------
+    partial_directed_coherence : Direction in a band, without filtering.
     phase_transfer_entropy : Direction between the phases of a rhythm.
     cross_correlation : The delay of a link.
 
@@ -164,11 +175,7 @@ def granger_causality(
            [0, 0, 0]])
     """
     outputs = list_outputs(output, _RECORD.outputs)
-    if isinstance(order, str):
-        check_choice("order", order, granger.CRITERIA)
-    else:
-        check_count("order", order)
-    max_order = check_count("max_order", max_order)
+    check_orders(order, max_order=max_order)
     conditional = check_flag("conditional", conditional)
     analysis = prepare(data, **options)
     if conditional:
@@ -208,7 +215,7 @@ def granger_causality(
             order=orders,
             conditional=conditional,
             output=name,
-            max_order=max_order,
+            max_order=_search_limit(analysis, max_order),
         )
         for index, name in enumerate(outputs)
     ]
@@ -217,13 +224,7 @@ def granger_causality(
 
 def _fewest_rows(analysis: Analysis, order: int, conditional: bool) -> list[int]:
     """Give the lengths of the network with the least data, if it can bear ``order``."""
-    lengths = min(
-        (
-            [span.n_samples for _, span in analysis.windows.spans(group, window)]
-            for group, _, window in analysis.indices(0)
-        ),
-        key=lambda lengths: count_rows(lengths, order),
-    )
+    lengths = shortest_network(analysis, order)
     n_rows = count_rows(lengths, order)
     n_nodes = len(analysis.names) if conditional else 2
     if n_rows <= n_nodes * order + 1:
@@ -236,21 +237,33 @@ def _fewest_rows(analysis: Analysis, order: int, conditional: bool) -> list[int]
     return lengths
 
 
+def _search_limit(analysis: Analysis, max_order: AutoCount) -> int:
+    if max_order != "auto":
+        return int(max_order)
+    affordable = MOST_COLUMNS // len(analysis.names)
+    return max(_USUAL_MAX_ORDER, min(order_for_delays(analysis.sfreq), affordable))
+
+
 def _choose_order(
     analysis: Analysis,
     band: int,
-    order: Literal["bic", "aic"] | int,
+    order: Order,
     conditional: bool,
-    max_order: int,
+    max_order: AutoCount,
     lengths: list[int],
 ) -> int:
     if not isinstance(order, str):
         return int(order)
     n_nodes = len(analysis.names) if conditional else 2
-    highest = granger.highest_order(lengths, n_nodes, max_order)
-    # Windows are scored one by one: all the data would support a higher order.
-    cells = analysis.indices(band)
-    cells = cells[:: -(-len(cells) // _MOST_SCORED_CELLS)]
+    limit = _search_limit(analysis, max_order)
+    highest = granger.highest_order(lengths, n_nodes, limit)
+    cells, best = scored_cells(analysis, band), 1
+    remedy = "Resample, use fewer nodes, or raise max_order, which takes more memory."
+    if highest < limit:
+        remedy = (
+            "The data is too short for more: use longer windows or epochs, or "
+            "partial_directed_coherence, which is regularised."
+        )
 
     def score(cell: Cell) -> NDArray[np.float64]:
         return granger.order_criterion(
@@ -268,14 +281,12 @@ def _choose_order(
             if error.jointly:  # A lower order would miss the link.
                 raise
             highest //= 2  # After a steep filter, a long past predicts exactly.
+            remedy = "A longer past predicts exactly: use unfiltered data, or resample."
         else:
             best = int(scores.argmin(axis=1).max()) + 1
-            logger.info(
-                f"{order.upper()} chose order {best}, of up to {highest}. Links with "
-                f"delays over {1000 * highest / analysis.sfreq:.3g} ms were not sought."
-            )
-            return best
-    return 1
+            break
+    report_search(best, highest, max_order, analysis.sfreq, remedy)
+    return best
 
 
 def _describe_degenerate(names: list[str], error: DegenerateNodes) -> str:

@@ -49,7 +49,8 @@ def test_the_order_suits_the_windows_and_short_data():
     assert rp.granger_causality(raw).attrs["order"] == 10
     assert rp.granger_causality(raw, duration=1).attrs["order"] == 1
     assert rp.granger_causality(raw, max_order=6, order="aic").attrs["order"] <= 6
-    assert rp.granger_causality(raw, tmax=0.1, order="aic").attrs["order"] <= 3
+    with pytest.warns(RuntimeWarning, match="over 12 ms were not sought"):
+        assert rp.granger_causality(raw, tmax=0.1, order="aic").attrs["order"] <= 3
     with pytest.raises(ValueError, match="21 coefficients.*only 16 samples"):
         rp.granger_causality(raw, tmax=0.1, order=10)
 
@@ -99,7 +100,10 @@ def test_warns_of_a_narrow_band(chain, order):
 
 def test_the_search_backs_off_after_a_steep_filter(chain):
     chain.filter(4, 10, method="iir", iir_params={"order": 8, "ftype": "butter"})
-    with pytest.warns(RuntimeWarning, match="narrow-band"):
+    with (
+        pytest.warns(RuntimeWarning, match="narrow-band"),
+        pytest.warns(RuntimeWarning, match="not sought.*predicts exactly"),
+    ):
         con = rp.granger_causality(chain, tmin=10, tmax=20)
     assert con.attrs["order"] < 30
 

@@ -22,6 +22,8 @@ SETTINGS = {
     "partial_correlation": {"sparsity": 0.05},
     "phase_transfer_entropy": {"delay": 0.02, "n_bins": 5},
     "granger_causality": {"order": 3},
+    "partial_directed_coherence": {"order": 3},
+    "directed_transfer_function": {"order": 3},
     "cross_correlation": {},
     "copula_glasso": {"sparsity": 0.05},
     "graph_learning": {"order": 3},

@@ -10,6 +10,15 @@ from mne_rpplv.pipeline._command_line.arguments import make_parser
 from .interface import describe, describe_commands, describe_names
 
 RELEASED = json.loads(Path(__file__).with_name("interface-0.1.0.json").read_bytes())
+# Defaults that gave wrong results, by (name, argument). The old value is still taken.
+CORRECTED_DEFAULTS = {
+    # Above 600 Hz, 30 samples missed links with delays under 50 ms.
+    ("granger_causality", "max_order"): "auto",
+}
+for (function, argument), default in CORRECTED_DEFAULTS.items():
+    for module in ("mne_rpplv", "mne_rpplv.measures"):
+        arguments = RELEASED["names"][f"{module}.{function}"]["arguments"]
+        arguments[argument]["default"] = repr(default)
 
 
 @pytest.fixture(scope="module")

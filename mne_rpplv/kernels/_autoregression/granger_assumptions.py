@@ -47,7 +47,7 @@ def find_violations(
     return Violations(
         unstable=_largest_roots(result.own_coefficients) > limit,
         offsets=_has_offsets(*map(np.array, zip(*moments, strict=True))),
-        narrow_band=_has_stop_band(excerpt),
+        narrow_band=has_stop_band(excerpt),
         coloured_residuals=_has_colour(excerpt, result.own_coefficients),
     )
 
@@ -66,7 +66,8 @@ def _has_offsets(
     return between > _OFFSET_VARIANCE * (lengths @ variances)
 
 
-def _has_stop_band(excerpt: NDArray[np.float64]) -> NDArray[np.bool_]:
+def has_stop_band(excerpt: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """Tell the rows of which a filter has emptied part of the spectrum."""
     length = min(_SEGMENT_LENGTH, excerpt.shape[1])
     segments = sliding_window_view(excerpt, length, axis=1)[:, ::length]
     segments = segments - segments.mean(axis=2, keepdims=True)

@@ -56,7 +56,7 @@ def lagged_products(
     pieces: Iterable[NDArray[np.float64]], order: int, n_jobs: int | None
 ) -> LaggedProducts:
     """Pool the products of the pieces. Nearly singular data is read a second time."""
-    products, means, n_rows = _shifted_products(pieces, order, n_jobs)
+    products, means, n_rows = shifted_products(pieces, order, n_jobs)
     bases, is_accurate = _orthonormal_bases(products)
     if not is_accurate:
         # As in CholeskyQR2: columns that are nearly orthonormal lose nothing squared.
@@ -64,18 +64,18 @@ def lagged_products(
         refinement, is_accurate = _orthonormal_bases(products)
         if not is_accurate:
             raise DegenerateNodes(np.flatnonzero(_ill_conditioned(products)))
-        _change_basis(products, refinement)
+        change_basis(products, refinement)
         return LaggedProducts(products, refinement @ bases, n_rows)
-    _change_basis(products, bases)
+    change_basis(products, bases)
     return LaggedProducts(products, bases, n_rows)
 
 
-def _lags(order: int) -> NDArray[np.intp]:
+def column_lags(order: int) -> NDArray[np.intp]:
     """Give the lag of each column."""
     return np.roll(np.arange(order + 1), -1)
 
 
-def _shifted_products(
+def shifted_products(
     pieces: Iterable[NDArray[np.float64]], order: int, n_jobs: int | None
 ) -> tuple[NDArray[np.float64], NDArray[np.float64], int]:
     """Give the centred products, each node's mean and the number of rows.
@@ -101,7 +101,7 @@ def _shifted_products(
     if offset is None:
         raise ValueError(f"An order of {order} samples is not shorter than any piece.")
 
-    n_nodes, lags = len(offset), _lags(order)
+    n_nodes, lags = len(offset), column_lags(order)
     edges = np.array(heads + tails).reshape(-1, n_nodes, order)
     signed = edges * np.repeat([1.0, -1.0], len(heads))[:, None, None]
     sums = np.hstack([present_sum, signed.sum(axis=0)]).cumsum(axis=1)
@@ -172,7 +172,7 @@ def _columns(
         for start in range(0, piece.shape[1] - order, n_rows):
             samples = piece[:, start : start + n_rows + order] - means
             shifted = sliding_window_view(samples, samples.shape[1] - order, axis=1)
-            columns = bases @ np.take(shifted, order - _lags(order), axis=1)
+            columns = bases @ np.take(shifted, order - column_lags(order), axis=1)
             yield columns.reshape(n_nodes * (order + 1), -1)
 
 
@@ -207,7 +207,8 @@ def _orthonormal_bases(
     return inverses / norms[:, None, :], is_accurate
 
 
-def _change_basis(products: NDArray[np.float64], bases: NDArray[np.float64]) -> None:
+def change_basis(products: NDArray[np.float64], bases: NDArray[np.float64]) -> None:
+    """Overwrite the products of samples with those of the columns in ``bases``."""
     for basis, row in zip(bases, products, strict=True):
         left = np.tensordot(basis, row, axes=1).swapaxes(0, 1)
         row[:] = (left @ bases.swapaxes(1, 2)).swapaxes(0, 1)
