@@ -1,7 +1,7 @@
 """One recording in, its network and report out."""
 
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 import mne
 
@@ -16,7 +16,7 @@ from ._saving.atomic import check_folder, remove_partial
 from ._saving.result_files import OutputNames, write_outputs
 from ._settings import Settings
 from ._steps.estimation import analyse
-from ._steps.reading import open_recording
+from ._steps.reading import as_recorded, open_recording
 
 _NAMES = OutputNames(
     "network-con.nc",
@@ -105,8 +105,10 @@ def run_recording(
         raise ValueError("electrode_unit is the unit of a table: give electrodes too.")
     montage, zone = None, []
     with collected_warnings() as notes:
-        is_open = isinstance(recording, mne.io.BaseRaw)
-        raw: Any = recording if is_open else open_recording(Path(recording))
+        if isinstance(recording, mne.io.BaseRaw):
+            raw = as_recorded(recording)
+        else:
+            raw = open_recording(Path(recording))
         names = raw.ch_names
         if electrodes is not None:
             montage = read_electrodes(electrodes, unit=electrode_unit, names=names)

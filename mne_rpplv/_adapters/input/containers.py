@@ -1,5 +1,6 @@
 """Each kind of input, turned into ``Signals``."""
 
+import copy
 import math
 import threading
 from collections.abc import Iterable, Sequence
@@ -13,8 +14,10 @@ from numpy.typing import NDArray
 
 from ..._checks import check_number
 from ..._logging import logger
-from ..quality.gaps import annotated_gaps
+from ..quality.gaps import annotated_gaps, concerns
+from .formats.marks import list_marks, true_marks
 from .picks import node_names, pick_channels, pick_rows
+from .rates import refusing_misreads, reread
 from .signals import Signals, Span
 
 SIGNED_SOURCES = (
@@ -60,9 +63,10 @@ def to_signals(
             f"or generator of the last two, got {type(data).__name__}. Open a file "
             "with mne.io.read_raw first."
         )
-    if sfreq is not None and not math.isclose(sfreq, signals.sfreq, rel_tol=1e-6):
+    stated = data.info["sfreq"] if isinstance(data, _RECORDINGS) else signals.sfreq
+    if sfreq is not None and not math.isclose(sfreq, stated, rel_tol=1e-6):
         raise ValueError(
-            f"sfreq={sfreq:g} Hz contradicts the data's own {signals.sfreq:g} Hz. "
+            f"sfreq={sfreq:g} Hz contradicts the data's own {stated:g} Hz. "
             "Leave sfreq out: it is for arrays."
         )
     return signals
@@ -80,13 +84,14 @@ def _from_recording(inst: Any, picks: Any, reject_by_annotation: bool) -> Signal
         signals = _in_memory([inst.data], rows, names, sfreq, inst.times[0])
         return replace(signals, is_epoched=False)
     if not inst.preload:  # Loading drops bad epochs, in place.
-        inst = inst.copy().load_data()
+        with refusing_misreads():
+            inst = inst.copy().load_data()
     if len(inst) == 0:
         raise ValueError("The Epochs are empty. See epochs.drop_log for the reasons.")
     signals = _in_memory(inst.get_data(copy=False), rows, names, sfreq, inst.times[0])
     gaps = [
         gap
-        for epoch, marks in enumerate(inst.get_annotations_per_epoch())
+        for epoch, marks in enumerate(_marks_per_epoch(inst, names))
         for gap in annotated_gaps(marks, epoch, signals, reject_by_annotation)
     ]
     return replace(
@@ -98,9 +103,34 @@ def _from_recording(inst: Any, picks: Any, reject_by_annotation: bool) -> Signal
     )
 
 
+def _marks_per_epoch(
+    epochs: mne.BaseEpochs, names: list[str]
+) -> list[list[tuple[float, float, str]]]:
+    """List each epoch's annotations, without those of channels that are not used."""
+    marks = [] if epochs.annotations is None else list_marks(epochs.annotations)
+    if unused := [
+        index
+        for index, mark in enumerate(marks)
+        if not concerns(mark.description, mark.ch_names, names)
+    ]:
+        # MNE does not tell which channels an epoch's marks name, so they go first.
+        fewer = epochs.annotations.copy()
+        fewer.delete(unused)
+        epochs = copy.copy(epochs).set_annotations(fewer, on_missing="ignore")
+    return epochs.get_annotations_per_epoch()
+
+
 def _from_raw(
     raw: mne.io.BaseRaw, rows: NDArray[np.intp], names: list[str], reject: bool
 ) -> Signals:
+    origin = raw.first_time
+    triples = [
+        (mark.onset - origin, mark.duration, mark.description)
+        for mark in true_marks(raw)
+        if concerns(mark.description, mark.ch_names, names)
+    ]
+    if (own := reread(raw, names)) is not None:
+        raw, rows = own, np.arange(len(names))
     lock = threading.Lock()  # File readers are not promised to be thread-safe.
 
     def read(span: Span) -> NDArray[Any]:
@@ -108,9 +138,7 @@ def _from_raw(
             return _double(raw.get_data(rows, span.start, span.stop))
 
     signals = Signals(read, names, float(raw.info["sfreq"]), 0, int(raw.n_times))
-    marks = raw.annotations
-    onsets = marks.onset - raw.first_time
-    triples = zip(onsets, marks.duration, marks.description, strict=True)
+    signals = replace(signals, time_of_sample_zero=raw.first_time - origin)
     gaps = annotated_gaps(triples, 0, signals, reject)
     return replace(signals, gaps=gaps, first_samp=int(raw.first_samp))
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import mne
 import numpy as np
 
+from ..._adapters.quality.gaps import bare_text
 from ..._checks import list_names
 from ..._logging import logger
 from .._settings import Settings
@@ -48,7 +49,11 @@ def choose_period(raw: mne.io.BaseRaw, settings: Settings) -> Period:
 def _find_annotation(raw: mne.io.BaseRaw, wanted: str, occurrence: int | None) -> float:
     texts = [" ".join(text.casefold().split()) for text in raw.annotations.description]
     key = " ".join(wanted.casefold().split())
-    matches = [key] if key in texts else sorted({text for text in texts if key in text})
+    matches = (
+        ([key] if key in texts else [])
+        or sorted({text for text in texts if bare_text(text) == key})
+        or sorted({text for text in texts if key in text})
+    )
     if len(matches) != 1:
         listed = list_names([repr(text) for text in matches or sorted(set(texts))])
         raise ValueError(

@@ -1,70 +1,101 @@
 """Opening a clinical file, minding what MNE's readers let pass or give up on."""
 
 import re
+import tempfile
 import warnings
+from collections.abc import Callable
+from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 import mne
-import numpy as np
 
-from ..._checks import list_names
-from ..._logging import warn
+from ..._adapters.input.formats.channel_types import header_types
+from ..._adapters.input.formats.edf import read_header
+from ..._adapters.input.formats.marks import JOIN, list_marks, set_marks, true_marks
+from ..._adapters.input.formats.persyst import data_file, repeats_labels, unique_layout
+from ..._adapters.input.rates import faster_triggers
+from ..._logging import silenced, warn
 from .._notes import describe_error
-
-_SAMPLE_BYTES = {b"EDF+D": 2, b"BDF+D": 3}  # of the files that may have pauses
-_SHORTEST_PAUSE = 1e-3  # seconds; time stamps are rounded
 
 
 def open_recording(path: Path) -> mne.io.BaseRaw:
-    """Open any file that ``mne.io.read_raw`` opens, without loading it."""
+    """Open a file without loading it, with its pauses marked and its channels typed."""
     if not path.exists():
         raise FileNotFoundError(f"There is no file {path}.")
     try:
-        pauses = _edf_pauses(path) if path.suffix.lower() in (".edf", ".bdf") else []
-        if not pauses:
-            return _read(path)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", message=".*MNE naming conventions")
+            raw = _read(path)
+        if not isinstance(raw, mne.io.BaseRaw):
+            raise ValueError("It holds epochs. Pass them to a measure in Python.")
+        return as_recorded(raw)
     except Exception as error:  # Readers meet a damaged file with any error at all.
         raise ValueError(
             f"{path} could not be read as a continuous recording. "
             f"{describe_error(error)}"
         ) from error
-    raise ValueError(
-        f"{path} is a discontinuous EDF+D file, paused after "
-        f"{list_names([f'{at:g}' for at in pauses])} s of signal. Its parts would be "
-        "joined and its annotations misplaced. Export each part as a file of its own."
-    )
 
 
-def _read(path: Path) -> mne.io.BaseRaw:
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", message=".*MNE naming conventions")
-        try:
-            return mne.io.read_raw(path, verbose="warning")
-        except Exception as error:
-            if not isinstance(error.__cause__, UnicodeDecodeError):
-                raise
+def as_recorded(raw: mne.io.BaseRaw) -> mne.io.BaseRaw:
+    """Add what the file says of pauses and channel types, to a copy if need be."""
+    marks, types = true_marks(raw), header_types(raw)
+    if marks != list_marks(raw.annotations) or types:
+        raw = raw.copy().set_channel_types(types, on_unit_change="ignore")
+        set_marks(raw, marks)
+    if type(raw).__name__ == "RawNihon" and not raw.preload:
+        return _block_by_block(raw)
+    return raw
+
+
+def _read(path: Path) -> Any:
+    suffix = path.suffix.lower()
+    reader: Callable[..., Any] = mne.io.read_raw
+    options: dict[str, Any] = {"verbose": "warning"}
+    if header := read_header(path):
+        if faster_triggers(header):
+            options["stim_channel"] = None
+        if header.is_discontinuous:  # They are read anew, and put in their place.
+            warnings.filterwarnings("ignore", message=r"(Omitted|Limited) \d+ annot")
+    elif suffix == ".lay" and repeats_labels(path):
+        return _read_persyst_with_repeats(path)
+    elif suffix == ".data":
+        options["ch_type"] = "eeg"  # Nicolet does not say, and MNE must be told.
+    elif re.fullmatch(r"\.ns[1-6]", suffix):
+        reader = mne.io.read_raw_nsx
+    elif path.is_dir() and any(path.glob("*.ncs")):
+        reader = mne.io.read_raw_neuralynx
+    try:
+        return reader(path, **options)
+    except Exception as error:
+        if not isinstance(error.__cause__, UnicodeDecodeError):
+            raise
     warn("The annotations are not UTF-8, so they were read as Latin-1.")
-    return mne.io.read_raw(path, encoding="latin1", verbose="warning")
+    return reader(path, encoding="latin1", **options)
 
 
-def _edf_pauses(path: Path) -> list[float]:
-    """List the seconds of signal after which the records' time stamps jump."""
-    with path.open("rb") as file:
-        header = file.read(256)
-        if (width := _SAMPLE_BYTES.get(header[192:197])) is None:
-            return []
-        duration, n_signals = float(header[244:252]), int(header[252:256])
-        fields = file.read(256 * n_signals)
-        labels = np.frombuffer(fields, "S16", n_signals)
-        sizes = width * np.frombuffer(fields, "S8", n_signals, 216 * n_signals).astype(
-            int
-        )
-        stamped = [b"DF Annotations" in label for label in labels].index(True)
-        stamps = []
-        first = file.tell() + sizes[:stamped].sum()
-        for position in range(first, path.stat().st_size, sizes.sum()):
-            file.seek(position)
-            if stamp := re.match(rb"[+-][\d.]+(?=\x14)", file.read(sizes[stamped])):
-                stamps.append(float(stamp[0]))
-    is_pause = np.abs(np.diff(stamps) - duration) > _SHORTEST_PAUSE
-    return ((np.flatnonzero(is_pause) + 1) * duration).tolist()
+def _read_persyst_with_repeats(path: Path) -> mne.io.BaseRaw:
+    """Give MNE, which fails on a repeated label, a layout with running numbers."""
+    samples = data_file(path).resolve()
+    text, placeholders = unique_layout(path)
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, samples.name).symlink_to(samples)
+        Path(folder, path.name).write_bytes(text)
+        raw = mne.io.read_raw_persyst(Path(folder, path.name), verbose="warning")
+        raw.filenames = [samples]
+    unused = {raw.ch_names[index]: "misc" for index in placeholders}
+    return raw.set_channel_types(unused, on_unit_change="ignore")
+
+
+def _block_by_block(raw: mne.io.BaseRaw) -> mne.io.BaseRaw:
+    """Keep MNE from reading across a Nihon Kohden file's blocks, where it fails."""
+    marks, sfreq = list_marks(raw.annotations), raw.info["sfreq"]
+    joins = [m.onset - raw.first_time for m in marks if m.description == JOIN[1]]
+    ends = sorted({0, *(round(time * sfreq + 0.25) for time in joins), raw.n_times})
+    if len(ends) == 2:
+        return raw
+    with silenced():
+        blocks = [
+            raw.copy().crop(a / sfreq, (b - 1) / sfreq) for a, b in pairwise(ends)
+        ]
+        return set_marks(mne.concatenate_raws(blocks), marks)

@@ -1,0 +1,1 @@
+"""What recordings' files say and MNE's readers do not pass on."""
