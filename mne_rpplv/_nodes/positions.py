@@ -137,7 +137,8 @@ def _match_ends(names: Sequence[str], available: list[str]) -> list[list[str]]:
 
 
 def _from_info(info: Any, names: Sequence[str] | None) -> tuple[dict[str, Any], str]:
-    described = {text: frame for frame, text in DESCRIPTIONS.items()}
+    description = info["description"] or ""
+    described = [key for key, text in DESCRIPTIONS.items() if text in description]
     wanted = set(info.ch_names)
     if names is not None:
         wanted = {end for ends in _match_ends(names, info.ch_names) for end in ends}
@@ -152,8 +153,8 @@ def _from_info(info: Any, names: Sequence[str] | None) -> tuple[dict[str, Any], 
             continue
         if frame == "meg" and info["dev_head_t"] is not None:
             point, frame = mne.transforms.apply_trans(info["dev_head_t"], point), "head"
-        elif frame == "unknown":
-            frame = described.get(info["description"], frame)
+        elif frame == "unknown" and described:
+            frame = described[0]
         by_name[channel["ch_name"]] = point
         frames.add(frame)
     if len(frames) > 1:

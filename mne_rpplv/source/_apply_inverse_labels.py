@@ -57,7 +57,8 @@ def apply_inverse_labels(
         How a cortical label's sources are combined, as in
         :func:`mne.extract_label_time_course`. The last two are not linear: they go
         through the sources of one epoch or block at a time. ``"pca_flip"`` is fitted to
-        each epoch, or to a whole Raw with its BAD spans. ``"max"`` has no phase.
+        each epoch, or to a whole Raw with its BAD spans; unlike in MNE, its sign is the
+        same in all epochs. ``"max"`` has no phase, so the measures of phase refuse it.
     allow_empty : bool
         Whether labels without a source are left out with a warning, or raise an error.
     prepared : bool
@@ -138,12 +139,11 @@ def apply_inverse_labels(
             inverse_operator = _prepare(inverse_operator, nave, lambda2, method)
         kernel = _fold(reduction.matrix, inverse_operator)
         if isinstance(inst, mne.io.BaseRaw):
-            reduced = reduction.reduce(
-                lambda: (kernel @ block for block in sensors.read_blocks(inst, names))
-            )[None]
+            blocks = partial(sensors.read_blocks, inst, names)
+            reduced = [reduction.reduce(lambda: (kernel @ x for x in blocks()))]
         else:
             epochs = sensors.read_epochs(inst, names)
-            reduced = np.array([reduction.reduce_whole(kernel @ x) for x in epochs])
+            reduced = [reduction.reduce_whole(kernel @ x) for x in epochs]
     return wrap_like(inst, reduced, reduction)
 
 

@@ -16,7 +16,7 @@ from .._threads import thread_map
 from .._types import LabelMode, RecordingT, SurfaceLabels, Verbose
 from ..kernels._mem.maximum_entropy import MEMModel, describe_failure
 from ._containers import wrap_like
-from ._reduction import Reduction
+from ._reduction import Reduced, Reduction
 
 Variance: TypeAlias = Literal["sample", "epoch"]
 Rank: TypeAlias = Literal["info", "full"] | dict[str, int] | None
@@ -293,10 +293,10 @@ def apply_mem_labels(
         labels, src, used_vertices(src), mode=mode, allow_empty=allow_empty
     )
 
-    def reduce(blocks: Any) -> NDArray:
+    def reduce(blocks: Any) -> Reduced:
         return reduction.reduce(lambda: (reduction.matrix @ each for each in blocks()))
 
-    return wrap_like(inst, np.array(list(solver.map(reduce, n_jobs))), reduction)
+    return wrap_like(inst, list(solver.map(reduce, n_jobs)), reduction)
 
 
 class _Solver:

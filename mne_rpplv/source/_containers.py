@@ -1,18 +1,19 @@
 """Put label signals into Raw, Epochs or Evoked, as one misc channel for each."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import mne
 from mne.io.constants import FIFF
 from numpy.typing import NDArray
 
-from .._adapters.input.sensors import clean_times
+from .._adapters.input.sensors import MAGNITUDES, clean_times
 from .._nodes.positions import DESCRIPTIONS
-from ._reduction import Reduction
+from ._reduction import Reduced, Reduction
 
 
-def wrap_like(like: Any, reduced: NDArray, reduction: Reduction) -> Any:
-    """Give label signals, shape (n_epochs, n_rows, n_times), the form of ``like``."""
+def wrap_like(like: Any, reduced: Sequence[Reduced], reduction: Reduction) -> Any:
+    """Give the label signals of all epochs the form of ``like``."""
     signals = reduction.orient(reduced, clean_times(like))
     kept = ("sfreq", "highpass", "lowpass", "meas_date", "line_freq")
     info = _label_info(reduction, **{key: like.info[key] for key in kept})
@@ -40,7 +41,7 @@ def wrap_like(like: Any, reduced: NDArray, reduction: Reduction) -> Any:
 
 
 def wrap_estimates(
-    first: Any, reduced: NDArray, reduction: Reduction, as_epochs: bool
+    first: Any, reduced: Sequence[Reduced], reduction: Reduction, as_epochs: bool
 ) -> Any:
     """Give label signals the times of the source estimate ``first``."""
     info = _label_info(reduction, sfreq=first.sfreq)
@@ -63,7 +64,8 @@ def _label_info(reduction: Reduction, **settings: Any) -> Any:
         channel["loc"][:3] = position
         channel["coord_frame"] = reduction.coord_frame
     frame = "head" if reduction.coord_frame == FIFF.FIFFV_COORD_HEAD else "mri"
-    return mne.Info({**blank, **settings, "description": DESCRIPTIONS[frame]})
+    description = DESCRIPTIONS[frame] + (MAGNITUDES if reduction.is_magnitude else "")
+    return mne.Info({**blank, **settings, "description": description})
 
 
 def _for_all_channels(annotations: Any) -> Any:

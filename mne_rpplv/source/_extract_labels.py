@@ -64,7 +64,8 @@ def extract_labels(
     ----------
     stcs : SourceEstimate | iterable of SourceEstimate
         One estimate, or one for each epoch; surface, volume or mixed, signed or vector.
-        A generator is read once, one estimate at a time.
+        A generator is read once, one estimate at a time. Magnitudes give a warning, and
+        the measures of phase then refuse the result.
     labels : list of Label | path-like | tuple | None
         The regions, as in `apply_inverse_labels`.
     src : SourceSpaces
@@ -123,6 +124,7 @@ def extract_labels(
         components = stc.data.reshape(-1, len(stc.times))
         epochs.append(reduction.reduce_whole(reduction.matrix @ components))
     if not is_signed and mode != "max":
+        reduction.is_magnitude = True
         warn(
             "The source estimates are never negative, so they look like magnitudes. "
             "Phase needs signed sources: make them with pick_ori='normal' on the "
@@ -130,7 +132,7 @@ def extract_labels(
         )
     if like is None:
         as_epochs = not hasattr(stcs, "vertices")
-        return wrap_estimates(first, np.array(epochs), reduction, as_epochs)
+        return wrap_estimates(first, epochs, reduction, as_epochs)
     n_expected = len(like) if isinstance(like, mne.BaseEpochs) else 1
     if len(epochs) != n_expected or not _same_times(first.times, like.times):
         raise ValueError(
@@ -139,7 +141,7 @@ def extract_labels(
             f"{like.times[-1]:g} s, and they have {len(epochs)} x {len(first.times)} "
             f"from {first.times[0]:g} to {first.times[-1]:g} s."
         )
-    return wrap_like(like, np.array(epochs), reduction)
+    return wrap_like(like, epochs, reduction)
 
 
 def _same_times(times: Any, others: Any) -> bool:

@@ -1,7 +1,7 @@
 """Reduce the sources of each region to one signed signal."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import mne
 import numpy as np
@@ -14,13 +14,20 @@ from .._nodes.label_regions import Region, find_regions, source_positions
 MODES = ("mean_flip", "mean", "pca_flip", "max")
 
 
+class Reduced(NamedTuple):
+    """One epoch's rows, and the weights that "pca_flip" gave each region's sources."""
+
+    rows: NDArray
+    filters: list[NDArray] | None = None
+
+
 class Reduction:
     """The way from source components to label signals, in three steps.
 
     1. ``matrix`` is the linear part. It can be folded into an inverse operator.
     2. `reduce` applies a non-linear mode to the rows of one epoch.
-    3. `orient` turns the mean current vector of each volume region into a scalar,
-       along one direction for all epochs.
+    3. `orient` gives each region one direction for all epochs: the sign of a principal
+       component, or the axis along which a volume's mean current vector is taken.
 
     ``axes``, shape (n_sources, 3, 3), holds the directions of each source's three
     components; None stands for one component for each source.
@@ -38,6 +45,7 @@ class Reduction:
     ) -> None:
         check_choice("mode", mode, MODES)
         self.mode, self.is_linear = mode, mode.startswith("mean")
+        self.is_magnitude = mode == "max"  # Or the sources have no sign to start with
         if not self.is_linear and src.kind not in ("surface", "mixed"):
             raise ValueError(
                 f"mode={mode!r} is for cortical labels. Use 'mean' in a volume."
@@ -80,10 +88,10 @@ class Reduction:
         xyz = np.tile(np.arange(3), len(columns))
         return sparse.csr_array((values, (xyz, np.repeat(columns, 3))))
 
-    def reduce(self, blocks: Callable[[], Iterable[NDArray]]) -> NDArray:
+    def reduce(self, blocks: Callable[[], Iterable[NDArray]]) -> Reduced:
         """Reduce one epoch, whose rows (see ``matrix``) come in blocks of samples."""
         if self.is_linear:
-            return np.hstack(list(blocks()))
+            return Reduced(np.hstack(list(blocks())))
         filters = self._principal_filters(blocks()) if self.mode == "pca_flip" else None
         reduced = []
         for block in blocks():
@@ -94,9 +102,9 @@ class Reduction:
                 elif region.flip is not None:
                     groups[index] = np.abs(groups[index]).max(axis=0)
             reduced.append(np.vstack(groups))
-        return np.hstack(reduced)
+        return Reduced(np.hstack(reduced), filters)
 
-    def reduce_whole(self, rows: NDArray) -> NDArray:
+    def reduce_whole(self, rows: NDArray) -> Reduced:
         """Reduce one epoch whose rows are all at hand."""
         return self.reduce(lambda: [rows])
 
@@ -116,14 +124,25 @@ class Reduction:
             filters.append(weights)
         return filters
 
-    def orient(self, reduced: NDArray, is_clean: NDArray | None = None) -> NDArray:
-        """Project volume regions on their direction of greatest variance.
+    def orient(
+        self, epochs: Sequence[Reduced], is_clean: NDArray | None = None
+    ) -> NDArray:
+        """Join the epochs into signals, shape (n_epochs, n_regions, n_times).
 
-        ``reduced`` has shape (n_epochs, n_rows, n_times); ``is_clean`` marks the times
-        that may decide the direction.
+        ``is_clean`` marks the times that may decide a volume region's direction.
         """
-        if not any(self._is_vector):
-            return reduced
+        signals = np.array([epoch.rows for epoch in epochs])
+        if any(self._is_vector):
+            signals = self._project_volumes(signals, is_clean)
+        if filters := [epoch.filters for epoch in epochs if epoch.filters]:
+            for index, region in enumerate(self.regions):
+                if region.flip is not None:
+                    weights = np.array([of_epoch[index] for of_epoch in filters])
+                    signals[_is_reversed(weights, region.flip), index] *= -1
+        return signals
+
+    def _project_volumes(self, reduced: NDArray, is_clean: NDArray | None) -> NDArray:
+        """Project volume regions on their direction of greatest variance."""
         splits = np.cumsum([3 if is_vector else 1 for is_vector in self._is_vector])
         signals = np.split(reduced, splits[:-1], axis=1)
         for index in np.flatnonzero(self._is_vector):
@@ -133,6 +152,18 @@ class Reduction:
             direction *= np.sign(direction[np.abs(direction).argmax()])
             signals[index] = direction[None] @ signals[index]
         return np.concatenate(signals, axis=1)
+
+
+def _is_reversed(weights: NDArray, flip: NDArray) -> NDArray[np.bool_]:
+    """Mark the epochs whose weights, (n_epochs, n_sources), oppose the others'.
+
+    The flips alone leave the sign to chance where a pattern is nearly orthogonal to
+    them, so the pattern that the epochs share has an equal say.
+    """
+    weights = weights / np.linalg.norm(weights, axis=1, keepdims=True)
+    shared = np.linalg.svd(weights, full_matrices=False)[2][0]
+    shared *= np.copysign(1, shared @ flip)
+    return weights @ (shared + flip / np.sqrt(len(flip))) < 0
 
 
 def _products(rows: NDArray) -> NDArray[np.float64]:

@@ -58,6 +58,8 @@ def test_epochs_equal_mne(labels, method, loose, mode):
     signals = apply_inverse_labels(
         epochs, inverse, labels, method=method, lambda2=0.2, mode=mode
     )
+    if mode == "pca_flip":  # MNE takes a new sign in each epoch.
+        expected *= np.sign((signals.get_data() * expected).sum(-1, keepdims=True))
     assert_same(signals.get_data(), expected)
     extracted = extract_labels(iter(stcs), labels, inverse["src"], mode=mode)
     assert_same(extracted.get_data(), expected)
@@ -164,7 +166,8 @@ def test_projectors_and_rejection_stay_with_the_sensors(labels, tmp_path, proj):
     stcs = apply_inverse_epochs(epochs, inverse, 1 / 9, pick_ori="normal")
     expected = mne.extract_label_time_course(stcs, labels, inverse["src"], "mean_flip")
     signals = apply_inverse_labels(epochs, inverse, labels)
-    assert_same(signals.drop_bad().get_data(), expected)
+    signals.drop_bad()
+    assert_same(signals.get_data(), expected)
     signals.save(tmp_path / "labels-epo.fif", fmt="double")
     assert_same(mne.read_epochs(tmp_path / "labels-epo.fif").get_data(), expected)
     assert len(epochs.info["projs"]) == 1

@@ -3,6 +3,8 @@ import numpy as np
 import pytest
 from mne.minimum_norm import apply_inverse, apply_inverse_epochs
 
+from mne_rpplv._adapters.input.sensors import holds_magnitudes
+from mne_rpplv._nodes.positions import read_positions
 from mne_rpplv.source import apply_inverse_labels, extract_labels
 
 from ..heads import assert_same, patient, small_epochs, small_inverse
@@ -48,9 +50,37 @@ def test_estimate_of_some_vertices_only():
     assert_same(extract_labels(stc, patch, src).data, expected)
 
 
-def test_magnitudes_get_a_warning():
+def test_magnitudes_get_a_warning_and_stay_known(tmp_path):
     with pytest.warns(RuntimeWarning, match="Phase needs signed sources"):
-        extract(estimate(None))
+        signals = extract(estimate(None))
+    signals.save(tmp_path / "labels-ave.fif")
+    (saved,) = mne.read_evokeds(tmp_path / "labels-ave.fif")
+    assert holds_magnitudes(saved.info) and read_positions(saved).frame == "head"
+    assert holds_magnitudes(extract(estimate(), mode="max").info)
+    assert not holds_magnitudes(extract(estimate()).info)
+
+
+def test_pca_flip_keeps_one_sign_for_a_pattern_orthogonal_to_the_flips():
+    src, patch, rng = (
+        small_inverse()["src"],
+        patient().patches[0],
+        np.random.default_rng(0),
+    )
+    blank = estimate().in_label(patch)
+    flip = mne.label_sign_flip(patch, src)
+    pattern = rng.normal(size=len(flip))
+    pattern -= flip * (pattern @ flip) / len(flip)
+    waves = rng.normal(size=(30, 200))
+    noise = 0.05 * rng.normal(size=(30, len(flip), 200))
+    stcs = [
+        mne.SourceEstimate(data, blank.vertices, 0, 0.01)
+        for data in pattern[:, None] * waves[:, None] + noise
+    ]
+    own = extract_labels(stcs, patch, src, mode="pca_flip").get_data()[:, 0]
+    peer = np.array(mne.extract_label_time_course(stcs, patch, src, "pca_flip"))[:, 0]
+    assert len(set(np.sign((peer * waves).sum(axis=1)))) == 2
+    assert len(set(np.sign((own * waves).sum(axis=1)))) == 1
+    assert_same(np.abs(own), np.abs(peer))
 
 
 def test_wrong_estimates_are_refused():

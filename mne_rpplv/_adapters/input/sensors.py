@@ -11,6 +11,13 @@ from ..._checks import list_names
 from ..._logging import warn
 
 _BLOCK_SAMPLES = 4096
+# Ends the description of label signals, which outlives filtering, epoching and saving.
+MAGNITUDES = "; made of magnitudes"
+
+
+def holds_magnitudes(info: Any) -> bool:
+    """Tell whether label signals were made of sources that had lost their sign."""
+    return (info["description"] or "").endswith(MAGNITUDES)
 
 
 def load(inst: Any, name: str = "inst") -> Any:
