@@ -4,18 +4,25 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping
 from itertools import compress
-from typing import Any
 
 import mne
 import numpy as np
 
 from .._checks import list_names
 from .._logging import logger, warn
-from .._nodes.contact_names import Contact, bare_name, parse_contact, parse_pair
+from .._nodes.contact_names import (
+    MIDLINE,
+    Contact,
+    parse_contacts,
+    parse_pair,
+    without_common_reference,
+)
 from .._types import RecordingT, Verbose
 
 _LONGEST_SHAFT = 20  # contacts; anything longer is a grid
-_MIDLINE = re.compile(r"(Fp|AF|F|FC|C|CP|P|PO|O)z\.*", re.I)
+_LONGEST_STRIP = 8
+_GRID_NAME = re.compile(r".*grid.*|[LR]?Gr", re.I)
+_TOLERATED_LOSS = 0.1  # of the good contacts
 _TEN_TWENTY = re.compile(r"(Fp|O|A|M)[12]|[FP][3478]|C[34]|T[3-8]", re.I)
 _TEN_TEN = re.compile(r"(Fp|AF|F|FC|FT|C|T|CP|TP|P|PO|O|A|M)(\d|10)", re.I)
 
@@ -23,10 +30,14 @@ _TEN_TEN = re.compile(r"(Fp|AF|F|FC|FT|C|T|CP|TP|P|PO|O|A|M)(\d|10)", re.I)
 def bipolar_pairs(info: mne.Info) -> dict[str, tuple[str, str]]:
     """Pair each good contact with the next one on its shaft.
 
-    Shafts and numbers are read from names such as ``A1``, ``A'1``, ``POL LA10`` and
-    ``EEG B'2-Ref``. No pair spans a bad contact or a gap in the numbering, since it
-    would be twice as long as the others. On a grid with positions, no pair joins the
-    end of one row to the start of the next.
+    Shafts and numbers are read from names such as ``A1``, ``A'1``, ``RAF-A1``,
+    ``RAF1-1``, ``POL LA10`` and ``EEG B'2-Ref``. No pair spans a bad contact or a gap
+    in the numbering, since it would be twice as long as the others. If that or their
+    names leave more than a tenth of the good contacts in no pair, there is a warning.
+
+    On a grid with positions, no pair joins the end of one row to the start of the next.
+    Without positions the rows are unknown, so whatever may be a grid gives a warning:
+    more than 20 contacts, or more than 8 that are typed as ECoG or named like a grid.
 
     Parameters
     ----------
@@ -50,16 +61,37 @@ def bipolar_pairs(info: mne.Info) -> dict[str, tuple[str, str]]:
     >>> rp.clinical.bipolar_pairs(raw.info)
     {'A1-A2': ('A1', 'A2'), 'A2-A3': ('A2', 'A3'), 'B1-B2': ('B1', 'B2')}
     """
-    pairs, bads = {}, info["bads"]
-    for shaft, channels in _find_shafts(info).items():
+    picks = mne.pick_types(info, eeg=True, seeg=True, ecog=True, dbs=True, exclude=())
+    kinds = {info.ch_names[pick]: mne.channel_type(info, pick) for pick in picks}
+    shafts = _find_shafts(list(kinds), info["bads"])
+    scalp = _scalp_shafts(shafts, kinds)
+    on_scalp = {name for shaft in scalp for name in shafts.pop(shaft).values()}
+    pairs, unchecked = {}, []
+    for shaft, channels in shafts.items():
         neighbours = {
             f"{Contact(shaft, number)}-{Contact(shaft, number + 1)}": pair
             for number in sorted(channels)
             if number + 1 in channels
-            and {*(pair := (channels[number], channels[number + 1]))}.isdisjoint(bads)
+            and {*(pair := (channels[number], channels[number + 1]))}.isdisjoint(
+                info["bads"]
+            )
         }
-        if neighbours:
-            pairs.update(_within_rows(info, shaft, len(channels), neighbours))
+        if not neighbours:
+            continue
+        ends = np.array([_positions(info, pair) for pair in neighbours.values()])
+        steps = ends[:, 1] - ends[:, 0]
+        if np.isnan(steps).any() and _may_be_grid(shaft, channels, kinds):
+            unchecked.append(shaft)
+        is_jump = _joins_rows(steps, is_grid=len(channels) > _LONGEST_SHAFT)
+        pairs.update(compress(neighbours.items(), ~is_jump))
+    if unchecked:
+        warn(
+            f"{list_names(unchecked)} may be a grid, and positions are missing. On a "
+            "grid, the pairs that span two rows do not join neighbours: give the "
+            "positions, or use the average reference."
+        )
+    if pairs:
+        _warn_of_loss(pairs, kinds, ignored={*on_scalp, *info["bads"]})
     return pairs
 
 
@@ -85,7 +117,7 @@ def bipolar_montage(
     -------
     bipolar : instance of mne.io.Raw | mne.Epochs | mne.Evoked
         A loaded copy with only the pairs, such as ``LA1-LA2``, each placed midway
-        between its contacts.
+        between its contacts. An annotation that names a contact names its pairs.
 
     See Also
     --------
@@ -116,71 +148,113 @@ def bipolar_montage(
         contacts = inst.copy()
         if not isinstance(contacts, mne.Evoked):
             contacts.load_data()
+        marked = _untie_annotations(contacts, pairs)
         contacts.pick([name for name in inst.ch_names if name in paired])
         bipolar = mne.set_bipolar_reference(
             contacts, anodes, cathodes, ch_name=list(pairs), copy=False
         )
+    for index, names in enumerate(marked):
+        bipolar.annotations.ch_names[index] = names
     for channel in bipolar.info["chs"]:
         channel["loc"][:3] = _positions(inst.info, pairs[channel["ch_name"]]).mean(0)
     return bipolar
 
 
-def _find_shafts(info: mne.Info) -> dict[str, dict[int, str]]:
-    picks = mne.pick_types(info, eeg=True, seeg=True, ecog=True, dbs=True, exclude=())
-    names = [info.ch_names[pick] for pick in picks]
-    # Some systems name the common reference in every channel: "A1-G2", "A2-G2".
-    references = {name.rpartition("-")[2] for name in names if parse_pair(name)}
-    suffix = f"-{references.pop()}" if len(references) == 1 else ""
+def _untie_annotations(
+    inst: RecordingT, pairs: Mapping[str, tuple[str, str]]
+) -> list[tuple[str, ...]]:
+    """Free annotations from contacts, with which MNE would drop them; list their pairs.
+
+    Those that name only contacts in no pair are deleted.
+    """
+    annotations = getattr(inst, "annotations", None)
+    if annotations is None:
+        return []
+    marked, unused = [], []
+    for index, contacts in enumerate(annotations.ch_names):
+        names = tuple(name for name, pair in pairs.items() if {*pair} & {*contacts})
+        if contacts and not names:
+            unused.append(index)
+        else:
+            marked.append(names)
+        annotations.ch_names[index] = ()
+    if unused:
+        annotations.delete(unused)
+    return marked
+
+
+def _find_shafts(names: list[str], bads: list[str]) -> dict[str, dict[int, str]]:
     shafts: dict[str, dict[int, str]] = defaultdict(dict)
-    for name in names:
-        if contact := parse_contact(name.removesuffix(suffix)):
-            other = shafts[contact.shaft].setdefault(contact.number, name)
-            if other in info["bads"]:
-                shafts[contact.shaft][contact.number] = name
-            elif other != name and name not in info["bads"]:
-                raise ValueError(
-                    f"Channels {other} and {name} are both contact {contact}. Mark one "
-                    "of them as bad, or rename it."
-                )
-    bare = [bare_name(name.removesuffix(suffix)) for name in names]
-    scalp = _scalp_shafts(info, shafts, bare)
-    return {shaft: shafts[shaft] for shaft in shafts if shaft not in scalp}
+    for name, contact in parse_contacts(names).items():
+        other = shafts[contact.shaft].setdefault(contact.number, name)
+        if other in bads:
+            shafts[contact.shaft][contact.number] = name
+        elif other != name and name not in bads:
+            raise ValueError(
+                f"Channels {other} and {name} are both contact {contact}. Mark one "
+                "of them as bad, or rename it."
+            )
+    return shafts
 
 
 def _scalp_shafts(
-    info: mne.Info, shafts: Mapping[str, dict[int, str]], names: list[str]
+    shafts: Mapping[str, dict[int, str]], kinds: Mapping[str, str]
 ) -> list[str]:
     """Find what only looks like a shaft: Fp1-Fp2 and C3-C4 cross the midline."""
-    n_midline = sum(bool(_MIDLINE.fullmatch(name)) for name in names)
+    bare = without_common_reference(list(kinds)).values()
+    n_midline = sum(bool(MIDLINE.fullmatch(name)) for name in bare)
     pattern = _TEN_TEN if n_midline > 4 else _TEN_TWENTY
     alike = [
         shaft
         for shaft, channels in shafts.items()
         if all(pattern.fullmatch(f"{shaft}{number}") for number in channels)
-        and set(info.get_channel_types(list(channels.values()))) == {"eeg"}
+        and all(kinds[name] == "eeg" for name in channels.values())
     ]
     return alike if n_midline or len(alike) > 3 else []
 
 
-def _within_rows(
-    info: mne.Info, shaft: str, n_contacts: int, pairs: dict[str, Any]
-) -> dict[str, Any]:
-    """Drop the pairs that join the end of a grid's row to the start of the next."""
-    steps = np.array([np.subtract(*_positions(info, pair)) for pair in pairs.values()])
+def _may_be_grid(
+    shaft: str, channels: Mapping[int, str], kinds: Mapping[str, str]
+) -> bool:
+    is_ecog = any(kinds[name] == "ecog" for name in channels.values())
+    is_flat = is_ecog or _GRID_NAME.fullmatch(shaft)
+    size = max(channels) - min(channels) + 1  # Bad contacts may have been dropped.
+    return size > (_LONGEST_STRIP if is_flat else _LONGEST_SHAFT)
+
+
+def _joins_rows(steps: np.ndarray, *, is_grid: bool) -> np.ndarray:
+    """Mark the steps, shape (n_pairs, 3), from the end of a row to the next's start."""
     lengths = np.linalg.norm(steps, axis=1)
-    is_grid = n_contacts > _LONGEST_SHAFT
     if np.isnan(lengths).all():
-        if is_grid:
-            warn(
-                f"{shaft} has more than {_LONGEST_SHAFT} contacts and no positions. If "
-                "it is a grid, the pairs that span two rows do not join neighbours: "
-                "give the positions, or use the average reference."
-            )
-        return pairs
+        return np.zeros(len(steps), bool)
     is_jump = lengths > 2 * np.nanmedian(lengths)
     if not is_grid:  # A shaft may have long steps too, but they never lead back.
         is_jump &= steps @ np.nanmedian(steps, axis=0) < 0
-    return dict(compress(pairs.items(), ~is_jump))
+    # Between rows of two or three the step is hardly longer, but turns sharply.
+    turns = np.sum(steps[1:] * steps[:-1], axis=1) < -0.5 * lengths[1:] * lengths[:-1]
+    is_jump[1:] |= turns & (lengths[1:] > 1.2 * lengths[:-1])
+    is_jump[:-1] |= turns & (lengths[:-1] > 1.2 * lengths[1:])
+    return is_jump
+
+
+def _warn_of_loss(
+    pairs: Mapping[str, tuple[str, str]], kinds: Mapping[str, str], ignored: set[str]
+) -> None:
+    # An EEG channel with no number, such as Cz or ECG, is no contact.
+    contacts = [
+        name
+        for name, bare in without_common_reference(list(kinds)).items()
+        if name not in ignored and (kinds[name] != "eeg" or re.search(r"\d", bare))
+    ]
+    paired = {name for pair in pairs.values() for name in pair}
+    lost = [name for name in contacts if name not in paired]
+    if len(lost) > _TOLERATED_LOSS * len(contacts):
+        warn(
+            f"{len(lost)} of {len(contacts)} good contacts are in no bipolar pair, so "
+            f"they are left out: {list_names(lost)}. A contact needs a good neighbour "
+            "with the same name and the next number, as A1 has in A2. Rename them, or "
+            "use the average reference."
+        )
 
 
 def _positions(info: mne.Info, names: tuple[str, str]) -> np.ndarray:

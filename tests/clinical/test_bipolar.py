@@ -2,7 +2,9 @@ import mne
 import numpy as np
 import pytest
 
-from mne_rpplv._nodes.contact_names import match_names
+from benchmarks.harness import MissingData
+from benchmarks.validation.montage import score_all
+from mne_rpplv._nodes.contact_names import match_names, parse_pair
 from mne_rpplv.clinical import bipolar_montage, bipolar_pairs
 
 
@@ -22,9 +24,17 @@ def make_info(names, bads=()):
         (["a1", "a2", "A1", "A2"], ["a1-a2", "A1-A2"]),
         (["L1_1", "L1_2", "L2_3", "R 1", "R 2"], ["L1_1-L1_2", "R1-R2"]),
         (["EEG A1-G2", "EEG A2-G2"], ["A1-A2"]),
+        (["A1-Cz", "A2-Cz", "A3-Cz", "X1-X2"], ["A1-A2", "A2-A3"]),
+        (["RF-A1", "RF-A2", "RF-B3", "RF-B4"], ["RF-A1-RF-A2", "RF-B3-RF-B4"]),
+        (["F1-1", "F1-2", "F2-3", "F2-4"], ["F1_1-F1_2", "F2_3-F2_4"]),
+        (["EEG F1-1-G2", "EEG F1-2-G2"], ["F1_1-F1_2"]),
+        (["L Hip 1", "L Hip 2", "B.1", "B.2"], ["L Hip1-L Hip2", "B1-B2"]),
         (["A1-A2", "A2-A3"], []),
+        (["A1-2", "A2-3", "A3-4"], []),
+        (["Cz-A1", "Cz-A2", "Fz-C3", "Fz-C4"], []),
     ],
 )
+@pytest.mark.filterwarnings("ignore:1 of . good contacts")
 def test_pairs_follow_the_shafts(names, expected):
     assert list(bipolar_pairs(make_info(names))) == expected
 
@@ -87,3 +97,76 @@ def test_names_that_give_no_montage():
 
 def test_letter_case_is_ignored_only_where_it_tells_nothing():
     assert match_names(["a1", "A1", "b2"], ["A1", "POL B02"]) == [None, "A1", "POL B02"]
+
+
+@pytest.mark.parametrize("shaft", ["RAF-A", "RAF1-", "EEG LA 0"])
+def test_the_name_of_a_pair_leads_back_to_its_contacts(shaft):
+    names = [f"{shaft}{number}" for number in (1, 2, 3)]
+    pairs = bipolar_pairs(make_info(names))
+    assert len(pairs) == 2
+    for name, contacts in pairs.items():
+        assert tuple(match_names([*map(str, parse_pair(name))], names)) == contacts
+        assert match_names(["-".join(contacts)], list(pairs)) == [name]
+
+
+def test_losing_more_than_a_tenth_gives_a_warning():
+    names = [f"A{number}" for number in range(1, 11)] + ["B1"]
+    assert len(bipolar_pairs(make_info(names, bads=["A5"]))) == 7  # 1 of 10 is lost.
+    with pytest.warns(RuntimeWarning, match="2 of 10 good contacts.*A1.*B1"):
+        bipolar_pairs(make_info(names, bads=["A2"]))
+
+
+@pytest.mark.parametrize(
+    ("shaft", "kind", "size", "may_be_grid"),
+    [
+        ("T", "ecog", 10, True),
+        ("Gr", "eeg", 20, True),
+        ("LGrid", "seeg", 16, True),
+        ("T", "ecog", 8, False),
+        ("G", "eeg", 18, False),
+    ],
+)
+def test_what_may_be_a_grid_needs_positions(shaft, kind, size, may_be_grid, recwarn):
+    bipolar_pairs(mne.create_info([f"{shaft}{n + 1}" for n in range(size)], 100, kind))
+    assert any("may be a grid" in str(w.message) for w in recwarn) == may_be_grid
+
+
+@pytest.mark.parametrize("width", [2, 3, 4, 5, 8])
+def test_grids_of_any_width_are_paired_along_their_rows(width):
+    size, rng = 16 // width * width, np.random.default_rng(0)
+    info = mne.create_info([f"G{n + 1}" for n in range(size)], 100, "ecog")
+    for index, channel in enumerate(info["chs"]):
+        point = np.r_[divmod(index, width), 1] + rng.normal(0, 0.03, 3)
+        channel["loc"][:3] = point / 100
+    expected = [f"G{n}-G{n + 1}" for n in range(size) if n % width]
+    assert list(bipolar_pairs(info)) == expected
+    info["chs"][0]["loc"][:3] = np.nan
+    with pytest.warns(RuntimeWarning, match="positions are missing"):
+        bipolar_pairs(info)
+
+
+@pytest.mark.parametrize("meas_date", [None, 1e9])
+@pytest.mark.parametrize("as_epochs", [False, True])
+def test_a_mark_on_a_contact_goes_to_its_pairs(meas_date, as_epochs):
+    info = make_info(["A1", "A2", "A3", "A4", "A5"], bads=["A5"])
+    raw = mne.io.RawArray(np.ones((5, 500)), info, 300).set_meas_date(meas_date)
+    texts = ["BAD_unused", "BAD_pop", "seizure", "spike"]
+    channels = [["A5"], ["A2"], [], ["A4", "A5"]]
+    raw.set_annotations(mne.Annotations([0, 1, 2, 3], 0.5, texts, ch_names=channels))
+    inst = raw
+    if as_epochs:
+        inst = mne.make_fixed_length_epochs(raw, 1, reject_by_annotation=False)
+    marks = bipolar_montage(inst).annotations
+    assert list(marks.description) == texts[1:]
+    assert list(marks.ch_names) == [("A1-A2", "A2-A3"), (), ("A3-A4",)]
+    np.testing.assert_array_equal(marks.onset, raw.annotations.onset[1:])
+    assert list(map(list, inst.annotations.ch_names)) == channels
+
+
+def test_real_patients_keep_their_contacts():
+    try:
+        scores = score_all(by_name=True)
+    except MissingData as error:
+        pytest.skip(str(error))
+    assert len(scores) == 223 and scores["share"].min() >= 0.95
+    assert scores["warned_of_loss"][scores["loses_a_tenth"]].all()
