@@ -9,6 +9,7 @@ import unicodedata
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,30 +34,60 @@ _HEADING = re.compile(
 )
 _COMMENT = re.compile(r"#(?!$|N/A$|[A-Z/0]+[!?]$)")  # not a spreadsheet's error value
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.I)
+_BLANK = " \t\n;,|"
+_TOP = 2**16  # The characters among which a header is sought
 
 
-def read_text(path: Path) -> str:
+class Limit(NamedTuple):
+    """The most that a kind of file may hold. It lies well above real use."""
+
+    rows: int
+    megabytes: int
+
+
+LONG_TABLE = Limit(rows=100_000, megabytes=30)
+
+
+def read_text(path: Path, limit: Limit = LONG_TABLE) -> str:
     """Decode a text file by its byte-order mark, or else as UTF-8.
 
-    A code page is never guessed: its letters are marked for ``check_legible``.
+    A code page is never guessed: its letters are marked for ``check_legible``. A file
+    past ``limit`` is refused before it is parsed.
     """
-    content = path.read_bytes()
+    most_bytes = limit.megabytes * 10**6
+    with path.open("rb") as file:
+        content = file.read(most_bytes + 1)
     if content.startswith(_WORKBOOK_MARKS):
         raise ValueError(f"{path.name} is a workbook. Save the sheet as CSV or TSV.")
+    if len(content) > most_bytes:
+        raise _past_limit(path, f"is larger than {limit.megabytes} MB", limit)
     encoding = next((e for mark, e in _MARKS.items() if content.startswith(mark)), None)
     if encoding is None and content.count(0) > len(content) / 4:
         is_little = content[1::2].count(0) > content[::2].count(0)
         encoding = "utf-16-le" if is_little else "utf-16-be"
     try:
-        text = content.decode(encoding or "utf-8")
+        text, is_code_page = content.decode(encoding or "utf-8"), False
     except UnicodeDecodeError as error:
         if encoding is not None:
             message = f"{path.name} is damaged or not text. Save it as UTF-8."
             raise ValueError(message) from error
-        text = content.decode("cp1252", errors="replace")
+        text, is_code_page = content.decode("cp1252", errors="replace"), True
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    # A spreadsheet may end with a million empty rows.
+    text = text[: text.find("\n", len(text.rstrip(_BLANK))) + 1 or None]
+    if (n_rows := text.count("\n", 0, -1)) > limit.rows:  # The header is no row.
+        raise _past_limit(path, f"has {n_rows:,} rows", limit)
+    if is_code_page:
         text = _CODE_PAGE_LETTER.sub(_UNKNOWN_LETTER, text)
-    text = unicodedata.normalize("NFC", re.sub(r"\r\n?", "\n", text))
-    return re.sub("[\ufeff\u200b\x1a\0]", "", text)
+    return re.sub("[\ufeff\u200b\x1a\0]", "", unicodedata.normalize("NFC", text))
+
+
+def _past_limit(path: Path, problem: str, limit: Limit) -> ValueError:
+    return ValueError(
+        f"{path.name} {problem}, and the limit for such a file is {limit.rows:,} rows "
+        f"and {limit.megabytes} MB. Check that it is the right file, and keep only "
+        "the rows of one recording."
+    )
 
 
 def check_legible(names: Iterable[str], file_name: str) -> None:
@@ -136,8 +167,7 @@ def find_table(
     ``headings`` gives the accepted headings of each column, the preferred one first.
     """
     for delimiter in _DELIMITERS:
-        rows = split_rows(text, delimiter)
-        for header_line, header in rows.items():
+        for header_line, header in split_rows(text[:_TOP], delimiter).items():
             names, units = zip(*map(_parse_heading, header), strict=True)
             found = {
                 column: next(names.index(name) for name in accepted if name in names)
@@ -147,6 +177,7 @@ def find_table(
             # Split at spaces, any title that mentions a heading would pass for one.
             if not set(required) <= set(found) or (delimiter == " " and len(found) < 3):
                 continue
+            rows = split_rows(text, delimiter)
             stated = {column: units[at] for column, at in found.items() if units[at]}
             body = [cells for line, cells in rows.items() if line >= header_line]
             n_columns = max(sum(map(bool, cells)) for cells in body)

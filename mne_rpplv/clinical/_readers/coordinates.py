@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from ..._adapters.input.delimited import is_missing, read_text
+from ..._adapters.input.delimited import Limit, is_missing, read_text
 from ..._checks import check_choice
 from ..._logging import warn
 
+_SIDECAR_LIMIT = Limit(rows=10_000, megabytes=1)
 _METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3}
 _BIDS_FRAMES = {
     "acpc": "ras",
@@ -38,7 +39,8 @@ def read_coordinate_system(table: Path) -> tuple[str | None, str]:
     if path is None:
         return None, "unknown"
     try:
-        fields = {k.casefold(): v for k, v in json.loads(read_text(path)).items()}
+        content = json.loads(read_text(path, _SIDECAR_LIMIT))
+        fields = {key.casefold(): value for key, value in content.items()}
     except (json.JSONDecodeError, AttributeError) as error:
         raise ValueError(f"{path.name} is not a JSON object: {error}.") from None
     unit, system = (

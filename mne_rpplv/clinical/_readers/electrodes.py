@@ -7,12 +7,14 @@ from typing import Literal
 import mne
 import numpy as np
 
-from ..._adapters.input.delimited import check_legible, find_table, read_text
+from ..._adapters.input.delimited import Limit, check_legible, find_table, read_text
 from ..._checks import list_names
 from ..._nodes.contact_names import match_names
 from ..._types import FilePath
 from .columns import NAME_HEADERS
 from .coordinates import check_head_sized, choose_unit, read_coordinate_system
+
+_LIMIT = Limit(rows=20_000, megabytes=10)
 
 
 def read_electrodes(
@@ -28,14 +30,15 @@ def read_electrodes(
     ----------
     fname : path-like
         A table with the columns ``name``, ``x``, ``y`` and ``z``. Contacts with no
-        coordinates (``n/a`` or empty) are left out.
+        coordinates (``n/a`` or empty) are left out. The limit is 20,000 rows and 10 MB.
     unit : "m" | "cm" | "mm" | None
         The unit of the coordinates. None takes it from headings such as ``x (mm)`` or
         from the BIDS ``coordsystem.json`` beside the table. It is never guessed, and
         one that does not give a head's size is refused.
     coord_frame : str | None
         The MNE coordinate frame, such as ``"mri"``, ``"ras"`` or ``"mni_tal"``. None
-        takes it from ``coordsystem.json``, and is ``"unknown"`` without one.
+        takes it from ``coordsystem.json``, and is ``"unknown"`` without one. MNE's
+        ``"mni_tal"`` is MNI305; for MNI152 see ``template`` in `label_contacts`.
     names : list of str | None
         A recording's channel names. If given, the montage holds only these, spelled
         as they are here: ``la1`` in the table places ``POL LA01``.
@@ -62,7 +65,7 @@ def read_electrodes(
     """
     path = Path(fname)
     headings = {"name": NAME_HEADERS, "x": ("x",), "y": ("y",), "z": ("z",)}
-    table = find_table(read_text(path), path.name, headings, required=headings)
+    table = find_table(read_text(path, _LIMIT), path.name, headings, required=headings)
     if table is None:
         raise ValueError(f"{path.name} needs a header with name, x, y and z columns.")
     sidecar_unit, sidecar_frame = read_coordinate_system(path)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..._adapters.input.delimited import (
+    Limit,
     Table,
     check_legible,
     find_table,
@@ -17,6 +18,7 @@ from ..._nodes.contact_names import match_names, parse_contact, parse_pair
 from ..._types import FilePath
 from .columns import NAME_HEADERS
 
+_LIMIT = Limit(rows=5_000, megabytes=1)
 _ZONE = ("soz", "seizure onset zone", "onset zone", "seizure zone")
 _ZONE_HEADINGS = {
     "name": NAME_HEADERS,
@@ -25,6 +27,7 @@ _ZONE_HEADINGS = {
     "x": ("x",),
     "status": ("status",),
 }
+_NUMBERED = re.compile(r"[^\W\d_]+\d+-\d+")  # A contact such as RAF1-2, or a pair
 _YES = {"1", "1.0", "1,0", "yes", "y", "true", "x", "soz"}
 _NO = {"0", "0.0", "0,0", "no", "n", "false", "irritativezone", "earlypropagationzone"}
 
@@ -40,7 +43,7 @@ def read_onset_zone(
         Contact names, each on its own line or separated by commas, semicolons or tabs.
         It may also be a table with a ``name`` column. If that has a ``soz`` or
         ``seizure_zone`` column too, only the rows marked there (yes, true, 1, x or SOZ)
-        are taken.
+        are taken. The limit is 5,000 rows or contacts, and 1 MB.
     names : list of str | None
         A recording's channel names. If given, contacts are spelled as they are here,
         and one that is not among them is an error.
@@ -64,12 +67,17 @@ def read_onset_zone(
     ['POL A1', 'POL A2']
     """
     path = Path(fname)
-    text = read_text(path)
+    text = read_text(path, _LIMIT)
     table = find_table(text, path.name, _ZONE_HEADINGS, required=["name"])
     contacts = _listed_contacts(text) if table is None else _marked_contacts(table)
     contacts = [name for name in dict.fromkeys(contacts) if not is_missing(name)]
     if not contacts:
         raise ValueError(f"{path.name} names no contact of the onset zone.")
+    if len(contacts) > _LIMIT.rows:  # They may all stand in one row.
+        raise ValueError(
+            f"{path.name} lists {len(contacts):,} contacts, and the limit is "
+            f"{_LIMIT.rows:,}. Check that it is the right file."
+        )
     check_legible(contacts, path.name)
     if names is None:
         return contacts
@@ -115,7 +123,11 @@ def _listed_contacts(text: str) -> list[str]:
 def _split_at_spaces(cell: str) -> list[str]:
     """Split "A1 A2", but neither "POL A1" nor "A 1"."""
     words = cell.split()
-    return words if all(parse_contact(w) or parse_pair(w) for w in words) else [cell]
+    return words if len(words) < 2 or all(map(_is_name, words)) else [cell]
+
+
+def _is_name(text: str) -> bool:
+    return bool(parse_pair(text) or parse_contact(text) or _NUMBERED.fullmatch(text))
 
 
 def _split_label(cell: str) -> str:
@@ -126,6 +138,5 @@ def _split_label(cell: str) -> str:
 
 def _is_title(cell: str) -> bool:
     is_heading = cell.casefold().replace("_", " ") in _ZONE or cell.startswith("sep=")
-    is_contact = parse_pair(cell) or parse_contact(cell)
-    is_sentence = " " in cell and (not is_contact or re.match(r"\w{5,} ", cell))
+    is_sentence = " " in cell and (not _is_name(cell) or re.match(r"\w{5,}[ -]", cell))
     return bool(is_heading or is_sentence or ":" in cell)

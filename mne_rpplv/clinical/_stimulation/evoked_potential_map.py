@@ -1,6 +1,7 @@
 """Directed maps of the potentials that single electrical pulses evoke."""
 
 from collections.abc import Mapping, Sequence
+from itertools import compress
 from typing import Literal, NamedTuple, TypeAlias, overload
 
 import mne
@@ -98,7 +99,8 @@ def evoked_potential_map(
     picks : str | array-like | slice | None
         Channels by name, type or index. ``None`` takes the good data channels.
     reject_by_annotation : bool
-        Whether to leave out the trials of a Raw that touch a BAD annotation.
+        Whether to leave out the trials that touch a join, an ``artefact`` annotation
+        or, in a Raw, a BAD one. There, a mark that names channels costs only those.
     verbose : bool | str | int | None
         How much to log, as in :func:`mne.verbose`.
 
@@ -174,6 +176,7 @@ class _Responses(NamedTuple):
     is_unreadable: NDArray[np.bool_]
     is_spoilt: NDArray[np.bool_]  # The artefact reaches into the baseline.
     n_trials: int
+    n_finite: NDArray[np.intp]  # The trials that are left to each channel
 
 
 def _find_responses(
@@ -192,17 +195,18 @@ def _find_responses(
             peaks[:, node] = abs(trace[at]), (at - timing.n_before) / timing.sfreq
         elif not is_hidden[node]:
             peaks[0, node] = 0.0
-    return _Responses(peaks, is_unreadable, is_spoilt, len(trials))
+    n_finite = np.isfinite(trials).all(axis=-1).sum(axis=0)
+    return _Responses(peaks, is_unreadable, is_spoilt, len(trials), n_finite)
 
 
 def _warn_of_doubts(responses: dict[Site, _Responses], names: list[str]) -> None:
     is_seen = np.array([~np.isin(names, list(site.blinded)) for site in responses])
-    _, is_unreadable, is_spoilt, n_trials = zip(*responses.values(), strict=True)
+    _, is_unreadable, is_spoilt, _, n_finite = zip(*responses.values(), strict=True)
     if unreadable := np.compress((is_seen & is_unreadable).any(axis=0), names).tolist():
         warn(
             f"Some responses at {list_names(unreadable)} are missing: the baseline is "
-            "flat, or the data NaN, in every trial of a site. Add such a channel to "
-            'info["bads"].'
+            "flat, or the data NaN or marked as bad, in every trial of a site. Add "
+            'such a channel to info["bads"].'
         )
     if (n_spoilt := np.sum(is_seen & is_spoilt)) > _SPOILT_SHARE * is_seen.sum():
         warn(
@@ -211,8 +215,8 @@ def _warn_of_doubts(responses: dict[Site, _Responses], names: list[str]) -> None
             "markers cause that. End it earlier, such as baseline=(-0.2, -0.05), and "
             "start window after a filter's ringing."
         )
-    counts = zip(responses, n_trials, strict=True)
-    if few := [str(site) for site, count in counts if count < _FEWEST_TRIALS]:
+    has_few = is_seen & np.isin(n_finite, range(1, _FEWEST_TRIALS))
+    if few := [*map(str, compress(responses, has_few.any(axis=1)))]:
         warn(
             f"There are fewer than {_FEWEST_TRIALS} trials at {list_names(few)}, so "
             "ongoing activity may pass for a response. Annotate every single pulse, or "

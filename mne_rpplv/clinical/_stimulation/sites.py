@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ..._checks import list_names
 from ..._logging import warn
 from ..._nodes.contact_names import bare_name, match_names, parse_contact, parse_pair
+from .marks import marks_artefact
 
 _SEPARATOR = re.compile(r"[-–—−/,_ ]")
 _PULSE_WORD = r"(?:stim(?:ulation|ulus)?|spes|ccep|pulse)"
@@ -80,7 +81,7 @@ def _given_sites(
 
 def _read(label: str, channels: Sequence[str]) -> Site | None:
     """Try the label, then less remarks like "Stim" or "5 mA", then each of its tags."""
-    if _is_bad(label) and label not in channels:
+    if marks_artefact(label) and label not in channels:
         return None
     texts = [label, *(_without_remarks(text) for text in [label, *label.split("/")])]
     for text in dict.fromkeys(texts):
@@ -89,17 +90,13 @@ def _read(label: str, channels: Sequence[str]) -> Site | None:
     return None
 
 
-def _is_bad(label: str) -> bool:
-    return label.lower().startswith("bad")
-
-
 def _without_remarks(label: str) -> str:
     return _REMARK.sub("", label).strip(_PUNCTUATION)
 
 
 def _resembles_pulse(label: str, channels: Sequence[str]) -> bool:
     """Tell whether a label has a pair, or a contact next to a word of stimulation."""
-    if _is_bad(label):
+    if marks_artefact(label):
         return False
     n_contacts = sum(map(bool, match_names(_WORD.findall(label), channels)))
     has_pair = n_contacts > 1 or parse_pair(_without_remarks(label))

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from ..._checks import check_number, list_names
 from ..._logging import warn
+from .marks import marked_in_epochs, marked_in_raw
 from .sites import Site, find_sites
 
 _FEWEST_SAMPLES = {"baseline": 5, "window": 3}
@@ -55,13 +56,19 @@ def plan_trial(baseline: Any, window: Any, sfreq: float) -> Timing:
 def read_trials(
     inst: Any, names: list[str], sites: Any, timing: Timing, reject: bool
 ) -> Iterator[tuple[Site, NDArray[np.float64]]]:
-    """Yield each site's trials, shape (n_trials, n_nodes, n_times), one at a time."""
+    """Yield each site's trials, shape (n_trials, n_nodes, n_times), one at a time.
+
+    With ``reject``, a marked trial is left out, or is NaN in the channels so marked.
+    """
     is_raw = isinstance(inst, mne.io.BaseRaw)
     labels = inst.annotations.description if is_raw else inst.event_id
     site_of = find_sites(labels, inst.ch_names, sites)
     if is_raw:
         codes = {label: code for code, label in enumerate(site_of, start=1)}
-        inst = _epoch(inst, codes, timing, reject)
+        raw, inst = inst, _epoch(inst, codes, timing)
+        is_marked = marked_in_raw(raw, inst, names) & reject
+    else:
+        is_marked = marked_in_epochs(inst, names) & reject
     first = round(-inst.tmin * timing.sfreq) - timing.n_before
     if first < 0 or first + timing.window.stop > len(inst.times):
         raise ValueError(
@@ -74,26 +81,36 @@ def read_trials(
             codes_of[site].append(inst.event_id[label])
     lost = []
     for site, site_codes in codes_of.items():
-        items = np.flatnonzero(np.isin(inst.events[:, 2], site_codes))
-        # MNE warns of empty Epochs; the site is named below instead.
-        with mne.use_log_level("error"):
-            chosen = inst[items].drop_bad()
-            trials = chosen.get_data(picks=names) if len(chosen) else None
-        if trials is None:
+        is_wanted = np.isin(inst.events[:, 2], site_codes) & ~is_marked.all(axis=1)
+        items, trials = _load(inst, np.flatnonzero(is_wanted), names)
+        if not len(items):
             lost.append(str(site))
-        else:
-            yield site, trials[..., first : first + timing.length].astype(float)
+            continue
+        trials = trials[..., first : first + timing.length].astype(float)
+        trials[is_marked[items]] = np.nan
+        yield site, trials
     if len(lost) == len(codes_of):
         raise ValueError(
             "No pulse is left: the stimulated contacts are bad or not picked, or every "
-            "trial was dropped. If BAD annotations mark the artefacts, pass "
+            "trial was dropped. If annotations mark the pulses' own artefacts, pass "
             "reject_by_annotation=False."
         )
     if lost:
         warn(f"Every trial at {list_names(lost)} was dropped: its responses are NaN.")
 
 
-def _epoch(raw: Any, codes: dict[str, int], timing: Timing, reject: bool) -> Any:
+def _load(epochs: Any, items: NDArray, names: list[str]) -> tuple[NDArray, Any]:
+    """Give those of ``items`` that MNE's own rejection keeps, and their data."""
+    if not len(items):
+        return items, None
+    with mne.use_log_level("error"):  # MNE warns of empty Epochs, but names no site.
+        chosen = epochs[items]
+        chosen.drop_bad()
+        kept = items[np.isin(epochs.selection[items], chosen.selection)]
+        return kept, chosen.get_data(picks=names) if len(kept) else None
+
+
+def _epoch(raw: Any, codes: dict[str, int], timing: Timing) -> Any:
     events, _ = mne.events_from_annotations(raw, codes, regexp=None, verbose="error")
     events = np.unique(events, axis=0)
     if len(events) > 1 and (gap := np.diff(events[:, 0]).min()) < timing.window.stop:
@@ -110,7 +127,7 @@ def _epoch(raw: Any, codes: dict[str, int], timing: Timing, reject: bool) -> Any
         (timing.length - 1 - timing.n_before) / timing.sfreq,
         baseline=None,
         proj=False,
-        reject_by_annotation=reject,
+        reject_by_annotation=False,
         on_missing="ignore",
         verbose="error",
     )

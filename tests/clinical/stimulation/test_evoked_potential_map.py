@@ -186,3 +186,42 @@ def test_real_recording(shared):
     assert con.n_epochs_used == 120 and con.n_nodes == 13
     assert np.isnan(first_row[:2]).all()
     assert (first_row[2:5] > 10).all() and not first_row[7:].any()
+
+
+def with_artefact(text, channels=()):
+    """Four pulses that evoke 8 at A4, but 80 in the second, which is marked."""
+    raw = recording(["A1"] * 4)
+    raw[3, 2000:2300] = 10 * raw.get_data([3], 2000, 2300)
+    raw.annotations.append(raw.first_time + 2.02, 0.02, text, ch_names=[channels])
+    return raw
+
+
+@pytest.mark.parametrize(
+    "text", ["artefact", "Artifact A2", "BAD_pop", "EDGE boundary"]
+)
+def test_marked_trials_are_left_out(text):
+    raw = with_artefact(text)
+    assert_allclose(dense(raw)[0, 3], 8)
+    kept = evoked_potential_map(raw, reject_by_annotation=False)
+    assert (evoked_potential_map(raw).n_epochs_used, kept.n_epochs_used) == (3, 4)
+
+
+def test_epochs_under_an_artefact_are_left_out():
+    raw = with_artefact("artefact")
+    events, codes = mne.events_from_annotations(raw, {"A1": 1})
+    assert_allclose(dense(mne.Epochs(raw, events, codes, baseline=None))[0, 3], 8)
+
+
+def test_a_mark_on_a_channel_costs_only_that_channel():
+    assert_allclose(dense(with_artefact("BAD_pop", ["A4"]))[0, 1:], [0, 0, 8])
+    raw = recording(["A1"] * 3)
+    raw.annotations.append(raw.first_time, 4, "BAD_flat", ch_names=[["A1", "A2"]])
+    with pytest.warns(RuntimeWarning, match="responses at A2 are missing"):
+        assert_allclose(dense(raw)[0], [np.nan, np.nan, 0, 8])
+    assert_allclose(dense(raw, picks=["A1", "A3", "A4"])[0], [np.nan, 0, 8])
+
+
+def test_pulses_on_shafts_with_a_hyphen():
+    for names in (["F1-1", "F1-2", "F1-3", "F2-1"], ["F-A1", "F-A2", "F-A3", "F-B1"]):
+        raw = recording(["-".join(names[:2])], names)
+        assert_allclose(dense(raw)[:2], [[np.nan, np.nan, 0, 8]] * 2)
