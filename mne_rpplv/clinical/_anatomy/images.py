@@ -1,7 +1,7 @@
 """MRI volumes, and the voxels at and around contacts."""
 
 from os import PathLike
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 import nibabel
 import numpy as np
@@ -9,11 +9,23 @@ from nibabel.affines import apply_affine, voxel_sizes
 from nibabel.spatialimages import SpatialImage
 from numpy.typing import NDArray
 
-from ..._checks import list_names
+from ..._checks import check_choice, list_names
 from ..._logging import warn
 from ..._nodes.positions import FRAME_NAMES, Positions
 
-_TEMPLATE_SPACES = (3, 4, 5)  # NIfTI's codes for Talairach, MNI and other templates
+Template: TypeAlias = Literal["MNI305", "MNI152"] | None
+
+_MNI152_CODE = 4
+_TEMPLATE_SPACES = {3: "Talairach space", _MNI152_CODE: "MNI152", 5: "another template"}
+# In millimetres, from FreeSurfer's page "CoordinateSystems", case 8.
+_MNI305_TO_MNI152 = np.array(
+    [
+        [0.9975, -0.0073, 0.0176, -0.0429],
+        [0.0146, 1.0009, -0.0024, 1.5496],
+        [-0.0130, -0.0093, 0.9971, 1.1840],
+        [0.0, 0.0, 0.0, 1.0],
+    ]
+)
 
 
 def read_image(image: Any, name: str) -> Any:
@@ -46,20 +58,32 @@ def space_code(image: Any) -> int:
 
 
 def to_voxels(
-    positions: Positions, image: Any, trans: Any, t1: Any
+    positions: Positions, image: Any, trans: Any, t1: Any, template: Template
 ) -> NDArray[np.float64]:
     """Give the positions as fractional voxel indices of ``image``."""
+    if template is not None:
+        check_choice("template", template, ("MNI305", "MNI152"))
+        if positions.frame not in ("unknown", "mni_tal"):
+            raise ValueError(
+                f"template={template!r} is for positions on a template, but these are "
+                f"in {FRAME_NAMES.get(positions.frame)} coordinates. Leave it out."
+            )
+        positions = positions._replace(frame="mni_tal")
     is_template = space_code(image) in _TEMPLATE_SPACES
     if positions.frame != "unknown" and is_template != (positions.frame == "mni_tal"):
+        remedy = "'mni_tal' and name their template" if is_template else "'ras'"
         raise ValueError(
             f"The positions are in {FRAME_NAMES.get(positions.frame)} coordinates, but "
             f"the image's header puts it in "
             f"{'a template space' if is_template else 'the space of a scanner'}. Bring "
             f"both into one space. If they are, state the positions' frame as "
-            f"{'mni_tal' if is_template else 'ras'!r}."
+            f"{remedy}."
         )
     if positions.frame in ("ras", "mni_tal"):
-        return apply_affine(np.linalg.inv(image.affine), 1e3 * positions.points)
+        points = 1e3 * positions.points
+        if is_template:
+            points = _on_template(points, template, space_code(image))
+        return apply_affine(np.linalg.inv(image.affine), points)
     surface = 1e3 * positions.to_frame("mri", trans).points
     anchor = image if t1 is None else read_image(t1, "t1")
     is_freesurfer = isinstance(anchor, nibabel.MGHImage)
@@ -72,6 +96,24 @@ def to_voxels(
     header: Any = anchor.header
     to_scanner = anchor.affine @ np.linalg.inv(header.get_vox2ras_tkr())
     return apply_affine(np.linalg.inv(image.affine) @ to_scanner, surface)
+
+
+def _on_template(points: NDArray, template: Template, code: int) -> NDArray:
+    """Move millimetres on ``template`` to the space that NIfTI's ``code`` names."""
+    if code != _MNI152_CODE:
+        warn(
+            f"The positions are in {template or 'MNI305'} coordinates, but the image's "
+            f"header puts it in {_TEMPLATE_SPACES[code]}. They are used as they are, "
+            "and may be off by several millimetres. Use an MNI152 image."
+        )
+        return points
+    if template is None:  # "mni_tal" is MNI305, but many use it for any MNI space.
+        warn(
+            "The positions' frame 'mni_tal' means MNI305, so they were moved by about "
+            "2 mm to the image's MNI152. Pass template='MNI305' to confirm that, or "
+            "template='MNI152' if they are in that space already."
+        )
+    return points if template == "MNI152" else apply_affine(_MNI305_TO_MNI152, points)
 
 
 def _is_conformed(image: Any) -> bool:

@@ -13,7 +13,14 @@ from ..._checks import check_number, list_names
 from ..._nodes.label_regions import freesurfer_regions
 from ..._nodes.positions import read_positions
 from ..._types import FilePath, HeadToMri, NodePositions
-from .images import check_placed, is_inside, read_image, to_voxels, voxels_around
+from .images import (
+    Template,
+    check_placed,
+    is_inside,
+    read_image,
+    to_voxels,
+    voxels_around,
+)
 
 
 def label_contacts(
@@ -22,6 +29,7 @@ def label_contacts(
     *,
     trans: HeadToMri = None,
     t1: FilePath | SpatialImage | None = None,
+    template: Template = None,
     lut: Mapping[int, str] | FilePath | None = None,
     radius: float = 0.002,
 ) -> pd.DataFrame:
@@ -39,6 +47,10 @@ def label_contacts(
     t1 : path-like | nibabel image | None
         The subject's ``T1.mgz``, which ties head and MRI coordinates to the scanner's.
         It is needed unless the atlas is an MGZ file on the same voxel grid.
+    template : "MNI305" | "MNI152" | None
+        The template that the positions lie on, if their frame is ``"mni_tal"`` or
+        unknown. MNI305 positions are converted for an MNI152 atlas. None takes
+        ``"mni_tal"`` for MNI305, as MNE does, and warns of the conversion.
     lut : dict | path-like | None
         The name of each voxel value, or a table in FreeSurfer's format. None takes
         FreeSurfer's own table, so pass one for any other atlas.
@@ -78,7 +90,7 @@ def label_contacts(
     check_number("radius (in metres)", radius, at_least=0, at_most=0.02)
     contacts = read_positions(positions)
     image = read_image(atlas, "atlas")
-    voxels = to_voxels(contacts, image, trans, t1)
+    voxels = to_voxels(contacts, image, trans, t1, template)
     is_placed = check_placed(contacts, is_inside(voxels, image))
     volume = np.asarray(image.dataobj).reshape(image.shape[:3])
     names = _read_lut(lut, volume)

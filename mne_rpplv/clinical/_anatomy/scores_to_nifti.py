@@ -12,6 +12,7 @@ from ..._logging import warn
 from ..._nodes.positions import read_positions
 from ..._types import FilePath, HeadToMri, NodePositions
 from .images import (
+    Template,
     check_placed,
     is_inside,
     read_image,
@@ -28,6 +29,7 @@ def scores_to_nifti(
     *,
     trans: HeadToMri = None,
     t1: FilePath | SpatialImage | None = None,
+    template: Template = None,
     radius: float = 0.002,
 ) -> nibabel.Nifti1Image:
     """Paint node scores as balls in an image that overlays the patient's MRI.
@@ -45,6 +47,8 @@ def scores_to_nifti(
         The head-to-MRI transform, for positions in head coordinates.
     t1 : path-like | nibabel image | None
         The subject's ``T1.mgz``, unless ``mri`` is an MGZ file on the same voxel grid.
+    template : "MNI305" | "MNI152" | None
+        The template that the positions lie on, as in `label_contacts`.
     radius : float
         The balls' radius in metres. Where they overlap, the nearest node counts.
 
@@ -84,7 +88,7 @@ def scores_to_nifti(
         raise ValueError("scores must hold one finite number for each node.")
     nodes = read_positions(positions, [str(name) for name in scores.index])
     grid = read_image(mri, "mri")
-    voxels = to_voxels(nodes, grid, trans, t1)
+    voxels = to_voxels(nodes, grid, trans, t1, template)
     is_placed = check_placed(nodes, is_inside(voxels, grid))
 
     volume = np.zeros(grid.shape[:3], np.float32)

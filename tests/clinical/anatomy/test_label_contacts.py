@@ -3,7 +3,7 @@ import nibabel
 import numpy as np
 import pytest
 
-from mne_rpplv.clinical import label_contacts
+from mne_rpplv.clinical import label_contacts, scores_to_nifti
 
 from .volumes import CONTACTS, montage
 
@@ -27,7 +27,7 @@ def test_every_frame_and_format_gives_the_planted_regions(atlas, tmp_path):
         label_contacts(montage("head"), atlas, trans=trans),
         label_contacts(montage("ras"), tmp_path / "atlas.nii.gz"),
         label_contacts(montage("mri"), as_nifti(atlas), t1=atlas),
-        label_contacts(montage("mni_tal"), as_nifti(atlas, 4)),
+        label_contacts(montage("mni_tal"), as_nifti(atlas, 4), template="MNI152"),
     ]:
         assert list(table["name"]) == list(CONTACTS)
         assert list(table["region"].fillna("-")) == ["Left-Hippocampus"] * 2 + ["-"]
@@ -92,3 +92,32 @@ def test_real_implant(shared):
     assert len(table) == 394
     for name, nearby in zip(table["name"], table["nearby"], strict=True):
         assert set(nearby) == set(expected[name])
+
+
+def test_mni305_positions_are_converted_for_an_mni152_image():
+    # FreeSurfer's own example: (10, -20, 35) in MNI305 is (10.695, -18.409, 36.137).
+    affine = nibabel.affines.from_matvec(np.eye(3) / 10, [9, -21, 34])
+    volume = np.full((40, 40, 40), 2, np.uint8)
+    volume[17, 26, 21], volume[10, 10, 10] = 17, 18
+    image = nibabel.Nifti1Image(volume, affine)
+    image.set_sform(affine, "mni")
+
+    def contact(frame="mni_tal"):
+        point = {"A1": [0.01, -0.02, 0.035]}
+        return mne.channels.make_dig_montage(point, coord_frame=frame)
+
+    def region(frame="mni_tal", **options):
+        return label_contacts(contact(frame), image, radius=0, **options)["region"][0]
+
+    assert region(template="MNI305") == "Left-Hippocampus"
+    assert region("unknown", template="MNI152") == "Left-Amygdala"
+    with pytest.warns(RuntimeWarning, match="means MNI305, so they were moved"):
+        assert region() == "Left-Hippocampus"
+    painted = scores_to_nifti({"A1": 1}, contact(), image, template="MNI305", radius=0)
+    assert np.argwhere(painted.get_fdata()).tolist() == [[17, 26, 21]]
+    with pytest.raises(ValueError, match="these are in scanner RAS"):
+        region("ras", template="MNI152")
+    for code in (3, 5):
+        image.set_sform(affine, code)
+        with pytest.warns(RuntimeWarning, match="used as they are"):
+            assert region(template="MNI305") == "Left-Amygdala"
