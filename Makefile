@@ -1,8 +1,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+LOWEST := .venv-lowest
 
-.PHONY: demo test lint doc benchmark clean
+.PHONY: demo test test-lowest lint doc benchmark clean
 .DEFAULT_GOAL := test
 
 demo: $(VENV)/.has-package
@@ -10,6 +11,10 @@ demo: $(VENV)/.has-package
 
 test: $(VENV)/.has-test
 	$(BIN)/pytest -n auto --dist worksteal
+
+# Another numba would overwrite the compiled loops, so this one has its own cache.
+test-lowest: $(LOWEST)/.has-test
+	NUMBA_CACHE_DIR=$(CURDIR)/$(LOWEST)/numba $(LOWEST)/bin/pytest -n auto --dist worksteal
 
 lint: $(VENV)/.has-lint
 	$(BIN)/ruff check .
@@ -25,7 +30,7 @@ benchmark: $(VENV)/.has-benchmark
 	$(BIN)/python -m benchmarks speed
 
 clean:
-	rm -rf $(VENV) build demo doc/_build doc/api.rst doc/auto_tutorials doc/generated
+	rm -rf $(VENV) $(LOWEST) build demo doc/_build doc/api.rst doc/auto_tutorials doc/generated
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
@@ -36,4 +41,11 @@ $(VENV)/.has-package: setup.cfg | $(BIN)/python
 
 $(VENV)/.has-%: setup.cfg | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[$*]"
+	touch $@
+
+$(LOWEST)/.has-test: setup.cfg .ci/lowest_versions.py
+	$(PYTHON) -m venv $(LOWEST)
+	$(LOWEST)/bin/python .ci/lowest_versions.py > $(LOWEST)/constraints.txt
+	$(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check --no-compile \
+		--constraint $(LOWEST)/constraints.txt --editable ".[test]"
 	touch $@
