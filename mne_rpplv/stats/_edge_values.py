@@ -87,4 +87,5 @@ def pvalues_like(con: Any, pvalues: NDArray[np.float64], **attrs: Any) -> Any:
     """Give p-values, shaped as by ``edge_values``, the axes and settings of ``con``."""
     settings = settings_of(con) if "mne_rpplv_version" in con.attrs else {}
     settings.pop("contrast", None)  # The p-value of a difference is no difference.
+    settings |= {"output": "pvalue", "tested_output": con.attrs.get("output")}
     return result_like(con, pvalues, node_names(con), **settings | attrs)

@@ -1,9 +1,7 @@
 """How a measure is run on the data and on its surrogates."""
 
 import functools
-import inspect
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from numbers import Real
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import mne
@@ -11,8 +9,7 @@ import mne_connectivity
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import measures
-from .._adapters import Analysis, CommonOptions, prepare
+from .._adapters import Analysis, prepare
 from .._adapters.input.containers import to_signals
 from .._adapters.input.signals import Span
 from .._adapters.quality.gaps import clean_stretches
@@ -20,6 +17,7 @@ from .._catalog.records import find_record
 from .._checks import check_choice
 from .._logging import warn
 from ..kernels import _surrogates as surrogates
+from ._reruns import bind_own_measure, fixed_options
 
 SURROGATES: dict[str, Callable[..., list[NDArray[Any]]]] = {
     "time_shift": surrogates.shift_in_time,
@@ -51,19 +49,11 @@ def make_null_model(
 
     ``apart`` is that of the time shifts.
     """
-    function, bound = measure, {}
-    if isinstance(measure, functools.partial) and not measure.args:
-        function, bound = measure.func, measure.keywords
-    # Only our own measures take filtered data. A wrapper might add a band of its own.
-    if not any(function is getattr(measures, name) for name in measures.__all__):
+    if (call := bind_own_measure(measure, options)) is None:
         return _foreign_model(measure, data, surrogate, options, apart)
 
-    check_choice("surrogate", surrogate, function.record.null_models)  # type: ignore[attr-defined]
-    options = bound | options
-    call = inspect.signature(function).bind(data, **options)
-    call.apply_defaults()
-    common = {key: call.kwargs[key] for key in CommonOptions.__annotations__}
-    own = {key: value for key, value in call.kwargs.items() if key not in common}
+    function, common, own = call
+    check_choice("surrogate", surrogate, function.record.null_models)
     common["n_jobs"] = n_jobs
     analysis = prepare(data, **common)
     by_cell = within_windows and surrogate != "trial_shuffle"
@@ -86,7 +76,9 @@ def make_null_model(
         return function(band.transformed(transform, by_cell=by_cell), **fixed, n_jobs=1)
 
     draws = (
-        functools.partial(draw, analysis.only_band(band), _resolve(own, attrs, band))
+        functools.partial(
+            draw, analysis.only_band(band), fixed_options(own, attrs, band)
+        )
         for band in range(len(analysis.bands))
     )
     return NullModel(observed, draws, len(analysis.bands))
@@ -108,18 +100,6 @@ def _generator(
     return lambda pieces, rng: generate(
         list(map(surrogates.close_loop, pieces)), rng=rng
     )
-
-
-def _resolve(own: dict[str, Any], attrs: dict[str, Any], band: int) -> dict[str, Any]:
-    """Replace rules, and lists by band, with the number that this band was given."""
-    resolved = dict(own)
-    for name, given in own.items():
-        used = attrs.get(name)
-        used = used[band] if isinstance(used, list) else used
-        is_rule = isinstance(given, Iterable) or name == "sparsity"
-        if is_rule and isinstance(used, Real):
-            resolved[name] = used
-    return resolved
 
 
 def _check_trials(stretches: Sequence[Span]) -> None:

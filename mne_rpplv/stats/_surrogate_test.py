@@ -1,9 +1,7 @@
 """The significance of edges, against surrogate data."""
 
-import logging
-import warnings
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from typing import Any, Literal, TypeAlias, overload
 
 import mne
@@ -13,11 +11,12 @@ from scipy.stats import false_discovery_control
 
 from .._catalog.records import describe_values
 from .._checks import check_choice, check_count, check_flag
-from .._logging import logger, progress, warn
+from .._logging import progress, warn
 from .._threads import count_threads, thread_map
 from .._types import AnyConnectivity, Data, Seed, Verbose
 from ._edge_values import as_result, edge_values, pvalues_like
 from ._null_models import SURROGATES, make_null_model
+from ._reruns import without_messages
 
 Correction: TypeAlias = Literal["fdr", "max"] | None
 Surrogate: TypeAlias = Literal["time_shift", "phase", "trial_shuffle"]
@@ -165,11 +164,6 @@ def surrogate_test(
     >>> float(pvalues.get_data("dense")[0, 1])  # No surrogate reaches the true link.
     0.01
     """
-    if not callable(measure):
-        raise TypeError(
-            "measure must be a function, such as mne_rpplv.phase_locking_value, got "
-            f"{measure!r}."
-        )
     n_surrogates = check_count("n_surrogates", n_surrogates)
     check_choice("correction", correction, (None, "fdr", "max"))
     check_choice("surrogate", surrogate, SURROGATES)
@@ -197,7 +191,7 @@ def surrogate_test(
             _Tally(con, tail or _default_tail(con), n_surrogates)
             for con in as_results(model.observed)
         ]
-        with _silenced():
+        with without_messages():
             for band, draw in enumerate(model.draws):
                 bands = slice(band, band + 1) if model.n_draws > 1 else slice(None)
                 drawn = progress(
@@ -265,8 +259,6 @@ class _Tally:
         return pvalues_like(
             self.con,
             pvalues,
-            output="pvalue",
-            tested_output=self.con.attrs.get("output"),
             n_surrogates=n_surrogates,
             correction=correction,
             tail=self.tail,
@@ -298,18 +290,3 @@ def _warn_if_too_few(n_surrogates: int, n_rivals: int) -> None:
             f"n_surrogates={n_surrogates} is too small: no edge can reach p < {_ALPHA}"
             f"{among}, so none is significant. Raise it to {needed} or more{other}."
         )
-
-
-@contextmanager
-def _silenced() -> Iterator[None]:
-    """Keep surrogates from repeating what the measure said about the real data."""
-
-    def drop(record: logging.LogRecord) -> bool:
-        return False
-
-    logger.addFilter(drop)  # A higher level would also hide the progress bar.
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    finally:
-        logger.removeFilter(drop)

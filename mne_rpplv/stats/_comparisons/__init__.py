@@ -1,0 +1,1 @@
+"""Permutation tests of the difference between two conditions or two groups."""
