@@ -19,6 +19,7 @@ BAND = {"fmin": 8, "fmax": 30}
 DEVELOPMENT = ("iEEG 1", "EEG run 3")
 BACKGROUNDS = ("seizure", "iEEG 1", "iEEG 2", "iEEG 3", "EEG run 3", "EEG run 4")
 MIXINGS = ("none", "live reference", "average reference", "bipolar", "MEG labels")
+PLANTINGS = ("sources", "unequal gains", "uneven cross-talk", "sensors")
 WEIGHT = 0.6
 
 
@@ -65,8 +66,9 @@ def real_null(name):
 def real_bed(name, seed, planting="sources", start=0.0):
     """Plant links in a real null, from the share ``start`` of its length on.
 
-    ``planting`` is "sources" (under the null's own symmetric mixing), "asymmetric"
-    (under that mixing with each cross-talk changed by up to half) or "sensors".
+    ``planting`` is one of ``PLANTINGS``: under the null's own symmetric mixing; under
+    that mixing with the sources' gains, or each single cross-talk, changed by up to
+    half, which both make it asymmetric; or straight on the sensors.
     """
     rng = np.random.default_rng(seed)
     signals, sfreq, _ = real_null(name)
@@ -76,7 +78,9 @@ def real_bed(name, seed, planting="sources", start=0.0):
         mixing = linalg.sqrtm(np.corrcoef(_in_band(signals, sfreq))).real
     sources = np.linalg.solve(mixing, signals)
     sources, links = _link(sources, sfreq, n_nodes // 3, (0.010, 0.025), rng, start)
-    if planting == "asymmetric":
+    if planting == "unequal gains":
+        mixing = mixing * rng.uniform(0.5, 1.5, n_nodes)
+    if planting == "uneven cross-talk":
         mixing = _skew(mixing, rng)
     return Bed(mixing @ sources, sfreq, links)
 

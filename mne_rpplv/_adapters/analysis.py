@@ -42,6 +42,7 @@ class Analysis:
     n_jobs: int | None
     _transform: Transform | None = None
     _transforms_cells: bool = False
+    _whole_band: Band | None = None  # Of which ``bands`` are the halves
     # The latest reader is kept, so that a second pass finds its blocks filtered.
     _latest: dict[Any, Read] = field(default_factory=dict)
     # Shared with every transformed copy.
@@ -185,6 +186,11 @@ class Analysis:
             _memo={key: val for key, val in self._memo.items() if isinstance(key, str)},
         )
 
+    def halved(self, index: int) -> "Analysis":
+        """Give an analysis whose bands are the halves of one band, or that band."""
+        band = self.bands[index]
+        return replace(self, bands=band.halves(), _whole_band=band, _latest={})
+
     def check_full_rank(self, what: str, remedy: str) -> None:
         """Raise, saying that ``what`` is undefined, if channels depend on others."""
         rank, clear_rank = self.rank
@@ -244,7 +250,7 @@ class Analysis:
                 ("taps", edges), lambda: design_filter(edges, self.sfreq, stretches)
             ),
             analytic=analytic,
-            unmixing=self._unmixing(edges),
+            unmixing=self._unmixing(self._whole_band or edges),
             # Every window of pooled epochs returns to every epoch.
             keep_all=is_pooled and self.shape[2] > 1,
             n_jobs=self.n_jobs,
@@ -252,7 +258,7 @@ class Analysis:
         if self._transform is None:
             return lambda index, span: reader.read(stretches[index], span)
         arrays = self._once(
-            (band, analytic), lambda: [reader.read(span, span) for span in stretches]
+            (edges, analytic), lambda: [reader.read(span, span) for span in stretches]
         )
         return read_from(
             arrays if self._transforms_cells else self._transform(arrays), stretches

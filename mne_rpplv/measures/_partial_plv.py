@@ -95,7 +95,8 @@ def partial_plv(
 
     Volume conduction, the reference and source leakage all make edges at zero lag. Pass
     ``zero_lag="remove"`` to unmix the signals and keep only the lagged part of each
-    edge. Otherwise ``attrs["zero_lag_share"]`` tells how much lies at zero lag.
+    edge; a band wider than 10 Hz then gives the root mean square of its two halves.
+    Otherwise ``attrs["zero_lag_share"]`` tells how much lies at zero lag.
 
     Parameters
     ----------

@@ -12,6 +12,7 @@ from ..._logging import silenced, warn
 from ..input.signals import Span
 
 _MIN_CYCLES = 2.0
+_WIDEST_UNSPLIT = 10.0  # Hz, over which 25 ms turn a phase by a quarter cycle
 
 
 class Band(NamedTuple):
@@ -23,6 +24,13 @@ class Band(NamedTuple):
     def edges(self, sfreq: float) -> tuple[float, float]:
         """Give both edges in Hz, with 0 and the Nyquist frequency for open sides."""
         return self.fmin or 0.0, self.fmax or sfreq / 2
+
+    def halves(self) -> list["Band"]:
+        """Split a band that is so wide that a delay is not one phase across it."""
+        if not (self.fmin and self.fmax) or self.fmax - self.fmin <= _WIDEST_UNSPLIT:
+            return [self]
+        middle = (self.fmin + self.fmax) / 2
+        return [Band(self.fmin, middle), Band(middle, self.fmax)]
 
 
 def make_bands(fmin: Any, fmax: Any, sfreq: float) -> list[Band]:

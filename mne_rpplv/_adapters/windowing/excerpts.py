@@ -11,7 +11,7 @@ from .bands import Band
 # The model runs at a rate near the band's. Far above it, the innovations would be the
 # amplifiers' noise, which is not mixed.
 _LOWEST_RATE, _RATE_PER_HZ, _BROADBAND_RATE = 160.0, 4.0, 250.0
-_ORDER = 3
+_ORDER = 2
 _ROWS_PER_COEFFICIENT = 4
 _EXCERPT_ROWS = 320
 _MOST_ROWS, _MOST_ROWS_PER_NODE = 12_000, 60

@@ -14,8 +14,9 @@ from scipy.linalg import solve
 
 from .._common.matrices import unit_diagonal
 
-# Keeps the model defined where rank is lost, or part of the spectrum is empty.
-_MODEL_RIDGE = 1e-3
+# In the power of a channel's steps. So heavy a ridge keeps the model from predicting
+# faint directions, or data that was filtered, down to the noise.
+_MODEL_RIDGE = 1.0
 # No direction is amplified beyond this share of a channel's power: it may hold only
 # the rounding that a reference or ICA has left.
 _MIXING_RIDGE = 1e-3

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
-from scipy.special import betaincc
+from scipy.special import betaincc, ndtri
 
 from .._common.matrices import adjoint, diagonals, hermitian, outer, unit_diagonal
+from .._common.pieces import Rereadable
 from .problem import make_problem
 from .time_varying_glasso import solve_problem
 
@@ -26,14 +27,19 @@ class EdgeTest(NamedTuple):
 
 
 def conditional_pvalues(
-    pieces: Iterable[NDArray[Any]], rank: int, *, lagged: bool = False
+    pieces: Iterable[NDArray[Any]],
+    rank: int,
+    *,
+    lagged: bool = False,
+    split: bool = False,
 ) -> EdgeTest:
     """Test whether each partial coherence is zero or, if ``lagged``, real.
 
-    ``pieces`` are centred real or analytic signals, which are read twice, and ``rank``
-    is the number of them that are linearly independent.
+    ``pieces`` are centred real or analytic signals, which are read again, and ``rank``
+    is the number of them that are linearly independent. With ``split``, an imaginary
+    part that differs between the lower and the upper frequencies counts too.
     """
-    products, counts = _count_samples(pieces, lagged)
+    products, counts = _count_samples(pieces)
     scale = np.sqrt(diagonals(products))
     correlation = unit_diagonal(products)
     n_samples = float(np.median(counts[np.triu_indices(len(counts), 1)]))
@@ -44,7 +50,8 @@ def conditional_pvalues(
         precision, edges = _desparsified_lasso(correlation, n_samples)
         n_regressors = 0
     # What the other nodes leave of each has a spectrum of its own.
-    _, counts = _count_samples(((precision / scale) @ x for x in pieces), lagged)
+    residuals = Rereadable(lambda: ((precision / scale) @ piece for piece in pieces))
+    _, counts = _count_samples(residuals)
     edges = edges / outer(np.sqrt(diagonals(precision)))
     freedom = np.maximum(counts - n_regressors - 1, 0.5)
     if lagged:
@@ -55,11 +62,14 @@ def conditional_pvalues(
     else:
         share, shapes = edges**2, (0.5, freedom / 2)
     pvalues = betaincc(*shapes, np.minimum(share, 1.0))
+    if split:  # Two independent normal scores, as a chi-square of two degrees
+        squares = ndtri(pvalues / 2) ** 2 + 2 * counts * _tilt(residuals) ** 2
+        pvalues = np.exp(-squares / 2)
     return EdgeTest(hermitian(pvalues), n_samples / rank)
 
 
 def _count_samples(
-    pieces: Iterable[NDArray[Any]], lagged: bool
+    pieces: Iterable[NDArray[Any]],
 ) -> tuple[NDArray[Any], NDArray[np.float64]]:
     """Give the summed products, and the effective samples of each pair.
 
@@ -80,6 +90,30 @@ def _count_samples(
         variance = variance + (spectra @ spectra.T) * together / expected
         products = products + own
     return hermitian(products), outer(diagonals(products)) / np.maximum(variance, _TINY)
+
+
+def _tilt(pieces: Iterable[NDArray[Any]]) -> NDArray[np.float64]:
+    """Give the imaginary coherence of the upper frequencies less that of the lower.
+
+    It is made uncorrelated with their sum, and given the same variance by chance.
+    """
+    cross: Any = 0.0
+    weights: Any = 0.0
+    middle = None
+    for piece in pieces:
+        spectra = fft.fft(piece, norm="ortho")
+        powers, freqs = np.abs(spectra) ** 2, fft.fftfreq(piece.shape[1])
+        if middle is None:
+            shares = powers / np.maximum(powers.sum(axis=1, keepdims=True), _TINY)
+            middle = np.average(freqs, weights=shares.sum(axis=0) ** 2)
+        halves = freqs <= middle, freqs > middle
+        cross = cross + np.array(
+            [spectra[:, h] @ adjoint(spectra[:, h]) for h in halves]
+        )
+        weights = weights + np.array([powers[:, h] @ powers[:, h].T for h in halves])
+    lower, upper = cross.imag / outer(np.sqrt(diagonals(cross.sum(axis=0))))
+    ratio = np.sqrt((weights[0] + _TINY) / (weights[1] + _TINY))
+    return upper * ratio - lower / ratio
 
 
 def _plain_inverse(

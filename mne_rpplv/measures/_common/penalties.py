@@ -1,7 +1,7 @@
 """The values of ``sparsity`` and ``smoothness`` for each band."""
 
 from collections.abc import Callable
-from itertools import accumulate, pairwise
+from itertools import accumulate, chain, pairwise
 from typing import Any
 
 import numpy as np
@@ -43,6 +43,18 @@ _MOST_WINDOWS, _MOST_ENTRIES, _EXCERPT_WINDOWS = 128, 2**21, 32
 _CELLS_FOR_NOISE, _NOISE_SPREADS = 3, 1.25
 
 
+def parts_of_band(analysis: Analysis, band: int) -> list[tuple[Analysis, int]]:
+    """List the bands that are solved for one band of the result.
+
+    Across a wide band the imaginary part of a delayed link changes sign and cancels.
+    So where it alone counts, each half is solved on its own.
+    """
+    if not analysis.removes_zero_lag:
+        return [(analysis, band)]
+    halves = analysis.halved(band)
+    return [(halves, index) for index in range(len(halves.bands))]
+
+
 def resolve_penalties(
     analysis: Analysis,
     pool: Pool,
@@ -80,7 +92,9 @@ def resolve_penalties(
             attrs[name][band] = choice.value
             rows += [(band, name == "sparsity", *row) for row in choice.scores.items()]
         if follows_noise:
-            attrs["sparsity"][band] = _above_noise(analysis, band, pool)
+            attrs["sparsity"][band] = _above_noise(
+                *parts_of_band(analysis, band)[0], pool
+            )
     columns = {"band": int, "is_sparsity": int, "penalty": float, "score": float}
     for index, (column, kind) in enumerate(columns.items() if rows else ()):
         attrs[f"selection_{column}"] = [kind(row[index]) for row in rows]
@@ -96,9 +110,13 @@ def draw_sample(analysis: Analysis, band: int, pool: Pool, analytic: bool) -> Sa
         )
         return pool(cell.pieces(centred=True)), *map(pairs_of, variances)
 
-    excerpts = _excerpts(analysis)
-    cells = [(group, band, window) for group, run in excerpts for window in run]
-    described = analysis.stream(describe, cells, analytic=analytic)
+    excerpts, parts = _excerpts(analysis), parts_of_band(analysis, band)
+    cells = [(group, window) for group, run in excerpts for window in run]
+    described = chain.from_iterable(
+        part.stream(describe, [(g, index, w) for g, w in cells], analytic=analytic)
+        for part, index in parts
+    )
+    excerpts = excerpts * len(parts)
     matrices, chance_variance, variance = map(np.array, zip(*described, strict=True))
     starts, length = analysis.windows.starts, analysis.windows.length or 1
     distances = (np.abs(starts[run, None] - starts[run]) for _, run in excerpts)

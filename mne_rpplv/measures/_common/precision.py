@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import closing
+from functools import partial
 from itertools import product
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,8 +22,10 @@ from ...kernels._glasso.blocks import solve_in_blocks
 from ...kernels._glasso.problem import PENALTIES
 from ...kernels._glasso.problem import Penalty as Penalty
 from ...kernels._phase.synchrony import lagged_share
-from .penalties import resolve_penalties
+from .penalties import Pool, parts_of_band, resolve_penalties
 from .zero_lag import InPhaseShare
+
+CellIndex: TypeAlias = tuple[int, int, int]  # Group, band and window
 
 SOLVER_DOCS = {
     "%(penalties)s": """\
@@ -63,7 +66,7 @@ def partial_network(
     *,
     method: str,
     quantity: Quantity,
-    pool: Callable[[Any], NDArray[Any]],
+    pool: Pool,
     to_values: Callable[[NDArray[Any]], NDArray[np.float64]],
     analytic: bool,
     sparsity: float | str,
@@ -90,55 +93,31 @@ def partial_network(
             f"{method} with sparsity=0", "Use sparsity > 0, or pick fewer nodes."
         )
 
-    n_nodes = len(analysis.names)
-    values = np.empty((*analysis.shape, n_nodes, n_nodes))
+    values = np.zeros(analysis.shape + (len(analysis.names),) * 2)
     share = InPhaseShare(analysis)
-
-    def finish(precision: NDArray[Any], band: int) -> NDArray[np.float64]:
-        edges = unit_diagonal(precision)
-        if not analysis.removes_zero_lag:
-            share.add(band, edges)
-            return to_values(edges)
-        weight, is_shrunk = chosen["sparsity"][band], not solver["refit"]
-        return to_values(edges) * lagged_share(edges, weight, shrunk=is_shrunk)
-
-    advance_to = progress_bar(100, "Solving (%)")
-    n_cells, n_done = np.prod(analysis.shape), 0
-    n_iter, residual, converged = 0, 0.0, True
-    for band, weight, cells in _runs(analysis, chosen["smoothness"]):
-
-        def report(fraction: float, before: int = n_done, n: int = len(cells)) -> None:
-            advance_to(int(100 * (before + fraction * n) / n_cells))
-
-        targets = iter(cells)
-        matrices = analysis.stream(
-            lambda cell: pool(cell.pieces(centred=True)), cells, analytic=analytic
-        )
-        blocks = solve_in_blocks(
-            matrices,
-            len(cells),
-            chosen["sparsity"][band],
-            weight,
-            n_jobs=analysis.n_jobs,
-            callback=report,
-            **solver,
-        )
-        with closing(matrices):
-            for block in blocks:
-                for precision in block.precision:
-                    values[next(targets)] = finish(precision, band)
-                n_iter = max(n_iter, block.n_iter)
-                residual = max(residual, block.kkt_residual)
-                converged = converged and block.converged
-        n_done += len(cells)
+    parts = [parts_of_band(analysis, band) for band in range(len(analysis.bands))]
+    n_cells = len(analysis.indices(0)) * sum(map(len, parts))
+    solving = _Solving(pool, analytic, solver, n_cells)
+    for band, own_parts in enumerate(parts):
+        weights = chosen["sparsity"][band], chosen["smoothness"][band]
+        for part in own_parts:
+            for (group, _, window), precision in solving.precisions(*part, *weights):
+                edges, target = unit_diagonal(precision), values[group, band, window]
+                if analysis.removes_zero_lag:
+                    lagged = lagged_share(edges, weights[0], shrunk=not solver["refit"])
+                    mean_share = to_values(edges) * lagged / np.sqrt(len(own_parts))
+                    np.hypot(target, mean_share, out=target)
+                else:
+                    share.add(band, edges)
+                    target[:] = to_values(edges)
     return to_connectivity(
         analysis,
         values,
         method=method,
         quantity=quantity,
-        converged=converged,
-        n_iter=n_iter,
-        kkt_residual=residual,
+        converged=solving.converged,
+        n_iter=solving.n_iter,
+        kkt_residual=solving.residual,
         **(share.attrs if analytic else {}),
         **chosen,
         **solver,
@@ -146,15 +125,59 @@ def partial_network(
     )
 
 
+class _Solving:
+    """Solves band after band, with one progress bar and one certificate for all."""
+
+    def __init__(
+        self, pool: Pool, analytic: bool, solver: dict[str, Any], n_cells: int
+    ) -> None:
+        self._pool, self._analytic, self._solver = pool, analytic, solver
+        self._advance_to = progress_bar(100, "Solving (%)")
+        self._n_cells, self._n_done = n_cells, 0
+        self.n_iter, self.residual, self.converged = 0, 0.0, True
+
+    def precisions(
+        self, analysis: Analysis, band: int, sparsity: float, smoothness: float
+    ) -> Iterator[tuple[CellIndex, NDArray[Any]]]:
+        """Yield the index and the precision matrix of each cell of one band."""
+        for weight, cells in _runs(analysis, band, smoothness):
+            matrices = analysis.stream(
+                lambda cell: self._pool(cell.pieces(centred=True)),
+                cells,
+                analytic=self._analytic,
+            )
+            blocks = solve_in_blocks(
+                matrices,
+                len(cells),
+                sparsity,
+                weight,
+                n_jobs=analysis.n_jobs,
+                callback=partial(self._report, len(cells)),
+                **self._solver,
+            )
+            targets = iter(cells)
+            with closing(matrices):
+                for block in blocks:
+                    self.n_iter = max(self.n_iter, block.n_iter)
+                    self.residual = max(self.residual, block.kkt_residual)
+                    self.converged = self.converged and block.converged
+                    for precision in block.precision:
+                        yield next(targets), precision
+            self._n_done += len(cells)
+
+    def _report(self, n_in_run: int, fraction: float) -> None:
+        n_done = self._n_done + fraction * n_in_run
+        self._advance_to(int(100 * n_done / self._n_cells))
+
+
 def _runs(
-    analysis: Analysis, smoothness: list[float]
-) -> Iterator[tuple[int, float, list[tuple[int, int, int]]]]:
-    """Yield the band, smoothness and cells of each problem that is solved as one."""
+    analysis: Analysis, band: int, smoothness: float
+) -> Iterator[tuple[float, list[CellIndex]]]:
+    """Yield the smoothness and the cells of each problem that is solved as one."""
     n_groups, _, n_windows = analysis.shape
-    for band, weight in enumerate(smoothness):
-        if weight == 0 or n_windows == 1:  # Independent cells are solved as a batch.
-            yield band, 0.0, analysis.indices(band)
-            continue
-        for group in range(n_groups):
-            for run in analysis.windows.runs(group):
-                yield band, weight, list(product([group], [band], run))
+    if smoothness == 0 or n_windows == 1:  # Independent cells are solved as a batch.
+        yield 0.0, analysis.indices(band)
+        return
+    for group in range(n_groups):
+        for run in analysis.windows.runs(group):
+            yield smoothness, list(product([group], [band], run))

@@ -35,7 +35,9 @@ def pvalue_network(
 
     def test(cell: Cell) -> NDArray[np.float64]:
         pieces = Rereadable(lambda: read(cell))
-        result = conditional_pvalues(pieces, rank, lagged=analysis.removes_zero_lag)
+        lagged = analysis.removes_zero_lag
+        split = lagged and len(cell.band.halves()) > 1
+        result = conditional_pvalues(pieces, rank, lagged=lagged, split=split)
         supplies.append(result.samples_per_node)
         return result.pvalues
 

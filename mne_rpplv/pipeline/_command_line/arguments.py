@@ -163,6 +163,12 @@ def _add_analysis(command: argparse.ArgumentParser, several: bool) -> None:
     length("--duration", type=float, metavar="S", help="of a window (default: 2)")
     length("--static", action="store_true", help="one network, with no windows")
     add("--overlap", type=float, metavar="S", help="of windows (default: half)")
+    add(
+        "--zero-lag",
+        choices=("keep", "remove"),
+        help="remove: only the coupling that volume conduction and the reference "
+        "cannot make (default: keep)",
+    )
     add("--n-states", type=int, metavar="N", help="network states (default: automatic)")
     add(
         "--baseline",
