@@ -13,7 +13,7 @@ from matplotlib.colorbar import Colorbar
 from matplotlib.colors import Colormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, Locator
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .._catalog.records import describe_values
 
@@ -100,6 +100,18 @@ def color_scale(
         raise ValueError(f"vlim must be (low, high), got ({low:g}, {high:g}).")
     colors = plt.get_cmap(cmap or default).with_extremes(bad=MISSING_COLOR)
     return ScalarMappable(Normalize(low, high), colors)
+
+
+def opacity(strengths: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Fade times by their strength, so that those of noise sink into the grey."""
+    strengths = np.nan_to_num(strengths)
+    return (strengths / (strengths.max(initial=0) or 1)) ** 2
+
+
+def add_caption(ax: Axes, text: str) -> None:
+    """Say above the axes which part of the edges they show."""
+    if text:
+        ax.set_title(text, loc="left", fontsize="small")
 
 
 def add_colorbar(ax: Axes, scale: ScalarMappable, con: Any, **style: Any) -> Colorbar:

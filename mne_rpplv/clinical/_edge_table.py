@@ -1,10 +1,13 @@
 """A network's edges, as a table."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from .._adapters import read_network
-from .._catalog.records import describe_values
+from .._catalog.edges import Edges, SharedContacts, read_edges
+from .._catalog.node_names import order_by_name
 from .._types import AnyConnectivity
 
 
@@ -14,13 +17,16 @@ def edge_table(
     tmin: float | None = None,
     tmax: float | None = None,
     average: bool = True,
+    strength: AnyConnectivity | None = None,
+    shared_contacts: SharedContacts = "keep",
     epoch: int | None = None,
     band: int | None = None,
 ) -> pd.DataFrame:
     """List a network's edges, with one row for each.
 
     Missing edges are left out, and so are absent ones: those of exactly zero (0.5 for
-    dPTE, 1 for p-values; every lag is listed). An undirected edge is listed once.
+    dPTE, 1 for p-values; every lag is listed). An undirected edge is listed once. The
+    rows follow the nodes' names, whatever the order of the channels.
 
     Parameters
     ----------
@@ -29,7 +35,15 @@ def edge_table(
     tmin, tmax : float | None
         First and last window centre to use, in seconds.
     average : bool
-        Whether to average over the windows, or to list each window's edges.
+        Whether to summarise the windows, or to list each window's edges. Strengths are
+        averaged, lags and latencies give their median where the edge is strong, and
+        p-values give one test for an edge in any window.
+    strength : Connectivity | None
+        For lags or latencies, the peak correlation or amplitude that goes with them.
+        It weighs their windows, and is listed beside them.
+    shared_contacts : "keep" | "remove"
+        Whether to keep the edges between bipolar channels that share a contact, such
+        as A1-A2 and A2-A3. That contact's signal couples them whatever the brain does.
     epoch, band : int | None
         Which to take, by index, where the result has several.
 
@@ -37,7 +51,9 @@ def edge_table(
     -------
     table : DataFrame
         The columns ``source``, ``target`` and ``weight`` (in the measure's units),
-        after ``time`` (the window's centre in seconds) if windows are listed.
+        after ``time`` (the window's centre in seconds) if windows are listed. Then
+        come ``strength``, if it was given, and ``shares_contact``, if any bipolar
+        channels do.
 
     See Also
     --------
@@ -53,22 +69,44 @@ def edge_table(
     >>> table.loc[table["weight"] > 0.05, ["source", "target"]].values.tolist()
     [['N1', 'N2'], ['N2', 'N3']]
     """
-    network = read_network(con, epoch=epoch, band=band)
-    columns = {}
-    if average or network.times is None:
-        values, times = network.mean(tmin, tmax)[None], None
-    else:
-        is_used = network.within(tmin, tmax)
-        values, times = network.values[is_used], network.times[is_used]
-    n_nodes = len(network.names)
-    is_skipped = np.eye(n_nodes) if network.directed else np.tri(n_nodes)
-    is_edge = (is_skipped == 0) & ~np.isnan(values)
-    quantity = describe_values(con)
-    if not quantity.is_time:
-        is_edge &= values != quantity.neutral
-    windows, sources, targets = np.nonzero(is_edge)
-    if times is not None:
-        columns["time"] = times[windows]
-    names = np.array(network.names, dtype=object)
-    columns |= {"source": names[sources], "target": names[targets]}
-    return pd.DataFrame(columns | {"weight": values[is_edge]})
+    edges = read_edges(
+        con, strength=strength, shared_contacts=shared_contacts, epoch=epoch, band=band
+    )
+    network = edges.network
+    windows = network.within(tmin, tmax)
+    pairs = _pairs_by_name(edges)
+    is_listed = not average and network.times is not None
+    parts: list[dict[str, NDArray[Any]]] = []
+    for at in np.flatnonzero(windows) if is_listed else [None]:
+        values = {
+            column: (own.summary(windows) if at is None else own.network.values[at])[
+                *pairs.T
+            ]
+            for column, own in {"weight": edges, "strength": edges.companion}.items()
+            if own is not None
+        }
+        is_edge = ~np.isnan(values["weight"])
+        if not edges.quantity.is_time:
+            is_edge &= values["weight"] != edges.quantity.neutral
+        values["pair"] = np.arange(len(pairs), dtype=np.int32)
+        parts.append({column: own[is_edge] for column, own in values.items()})
+
+    counts = [len(part["pair"]) for part in parts]
+    found = {
+        key: np.concatenate([part.pop(key) for part in parts]) for key in [*parts[0]]
+    }
+    rows, columns = found.pop("pair"), {}
+    if is_listed and network.times is not None:
+        columns["time"] = np.repeat(network.times[windows], counts)
+    sources, targets = np.array(network.names, dtype=object)[pairs.T]
+    columns |= {"source": sources[rows], "target": targets[rows]} | found
+    if edges.is_shared.any():
+        columns["shares_contact"] = edges.is_shared[*pairs.T][rows]
+    return pd.DataFrame(columns, copy=False)
+
+
+def _pairs_by_name(edges: Edges) -> NDArray[np.intp]:
+    """List the pairs of nodes, shape (n_pairs, 2), and undirected ones once."""
+    order = order_by_name(edges.network.names)
+    is_kept = ~edges.is_left_out[np.ix_(order, order)]
+    return order[np.argwhere(is_kept if edges.network.directed else np.triu(is_kept))]

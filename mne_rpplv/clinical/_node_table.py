@@ -8,8 +8,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._adapters import Network, Quantity, read_network
-from .._catalog.records import describe_values
+from .._adapters.results.read import mean_of_known
+from .._catalog.edges import Edges, SharedContacts, read_edges
+from .._catalog.node_names import order_by_name
+from .._catalog.ranking import places_of, warn_if_nodes_rank_by_spectrum
+from .._catalog.summaries import strength_of
 from .._nodes.contact_names import match_names, parse_contact, parse_pair
 from .._types import AnyConnectivity
 
@@ -24,12 +27,14 @@ def node_table(
     tmin: float | None = None,
     tmax: float | None = None,
     regions: Mapping[str, str] | pd.Series | pd.DataFrame | None = None,
+    shared_contacts: SharedContacts = "keep",
     epoch: int | None = None,
     band: int | None = None,
 ) -> pd.DataFrame:
     """Rank the nodes of a network by strength, with their change from a baseline.
 
-    Strength describes a network. It does not localise a seizure's onset.
+    Strength describes a network. It does not localise a seizure's onset. Of phase
+    transfer entropy, rank only results with ``bias_correction="shift"``.
 
     Parameters
     ----------
@@ -43,14 +48,17 @@ def node_table(
         windows outside the baseline are described.
     regions : mapping | Series | DataFrame | None
         Each node's region by its name, or the table from :func:`label_contacts`.
+    shared_contacts : "keep" | "remove"
+        Whether to keep the edges between bipolar channels that share a contact, such
+        as A1-A2 and A2-A3. That contact's signal couples them whatever the brain does.
     epoch, band : int | None
         Which to take, by index, where the result has several.
 
     Returns
     -------
     table : DataFrame
-        One row for each node, with the strongest first. Values are in the measure's
-        units, and are means over the windows.
+        One row for each node, with the strongest first and ties by name. Values are in
+        the measure's units, and are means over the windows.
 
         ``name``, ``shaft``, ``region``
             The shaft is read from the name. Unknown ones are missing.
@@ -64,6 +72,12 @@ def node_table(
         ``baseline_strength``, ``change``
             The strength in the baseline, and ``strength`` less that; NaN with no
             ``baseline``.
+        ``increase``, ``decrease``
+            Only for a difference of two networks: the parts of ``strength`` that are
+            larger and smaller in the first. For dPTE, the lead gained and lost.
+        ``shared_strength``
+            Only if bipolar channels share a contact: the part of ``strength`` that
+            lies on such edges.
 
     See Also
     --------
@@ -79,8 +93,8 @@ def node_table(
     >>> table.loc[0, "name"]  # The middle of the chain both receives and sends.
     'N2'
     """
-    network = read_network(con, epoch=epoch, band=band)
-    quantity = describe_values(con)
+    edges = read_edges(con, shared_contacts=shared_contacts, epoch=epoch, band=band)
+    network, quantity = edges.network, edges.quantity
     if not quantity.is_strength:
         raise ValueError(
             f"The result holds the {quantity.label}, which is no strength to add up. "
@@ -92,7 +106,7 @@ def node_table(
         if np.asarray(baseline).shape != (2,):
             raise ValueError(f"baseline must be (start, end) in s, got {baseline!r}.")
         is_baseline = network.within(*baseline)
-        before = _strengths(network, quantity, is_baseline)["strength"]
+        before = _sum_edges(edges, is_baseline)["strength"]
         if tmin is None and tmax is None:
             is_described = ~is_baseline
         if not is_described.any():
@@ -100,44 +114,68 @@ def node_table(
                 f"baseline={baseline} covers every window. Shorten it, so that there "
                 "are windows to compare with it."
             )
-    strengths = _strengths(network, quantity, is_described)
+    sums = _sum_edges(edges, is_described)
     table = pd.DataFrame(
         {
             "name": network.names,
             "shaft": [_shaft(name) for name in network.names],
             "region": _regions(network.names, regions),
-            **strengths,
+            **{column: sums[column] for column in ("strength", "inflow", "outflow")},
             "baseline_strength": before,
-            "change": strengths["strength"] - before,
+            "change": sums["strength"] - before,
         }
-    )
-    return table.sort_values(
-        "strength", ascending=False, kind="stable", ignore_index=True
-    )
+        | sums
+    ).iloc[order_by_name(network.names)]
+    warn_if_nodes_rank_by_spectrum(con)
+    places = places_of(table["strength"].to_numpy())
+    return table.iloc[places.argsort(kind="stable")].reset_index(drop=True)
 
 
-def _strengths(
-    network: Network, quantity: Quantity, is_used: NDArray[np.bool_]
+def _sum_edges(
+    edges: Edges, windows: NDArray[np.bool_]
 ) -> dict[str, NDArray[np.float64]]:
-    n_nodes = len(network.names)
-    totals, counts = np.zeros((2, n_nodes, n_nodes))
-    # Such a value, if below neutral, belongs to the opposite edge.
-    is_relative = network.directed and quantity.signed
-    for window in np.flatnonzero(is_used):  # One by one: hours of windows are large.
-        excess = network.values[window] - quantity.neutral
-        totals += np.nan_to_num(np.maximum(excess, 0) if is_relative else abs(excess))
-        counts += ~np.isnan(excess)
-    np.fill_diagonal(counts, 0)
-    weights = pd.DataFrame(totals / np.where(counts > 0, counts, np.nan))
-    inflow, outflow = (weights.sum(axis=axis, min_count=1) for axis in (0, 1))
-    if not network.directed:
-        missing = np.full(n_nodes, np.nan)
-        return {"strength": inflow.to_numpy(), "inflow": missing, "outflow": missing}
-    return {
-        "strength": inflow.add(outflow, fill_value=0).to_numpy(),
-        "inflow": inflow.to_numpy(),
-        "outflow": outflow.to_numpy(),
+    """Give the columns that are sums over each node's edges."""
+    network, quantity = edges.network, edges.quantity
+    if quantity.ranking == "largest":
+        rises = strength_of(quantity, edges.summary(windows))
+        falls = 0 * rises
+    else:  # A coupling that changes its sign is there all the same.
+        rises, falls = network.reduce(
+            lambda block, _: np.array(
+                [
+                    mean_of_known(np.maximum(sign * (block - quantity.neutral), 0))
+                    for sign in (1, -1)
+                ]
+            ),
+            windows,
+        )
+        rises[edges.is_left_out] = falls[edges.is_left_out] = np.nan
+    is_mirrored = edges.is_mirrored(rises - falls)
+    weights = rises if is_mirrored else rises + falls  # A mirrored fall is a rise back.
+    order = order_by_name(network.names)  # So that even the rounding is the same
+
+    def leaving(matrix: NDArray[np.float64]) -> NDArray[np.float64]:
+        sums = np.nansum(np.ascontiguousarray(matrix[:, order]), axis=1)
+        return np.where(np.isnan(matrix).all(axis=1), np.nan, sums)
+
+    def touching(matrix: NDArray[np.float64]) -> NDArray[np.float64]:
+        if not network.directed:
+            return leaving(matrix)
+        ways = np.array([leaving(matrix), leaving(matrix.T)])
+        return np.where(np.isnan(ways).all(axis=0), np.nan, np.nansum(ways, axis=0))
+
+    flows = weights if network.directed else np.nan * weights
+    sums = {
+        "strength": touching(weights),
+        "inflow": leaving(flows.T),
+        "outflow": leaving(flows),
     }
+    if quantity.difference_of is not None:
+        total = leaving if is_mirrored else touching
+        sums |= {"increase": total(rises), "decrease": total(falls)}
+    if edges.is_shared.any():
+        sums["shared_strength"] = touching(weights * edges.is_shared)
+    return sums
 
 
 def _shaft(name: str) -> str | None:

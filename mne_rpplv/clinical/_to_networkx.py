@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from .._adapters import read_network
+from .._catalog.edges import SharedContacts
 from .._types import AnyConnectivity
 from ._edge_table import edge_table
 
@@ -15,10 +16,12 @@ def to_networkx(
     *,
     tmin: float | None = None,
     tmax: float | None = None,
+    strength: AnyConnectivity | None = None,
+    shared_contacts: SharedContacts = "keep",
     epoch: int | None = None,
     band: int | None = None,
 ) -> "networkx.Graph":
-    """Convert a network, averaged over its windows, to a networkx graph.
+    """Convert a network, summarised over its windows, to a networkx graph.
 
     Parameters
     ----------
@@ -26,6 +29,12 @@ def to_networkx(
         Any mne-connectivity result.
     tmin, tmax : float | None
         First and last window centre to use, in seconds.
+    strength : Connectivity | None
+        For lags or latencies, the peak correlation or amplitude that goes with them.
+        It weighs their windows, and each edge carries it as ``strength``.
+    shared_contacts : "keep" | "remove"
+        Whether to keep the edges between bipolar channels that share a contact, such
+        as A1-A2 and A2-A3. That contact's signal couples them whatever the brain does.
     epoch, band : int | None
         Which to take, by index, where the result has several.
 
@@ -33,7 +42,7 @@ def to_networkx(
     -------
     graph : networkx.Graph | networkx.DiGraph
         Every node by its name, and the edges of :func:`edge_table` with their
-        ``weight``. It is directed if the result is.
+        ``weight`` and its other columns. It is directed if the result is.
 
     See Also
     --------
@@ -53,6 +62,16 @@ def to_networkx(
     network = read_network(con, epoch=epoch, band=band)
     graph = networkx.DiGraph() if network.directed else networkx.Graph()
     graph.add_nodes_from(network.names)
-    edges = edge_table(con, tmin=tmin, tmax=tmax, epoch=epoch, band=band)
-    graph.add_weighted_edges_from(edges.itertuples(index=False))
+    edges = edge_table(
+        con,
+        tmin=tmin,
+        tmax=tmax,
+        strength=strength,
+        shared_contacts=shared_contacts,
+        epoch=epoch,
+        band=band,
+    )
+    graph.add_edges_from(
+        (row.pop("source"), row.pop("target"), row) for row in edges.to_dict("records")
+    )
     return graph

@@ -42,6 +42,7 @@ _RECORD = Record(
             neutral=0.0,
             ranking="time",
             over_time="median",
+            ranked_by="peak",
             explanation="The measure comes from the largest correlation of two "
             "signals over a range of delays. A positive lag means that the first node "
             "leads.",
@@ -83,8 +84,9 @@ def cross_correlation(
     """Find how strongly, and after what delay, each node's waveform recurs in another.
 
     On spikes the lag is the propagation delay. Every pair has a lag, also an unrelated
-    one, so read lags only where the peak is large or significant. On a rhythm the lag
-    is ambiguous by half a period.
+    one, so read lags only where the peak is large or significant: give the peaks to
+    tables and figures as ``strength``. On a rhythm the lag is ambiguous by half a
+    period.
 
     Parameters
     ----------

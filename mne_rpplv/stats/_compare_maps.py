@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._adapters import read_network
-from .._catalog.records import describe_values
+from .._catalog.edges import read_edges
+from .._catalog.summaries import strength_of
 from .._checks import check_count, check_number, list_names
 from .._logging import logger, warn
 from .._types import AnyConnectivity, Seed
@@ -82,7 +82,8 @@ def compare_maps(
     ----------
     estimate, reference : Connectivity
         Results of this package or of mne-connectivity, triangular ones included, in
-        which a larger value is a stronger link. Windows are averaged.
+        which a larger value is a stronger link. Windows are averaged. A difference of
+        two networks counts by the size of its changes.
     n_permutations : int
         The number of random orders of the nodes.
     threshold : float
@@ -181,12 +182,12 @@ def _read(
     role: str, con: Any, band: int | None, epoch: int | None
 ) -> tuple[NDArray[np.float64], list[str]]:
     sizes = dict(zip(getattr(con, "dims", ()), getattr(con, "shape", ()), strict=True))
-    network = read_network(
+    edges = read_edges(
         con,
         band=band if sizes.get("freqs", 1) > 1 else None,
         epoch=epoch if sizes.get("epochs", 1) > 1 else None,
     )
-    quantity = describe_values(con)
+    network, quantity = edges.network, edges.quantity
     if quantity.neutral or quantity.is_time:
         raise ValueError(
             f"The {role} holds {quantity.label!r}, not the strength of a link. "
@@ -194,17 +195,20 @@ def _read(
         )
     if len(set(network.names)) < len(network.names):
         raise ValueError(f"The {role} repeats node names, so they cannot be matched.")
-    if np.isinf(network.values).any():
+    if any(np.isinf(window).any() for window in network.values):
         raise ValueError(
             f"The {role} has infinite values. Set them to NaN to skip them."
         )
-    return network.mean(), network.names
+    values = edges.summary(network.within(None, None))
+    if edges.is_mirrored(values):  # Such a link runs from its leader alone.
+        values = np.maximum(values, 0)
+    return strength_of(quantity, values), network.names
 
 
 def _prepare(
     values: NDArray[np.float64], nodes: list[int], symmetrize: bool
 ) -> NDArray[np.float64]:
-    values = np.abs(values[np.ix_(nodes, nodes)])
+    values = values[np.ix_(nodes, nodes)]
     np.fill_diagonal(values, np.nan)
     if symmetrize:
         filled = np.where(np.isnan(values), values.T, values)

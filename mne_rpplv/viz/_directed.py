@@ -1,19 +1,20 @@
 """A directed network as a graph with arrows."""
 
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Colormap, ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch
 from numpy.typing import NDArray
 
 from .._adapters import Quantity
-from .._adapters.results.read import Network, read_network
-from .._catalog.records import describe_values
-from .._checks import check_count, check_number
+from .._catalog.edges import Edges, SharedContacts, have_the_same_axes, read_edges
+from .._catalog.ranking import Ranking, rank_edges
+from .._checks import check_number
 from .._drawing.common import add_colorbar, color_scale, finish, get_axes, plain
 from .._types import AnyConnectivity
 
@@ -32,6 +33,8 @@ def plot_directed(
     alpha: float = 0.05,
     tmin: float | None = None,
     tmax: float | None = None,
+    strength: AnyConnectivity | None = None,
+    shared_contacts: SharedContacts = "keep",
     epoch: int | None = None,
     band: int | None = None,
     cmap: str | Colormap | None = None,
@@ -43,26 +46,36 @@ def plot_directed(
     """Plot a directed network on a circle, with arrows from source to target.
 
     Where a pair's two values mirror each other, as for dPTE and lags, its one arrow
-    starts at the leader. The nodes run clockwise from the top.
+    starts at the leader; a lag of zero is a line. In a difference of two networks, an
+    arrow is red where that flow is larger in the first, and blue where it is smaller.
+    The nodes run clockwise from the top.
 
     Parameters
     ----------
     con : Connectivity
         A directed result, such as that of :func:`mne_rpplv.granger_causality`.
     n_edges : int | None
-        The most arrows to draw, strongest first; a caption says if there are more. None
-        draws all. Lags are ranked by size, so select them with ``pvalues``.
+        The most arrows to draw, strongest first; a caption says if there are more. Tied
+        edges are drawn all or not at all. None draws all.
     threshold : float | None
-        Draw only values of at least this. If ``con`` holds p-values, at most this.
+        Draw only values of at least this; differences count by their size. If ``con``
+        holds p-values, at most this.
     pvalues : Connectivity | None
         The p-values of the same nodes, to draw significant edges alone. Over several
-        windows, an edge's median p-value counts.
+        windows they make one test of the period. They rank lags that have no
+        ``strength``.
     alpha : float
         The level below which a p-value is significant. It also applies to a ``con`` of
         p-values that has no ``threshold``.
     tmin, tmax : float | None
-        A dynamic network is averaged over the windows centred in this period, in
+        A dynamic network is summarised over the windows centred in this period, in
         seconds. None reaches to its start or end.
+    strength : Connectivity | None
+        For lags or latencies, the peak correlation or amplitude that goes with them.
+        It ranks them and weighs their windows. Of any other ``con`` it parts the ties.
+    shared_contacts : "keep" | "remove"
+        Whether to keep the edges between bipolar channels that share a contact, such
+        as A1-A2 and A2-A3. That contact's signal couples them whatever the brain does.
     epoch, band : int | None
         The index of the epoch and of the band, where the result has several.
     cmap : str | matplotlib.colors.Colormap | None
@@ -96,75 +109,63 @@ def plot_directed(
     >>> len(fig.axes)  # The circle and its colour bar.
     2
     """
-    network = read_network(con, epoch=epoch, band=band)
+    edges = read_edges(
+        con, strength=strength, shared_contacts=shared_contacts, epoch=epoch, band=band
+    )
+    network, quantity = edges.network, edges.quantity
     if not network.directed:
         raise ValueError(
             f"The {network.method} result has no direction. Use plot_matrix or "
             'mne-connectivity\'s circle; of cross_correlation, plot output="lag".'
         )
     alpha = check_number("alpha", alpha, above=0, at_most=1)
-    quantity = describe_values(con)
-    if quantity.is_pvalue:
-        values = _median(network, tmin, tmax)
-    else:
-        values = network.mean(tmin, tmax)
-    strength, is_edge = _find_edges(values, quantity, threshold, alpha)
+    is_significant = None
     if pvalues is not None:
-        is_edge &= (
-            _median(_read_pvalues(pvalues, network, epoch, band), tmin, tmax) < alpha
-        )
-    edges = np.argwhere(is_edge)[np.argsort(-strength[is_edge], kind="stable")]
-    edges = edges[: None if n_edges is None else check_count("n_edges", n_edges)]
-
-    drawn = values[tuple(edges.T)]
-    scale = color_scale(
-        con,
-        drawn,
-        cmap=cmap or ListedColormap(_SHADES[:: 1 if quantity.is_pvalue else -1]),
-        vlim=_color_limits(drawn, quantity, vlim),
+        tested = _read_pvalues(pvalues, edges, epoch, band)
+        is_significant = tested.summary(tested.network.within(tmin, tmax)) < alpha
+        if strength is None and have_the_same_axes(network, tested.network):
+            edges = replace(edges, companion=tested)
+    ranking = rank_edges(
+        edges,
+        network.within(tmin, tmax),
+        alpha=alpha if threshold is None else None,
+        is_allowed=is_significant,
     )
+    drawn = _beyond(ranking, threshold, quantity).strongest(n_edges)
+    scale = _arrow_colors(con, drawn.values, quantity, cmap, vlim)
 
-    side = float(np.clip(2.5 + len(values) * _INCHES_PER_NODE, 4.0, 12.0))
+    side = float(np.clip(2.5 + len(network.names) * _INCHES_PER_NODE, 4.0, 12.0))
     figure, ax = get_axes(ax, figsize=(side + 1.2, side))
     positions, radius = _draw_nodes(ax, network.names)
-    top = strength[is_edge].max(initial=0.0)
-    for source, target in edges[::-1]:
-        width = float(np.interp(strength[source, target], [0.0, top], _ARROW_WIDTHS))
+    widths = np.interp(drawn.weights, [0, 1], _ARROW_WIDTHS)
+    labels = drawn.labels(network.names)
+    for at in reversed(range(len(drawn))):
+        start, end = positions[drawn.pairs[at]]
         arrow = FancyArrowPatch(
-            positions[source],
-            positions[target],
-            arrowstyle="-|>",
-            connectionstyle=f"arc3,rad={_bend(positions[source], positions[target])}",
-            mutation_scale=8 + 3 * width,
-            linewidth=width,
-            color=scale.to_rgba(values[source, target]),
+            start,
+            end,
+            arrowstyle="-|>" if drawn.has_arrow[at] else "-",
+            connectionstyle=f"arc3,rad={_bend(start, end)}",
+            mutation_scale=8 + 3 * widths[at],
+            linewidth=widths[at],
+            color=scale.to_rgba(drawn.values[at]),
             shrinkA=radius + 1,
             shrinkB=radius + 1,
-            label=plain(f"{network.names[source]} → {network.names[target]}"),
+            label=plain(labels[at]),
         )
         ax.add_patch(arrow)
-    if len(edges) < is_edge.sum() or not len(edges):
-        caption = (
-            f"Largest {len(edges)} of {is_edge.sum()} edges"
-            if len(edges)
-            else "No edges"
-        )
-        ax.text(0.0, 0.0, caption, transform=ax.transAxes, fontsize="small")
+    if caption := edges.describe_part(drawn.caption):
+        ax.text(0.0, 0.0, caption, transform=ax.transAxes, size="small", va="top")
     if colorbar:
         add_colorbar(ax, scale, con, shrink=0.7)
     return finish(figure, show)
 
 
-def _median(network: Network, tmin: float | None, tmax: float | None) -> NDArray[Any]:
-    """Summarise p-values: a mean would let one window outweigh all the others."""
-    return np.median(network.values[network.within(tmin, tmax)], axis=0)
-
-
 def _read_pvalues(
-    pvalues: Any, network: Network, epoch: int | None, band: int | None
-) -> Network:
-    tested = read_network(pvalues, epoch=epoch, band=band)
-    if not describe_values(pvalues).is_pvalue or tested.names != network.names:
+    pvalues: AnyConnectivity, edges: Edges, epoch: int | None, band: int | None
+) -> Edges:
+    tested = read_edges(pvalues, epoch=epoch, band=band)
+    if not tested.quantity.is_pvalue or tested.network.names != edges.network.names:
         raise ValueError(
             "pvalues must be p-values of the same nodes as con, from "
             'stats.surrogate_test or output="pvalue".'
@@ -172,34 +173,38 @@ def _read_pvalues(
     return tested
 
 
-def _find_edges(
-    values: NDArray[np.float64],
-    quantity: Quantity,
-    threshold: float | None,
-    alpha: float,
-) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
-    """Give each edge's strength, and whether it qualifies for an arrow."""
-    if threshold is not None:
-        check_number("threshold", threshold)
+def _beyond(ranking: Ranking, threshold: float | None, quantity: Quantity) -> Ranking:
+    if threshold is None:
+        return ranking
+    check_number("threshold", threshold)
     if quantity.is_pvalue:
-        strength = -np.log(np.maximum(values, np.finfo(float).tiny))
-        is_edge = values < alpha if threshold is None else values <= threshold
-    else:
-        strength = values - quantity.neutral
-        is_edge = (strength > 0) & (threshold is None or values >= threshold)
-    return strength, is_edge & ~np.eye(len(values), dtype=bool)
+        return ranking.where(ranking.values <= threshold)
+    return ranking.where(np.abs(ranking.values) >= threshold)
 
 
-def _color_limits(
+def _arrow_colors(
+    con: AnyConnectivity,
     drawn: NDArray[np.float64],
     quantity: Quantity,
+    cmap: str | Colormap | None,
     vlim: tuple[float | None, float | None],
-) -> tuple[float, float]:
-    """Cover the one side of the neutral value that has arrows."""
+) -> ScalarMappable:
+    """Cover the side of the neutral value that has arrows, or both where both can."""
     low = 0.0 if quantity.is_pvalue else quantity.neutral
+    if (quantity.signed and not quantity.is_mirrored) or (drawn < low).any():
+        # Its middle is grey: white lines do not show.
+        return color_scale(con, drawn, cmap=cmap or "coolwarm", vlim=vlim)
     high = drawn.max(initial=0.05 if quantity.is_pvalue else low)
     high = high if high > low else low + 0.5
-    return low if vlim[0] is None else vlim[0], high if vlim[1] is None else vlim[1]
+    return color_scale(
+        con,
+        drawn,
+        cmap=cmap or ListedColormap(_SHADES[:: 1 if quantity.is_pvalue else -1]),
+        vlim=(
+            low if vlim[0] is None else vlim[0],
+            high if vlim[1] is None else vlim[1],
+        ),
+    )
 
 
 def _bend(start: NDArray[np.float64], end: NDArray[np.float64]) -> float:

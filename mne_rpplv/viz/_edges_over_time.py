@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
 from numbers import Real
 from typing import Any, Literal
 
@@ -11,24 +13,28 @@ from matplotlib.colors import Colormap
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from .._adapters.results.read import Network, read_network
-from .._catalog.ranking import rank_edges
-from .._catalog.records import describe_values
+from .._adapters import Network
+from .._adapters.results.read import mean_of_known
+from .._catalog.edges import Edges, SharedContacts, read_edges
+from .._catalog.ranking import places_of, rank_edges_by_peak
+from .._catalog.summaries import strength_of, summarise
 from .._checks import check_choice, check_count, list_names
 from .._drawing.common import (
+    MISSING_COLOR,
+    add_caption,
     add_colorbar,
     color_scale,
     finish,
     get_axes,
     inches_for,
     label_nodes,
+    opacity,
 )
 from .._types import AnyConnectivity
 
 # More columns than pixels would hide some windows altogether.
 _MOST_COLUMNS = 700
-# Enough to calm one noisy window, and few enough to find a seizure in hours of data.
-_PEAK_WINDOWS = 5
+_SUMMARY_WORDS = {"mean": "mean", "median": "median", "test": "joint test"}
 
 
 def plot_edges_over_time(
@@ -39,6 +45,8 @@ def plot_edges_over_time(
     order: Literal["nodes", "strength", "time"] = "nodes",
     tmin: float | None = None,
     tmax: float | None = None,
+    strength: AnyConnectivity | None = None,
+    shared_contacts: SharedContacts = "keep",
     epoch: int | None = None,
     band: int | None = None,
     cmap: str | Colormap | None = None,
@@ -50,7 +58,7 @@ def plot_edges_over_time(
     """Plot each edge as a row and each window as a column.
 
     Windows that were left out, and missing values, are grey. Beyond 700 windows a
-    column is the mean of several, as the axis then says.
+    column summarises several, as the axis then says.
 
     Parameters
     ----------
@@ -58,7 +66,8 @@ def plot_edges_over_time(
         A result with a time axis, such as that of a measure with ``duration``.
     n_edges : int | None
         How many edges to show: those that get furthest from "no connection" in the
-        mean of any five successive windows. None shows all.
+        mean of any five successive windows. Tied edges are shown all or not at all.
+        None shows all.
     edges : list of tuple of str | None
         Pairs of node names, ``(from, to)``, to show instead, in this order.
     order : "nodes" | "strength" | "time"
@@ -66,6 +75,13 @@ def plot_edges_over_time(
         are active earliest first, which brings out the stages of a seizure.
     tmin, tmax : float | None
         The period to show, in seconds. None reaches to the start or the end.
+    strength : Connectivity | None
+        For lags or latencies, the peak correlation or amplitude that goes with them.
+        It ranks them, and weak windows fade into the grey. Of any other ``con`` it
+        parts the ties.
+    shared_contacts : "keep" | "remove"
+        Whether to keep the edges between bipolar channels that share a contact, such
+        as A1-A2 and A2-A3. That contact's signal couples them whatever the brain does.
     epoch, band : int | None
         The index of the epoch and of the band, where the result has several.
     cmap : str | matplotlib.colors.Colormap | None
@@ -99,68 +115,91 @@ def plot_edges_over_time(
     'Time (s)'
     """
     check_choice("order", order, ("nodes", "strength", "time"))
-    network = read_network(con, epoch=epoch, band=band)
+    result = read_edges(
+        con, strength=strength, shared_contacts=shared_contacts, epoch=epoch, band=band
+    )
+    network = result.network
     if network.times is None:
         raise ValueError(
             "The network is static. Compute it with a duration, or use plot_matrix."
         )
-    shown = np.flatnonzero(network.within(tmin, tmax))
-    values, times = network.values[shown[0] : shown[-1] + 1], network.times[shown]
+    windows = network.within(tmin, tmax)
+    caption = ""
     if edges is None:
-        ranked, centres = _ranked(con, values, network.directed)
-        pairs = ranked[: None if n_edges is None else check_count("n_edges", n_edges)]
-        if order == "nodes":
-            pairs = np.unique(pairs, axis=0)
-        elif order == "time":
-            pairs = pairs[np.argsort(centres[: len(pairs)], kind="stable")]
-        ylabel = "Edge"
-        if len(pairs) < len(ranked):
-            ylabel += f" (the {len(pairs)} strongest of {len(ranked)})"
+        pairs, labels, caption = _choose_rows(result, windows, n_edges, order)
     else:
-        pairs, ylabel = _named(network, edges), "Edge"
+        pairs, link = _named(network, edges), "→" if network.directed else "–"
+        labels = [f"{source} {link} {target}" for source, target in edges]
     step = _window_step(con, network.times)
-    borders, rows, per_column = _columns(times, values[:, *pairs.T].T, step)
+    borders, columns, per_column = _columns(network.times[windows], step)
+    rows, strengths = _fill_columns(result, pairs, columns + windows.argmax())
     scale = color_scale(con, rows, cmap=cmap, vlim=vlim)
 
     figure, ax = get_axes(
         ax, figsize=(9, 1 + inches_for(len(pairs) * 4 // 3, at_least=2.2))
     )
-    levels = np.arange(len(pairs) + 1) - 0.5
-    mesh = ax.pcolormesh(borders, levels, rows, rasterized=True)
-    mesh.set(cmap=scale.cmap, norm=scale.norm)
-    if colorbar:
-        add_colorbar(ax, mesh, con)
-    link, names = "→" if network.directed else "–", network.names
-    label_nodes(ax, "y", [f"{names[i]} {link} {names[j]}" for i, j in pairs])
-    pooling = (
-        f"; a column is the mean of {per_column} windows" if per_column > 1 else ""
+    levels = np.arange(max(len(pairs), 1) + 1) - 0.5
+    mesh = ax.pcolormesh(
+        borders,
+        levels,
+        rows if len(pairs) else np.full((1, len(borders) - 1), np.nan),
+        rasterized=True,
     )
-    ax.set(xlabel=f"Time (s){pooling}", ylabel=ylabel, ylim=levels[[-1, 0]])
+    mesh.set(cmap=scale.cmap, norm=scale.norm)
+    fading = ""
+    if strengths is not None and len(pairs):
+        mesh.set_alpha(opacity(strengths))
+        ax.set_facecolor(MISSING_COLOR)
+        fading = "Weak windows fade into the grey"
+    if colorbar:
+        add_colorbar(ax, scale if fading else mesh, con)
+    label_nodes(ax, "y", labels or [""])
+    xlabel = "Time (s)"
+    if per_column > 1:
+        summary = _SUMMARY_WORDS[result.quantity.over_time]
+        xlabel += f"; a column is the {summary} of {per_column} windows"
+    ax.set(xlabel=xlabel, ylabel="Edge", ylim=levels[[-1, 0]])
+    if edges is None:
+        add_caption(ax, result.describe_part(caption, fading))
+    else:
+        add_caption(ax, fading)
     return finish(figure, show)
 
 
-def _ranked(
-    con: Any, values: NDArray[np.float64], directed: bool
-) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
-    """Return the edges, strongest first, and the mean time of each one's activity."""
-    neutral = describe_values(con).neutral
-    span = min(_PEAK_WINDOWS, len(values))
-    peak = np.full(values.shape[1:], np.nan)
-    power, moment = np.zeros((2, *values.shape[1:]))
-    with np.errstate(invalid="ignore"):
-        for start, matrix in enumerate(values):  # Hours of windows are too big to copy.
-            activity = np.nan_to_num(matrix - neutral) ** 2
-            power += activity
-            moment += start * activity
-            if start + span <= len(values):
-                part = values[start : start + span] - neutral
-                mean = np.nansum(part, axis=0) / (~np.isnan(part)).sum(axis=0)
-                peak = np.where(np.isnan(peak) | (abs(mean) > abs(peak)), mean, peak)
-        centres = moment / power
-    pairs, _ = rank_edges(con, neutral + peak, directed)
-    if len(pairs) == 0:
+def _choose_rows(
+    edges: Edges, windows: NDArray[np.bool_], n_edges: int | None, order: str
+) -> tuple[NDArray[np.intp], list[str], str]:
+    """Give the rows' pairs of nodes, their labels, and which part they are."""
+    ranking = rank_edges_by_peak(edges, windows)
+    if len(ranking) == 0:
         raise ValueError("Every value of the network is missing.")
-    return pairs, centres[*pairs.T]
+    if n_edges is not None and len(ranking) > check_count("n_edges", n_edges):
+        ranking = ranking.where(ranking.strengths > 0)
+        ranking = replace(ranking, caption="Edges that are never there are left out")
+    shown = ranking.strongest(n_edges)
+    if order == "nodes":
+        shown = shown.where(np.lexsort(shown.pairs.T[::-1]))
+    elif order == "time":
+        lateness = _mean_times(edges, windows, shown.pairs)
+        shown = shown.where(places_of(len(windows) - lateness).argsort(kind="stable"))
+    return shown.pairs, shown.labels(edges.network.names), shown.caption
+
+
+def _mean_times(
+    edges: Edges, windows: NDArray[np.bool_], pairs: NDArray[np.intp]
+) -> NDArray[np.float64]:
+    """Give the mean index of the windows in which each edge is active."""
+    power, moment = np.zeros((2, len(pairs)))
+    for window in np.flatnonzero(windows):
+        strengths = edges.strengths_of_times(window, *pairs.T)
+        if strengths is None:
+            strengths = strength_of(
+                edges.quantity, edges.network.values[window, *pairs.T]
+            )
+        activity = np.nan_to_num(strengths) ** 2
+        power += activity
+        moment += window * activity
+    return moment / np.where(power > 0, power, np.nan)
 
 
 def _named(network: Network, edges: Sequence[tuple[str, str]]) -> NDArray[np.intp]:
@@ -185,19 +224,33 @@ def _window_step(con: Any, times: NDArray[np.float64]) -> float:
 
 
 def _columns(
-    times: NDArray[np.float64], rows: NDArray[np.float64], step: float
-) -> tuple[NDArray[np.float64], NDArray[np.float64], int]:
-    """Lay windows out in time: the columns' borders, values, and windows a column."""
+    times: NDArray[np.float64], step: float
+) -> tuple[NDArray[np.float64], NDArray[np.intp], int]:
+    """Give the columns' borders in seconds and in windows, and the windows in each."""
     slots = np.r_[0, np.maximum(np.rint(np.diff(times) / step), 1).cumsum()].astype(int)
     n_slots = slots[-1] + 1
     per_column = math.ceil(n_slots / _MOST_COLUMNS)
-    sums, counts = np.zeros((2, math.ceil(n_slots / per_column), len(rows)))
-    np.add.at(sums, slots // per_column, np.nan_to_num(rows.T))
-    np.add.at(counts, slots // per_column, ~np.isnan(rows.T))
-    means = np.divide(sums, counts, out=np.full_like(sums, np.nan), where=counts > 0)
+    starts = np.r_[0:n_slots:per_column, n_slots]
     borders = np.interp(
-        np.r_[0:n_slots:per_column, n_slots] - 0.5,
+        starts - 0.5,
         np.r_[-1, slots, n_slots],
         np.r_[times[0] - step, times, times[-1] + step],
     )
-    return borders, means.T, per_column
+    return borders, np.searchsorted(slots, starts), per_column
+
+
+def _fill_columns(
+    edges: Edges, pairs: NDArray[np.intp], borders: NDArray[np.intp]
+) -> tuple[NDArray[np.float64], NDArray[np.float64] | None]:
+    """Give the values, shape (n_pairs, n_columns), and of times their strengths."""
+    rows, strengths = np.full((2, len(pairs), len(borders) - 1), np.nan)
+    has_strengths = False
+    for column, (first, stop) in enumerate(pairwise(borders)):
+        if first == stop:
+            continue
+        cells = slice(first, stop), *pairs.T
+        own = edges.strengths_of_times(*cells)
+        rows[:, column] = summarise(edges.quantity, edges.network.values[cells], own)
+        if own is not None:
+            strengths[:, column], has_strengths = mean_of_known(own), True
+    return rows, strengths if has_strengths else None

@@ -5,14 +5,17 @@ from matplotlib.axes import Axes
 from matplotlib.colors import Colormap
 from matplotlib.figure import Figure
 
-from .._adapters.results.read import read_network
+from .._catalog.edges import SharedContacts, read_edges
 from .._drawing.common import (
+    MISSING_COLOR,
+    add_caption,
     add_colorbar,
     color_scale,
     finish,
     get_axes,
     inches_for,
     label_nodes,
+    opacity,
 )
 from .._types import AnyConnectivity
 
@@ -22,6 +25,8 @@ def plot_matrix(
     *,
     tmin: float | None = None,
     tmax: float | None = None,
+    strength: AnyConnectivity | None = None,
+    shared_contacts: SharedContacts = "keep",
     epoch: int | None = None,
     band: int | None = None,
     cmap: str | Colormap | None = None,
@@ -40,8 +45,14 @@ def plot_matrix(
     con : Connectivity
         Any mne-connectivity result with one real value for each edge.
     tmin, tmax : float | None
-        A dynamic network is averaged over the windows centred in this period, in
+        A dynamic network is summarised over the windows centred in this period, in
         seconds. None reaches to its start or end.
+    strength : Connectivity | None
+        For lags or latencies, the peak correlation or amplitude that goes with them.
+        It weighs their windows, and weak edges fade into the grey.
+    shared_contacts : "keep" | "remove"
+        Whether to keep the edges between bipolar channels that share a contact, such
+        as A1-A2 and A2-A3. That contact's signal couples them whatever the brain does.
     epoch, band : int | None
         The index of the epoch and of the band, where the result has several.
     cmap : str | matplotlib.colors.Colormap | None
@@ -74,14 +85,23 @@ def plot_matrix(
     >>> [label.get_text() for label in fig.axes[0].get_yticklabels()]
     ['N1', 'N2', 'N3']
     """
-    network = read_network(con, epoch=epoch, band=band)
-    matrix = network.mean(tmin, tmax)
-    np.fill_diagonal(matrix, np.nan)
+    edges = read_edges(
+        con, strength=strength, shared_contacts=shared_contacts, epoch=epoch, band=band
+    )
+    network = edges.network
+    windows = network.within(tmin, tmax)
+    matrix = edges.summary(windows)
     scale = color_scale(con, matrix, cmap=cmap, vlim=vlim)
     side = inches_for(len(matrix), at_least=3.5)
     figure, ax = get_axes(ax, figsize=(side + 2, side + 1), layout="compressed")
     image = ax.imshow(matrix, interpolation="nearest")
     image.set(cmap=scale.cmap, norm=scale.norm)
+    if edges.quantity.is_time and (strengths := edges.strengths(windows)) is not None:
+        image.set_alpha(opacity(np.where(np.isnan(matrix), 0, strengths)))
+        ax.set_facecolor(MISSING_COLOR)
+        add_caption(ax, edges.describe_part("Weak edges fade into the grey"))
+    else:
+        add_caption(ax, edges.describe_part())
     if colorbar:
         add_colorbar(ax, image, con)
     label_nodes(ax, "x", network.names)

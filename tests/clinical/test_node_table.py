@@ -40,7 +40,9 @@ def test_flow_follows_a_known_driver():
 
 def test_dpte_counts_by_its_excess():
     values = [[0, 0.8, 0.5], [0.2, 0, 0.4], [0.5, 0.6, 0]]
-    con = result(values, "phase_transfer_entropy", True, output="dpte")
+    con = result(
+        values, "phase_transfer_entropy", True, output="dpte", bias_correction="shift"
+    )
     table = rp.clinical.node_table(con).set_index("name").loc[NAMES]
     assert_allclose(table["outflow"], [0.3, 0, 0.1])
     assert_allclose(table["inflow"], [0, 0.4, 0])

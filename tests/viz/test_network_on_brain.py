@@ -107,3 +107,19 @@ def test_3d_plot_of_mne_connectivity_off_screen(signals, monkeypatch):
     pixels = scene.plotter.screenshot(return_img=True).astype(int)
     mne.viz.close_3d_figure(scene)
     assert (np.ptp(pixels, axis=-1) > 50).sum() > 100  # coloured tubes on grey
+
+
+def test_a_contact_rings_and_names_its_pairs_even_with_no_edge():
+    names = ["A1-A2", "A2-A3", "B1-B2", "B2-B3"]
+    positions = dict(zip(names, [*POSITIONS.values(), [0.03, 0, 0]], strict=True))
+    con = network(np.diag([0, 0, 1], k=1), names)
+    ax = plot_network_on_brain(con, positions, highlight="A2", views="top").axes[0]
+    assert [text.get_text() for text in ax.texts] == names
+    assert len(ax.collections[-1].get_offsets()) == 2
+    with pytest.raises(ValueError, match="highlight names A4"):
+        plot_network_on_brain(con, positions, highlight=["A4"])
+
+
+def test_an_mri_is_no_source_space():
+    with pytest.raises(TypeError, match="src must be a SourceSpaces"):
+        plot_network_on_brain(network(np.eye(3)), POSITIONS, src="T1.mgz")

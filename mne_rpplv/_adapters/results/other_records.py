@@ -8,6 +8,9 @@ TESTED = pvalue(
     "none. The smaller it is, the better the evidence for the edge.",
 )
 
+# Their estimates have had a bias taken off, so that a value below zero is noise.
+DEBIASED_METHODS = ("phase_transfer_entropy", "ppc", "pli2_unbiased", "wpli2_debiased")
+
 # The outputs of each method that is no measure, the default one first.
 OTHER_METHODS: dict[str, dict[str, Quantity]] = {
     "evoked_potential_map": {
@@ -26,6 +29,7 @@ OTHER_METHODS: dict[str, dict[str, Quantity]] = {
             neutral=0.0,
             ranking="time",
             over_time="median",
+            ranked_by="amplitude",
             explanation="Each value is the time from the pulse to the peak of the "
             "response.",
         ),

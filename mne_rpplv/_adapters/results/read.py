@@ -1,5 +1,6 @@
 """Any mne-connectivity object, read back as full matrices."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +11,8 @@ from ..._checks import check_count
 from ..._logging import warn
 from ..._types import AnyConnectivity
 from .other_records import foreign_quantity
+
+BLOCK_VALUES = 2**18  # As many values of a result as are copied at once
 
 
 @dataclass(frozen=True)
@@ -44,9 +47,32 @@ class Network:
         self, tmin: float | None = None, tmax: float | None = None
     ) -> NDArray[np.float64]:
         """Average over a period, skipping missing values: (n_nodes, n_nodes)."""
-        is_used = self.within(tmin, tmax)[:, None, None] & ~np.isnan(self.values)
-        with np.errstate(invalid="ignore"):
-            return self.values.sum(axis=0, where=is_used) / is_used.sum(axis=0)
+        return self.reduce(
+            lambda block, _: mean_of_known(block), self.within(tmin, tmax)
+        )
+
+    def reduce(
+        self,
+        summarise: Callable[[NDArray[np.float64], slice], NDArray[np.float64]],
+        windows: NDArray[np.bool_],
+    ) -> NDArray[np.float64]:
+        """Summarise the marked windows by blocks of rows: hours are too big to copy.
+
+        ``summarise`` gets the values, shape (n_windows, n_rows, n_nodes), and which
+        rows they are. It returns shape (..., n_rows, n_nodes).
+        """
+        n_nodes = len(self.names)
+        step = max(BLOCK_VALUES // (int(windows.sum()) * n_nodes), 1)
+        blocks = (slice(first, first + step) for first in range(0, n_nodes, step))
+        parts = [summarise(self.values[windows, rows], rows) for rows in blocks]
+        return np.concatenate(parts, axis=-2)
+
+
+def mean_of_known(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Average over the first axis. Where all values are NaN, so is the mean."""
+    is_known = ~np.isnan(values)
+    with np.errstate(invalid="ignore"):
+        return values.sum(axis=0, where=is_known) / is_known.sum(axis=0)
 
 
 def read_network(

@@ -16,9 +16,9 @@ class Quantity:
     largest ``"distance"`` from ``neutral`` to either side, or of the ``"smallest"``
     p-value. A ``"time"`` is no strength, and has no order of its own.
 
-    ``over_time`` says how windows are summarised: by their ``"mean"``; by the
-    ``"median"`` of the windows in which the edge is strong, weighted by its strength;
-    or, for p-values, as one ``"test"`` of the whole period.
+    ``over_time`` says how windows are summarised: by their ``"mean"``, by a
+    ``"median"`` that is weighted by the edge's strength in each, or, for p-values, as
+    one ``"test"`` of the whole period.
     """
 
     name: str
@@ -29,6 +29,7 @@ class Quantity:
     ranking: Literal["largest", "distance", "smallest", "time"]
     over_time: Literal["mean", "median", "test"]
     explanation: str  # For the reader of a report
+    ranked_by: str | None = None  # Of a time: the output that holds its strength
     # Of a difference between two networks: what those networks hold.
     difference_of: "Quantity | None" = None
 
@@ -64,13 +65,9 @@ class Quantity:
 
     def difference(self) -> "Quantity":
         """Describe the first of two such networks less the second."""
-        is_name = (
-            self.name.split()[0] in ("Granger", "Pearson") or self.name[1:2].isupper()
-        )
-        name = self.name if is_name else self.name[:1].lower() + self.name[1:]
         return replace(
             self,
-            name=f"Difference in {name}",
+            name=f"{self.name}, difference",
             signed=True,
             neutral=0.0,
             ranking="time" if self.is_time else "distance",

@@ -102,8 +102,16 @@ def make_connectivity(
 
 
 def settings_of(con: Any) -> dict[str, Any]:
-    """Give the ``attrs`` of a result that are settings, not its structure."""
-    return {key: value for key, value in con.attrs.items() if key not in _STRUCTURE}
+    """Give the ``attrs`` of a result that are settings, not its structure.
+
+    Nested lists, such as mne-connectivity's ``freqs_used``, cannot be saved and are
+    left out.
+    """
+    return {
+        key: value
+        for key, value in con.attrs.items()
+        if key not in _STRUCTURE and _is_flat(value)
+    }
 
 
 def connectivity_like(
@@ -146,11 +154,19 @@ def _describe_epochs(analysis: Analysis, kept: list[int]) -> dict[str, Any]:
     }
 
 
+def _is_flat(value: Any) -> bool:
+    try:
+        array = np.asarray(value)
+    except ValueError:  # A ragged list
+        return False
+    return value is None or (array.ndim <= 1 and array.dtype != object)
+
+
 def _flat(value: Any) -> Any:
     """Give a setting the form that it has after saving and reading."""
     if value is None or isinstance(value, str):
         return value
-    array = np.asarray(value)
-    if array.ndim > 1 or array.dtype == object:
+    if not _is_flat(value):
         raise TypeError(f"Settings must be scalars or flat lists, got {value!r}.")
+    array = np.asarray(value)
     return array.item() if array.size == 1 else array.tolist()

@@ -1,6 +1,7 @@
 """A network of contacts, pooled into a network of regions."""
 
 from collections.abc import Mapping
+from functools import partial
 from itertools import product
 from typing import Any, Literal
 
@@ -8,13 +9,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..._adapters import read_network
+from ..._adapters.results.read import BLOCK_VALUES, mean_of_known
 from ..._adapters.results.write import connectivity_like, settings_of
-from ..._catalog.records import describe_values
+from ..._catalog.edges import Edges, SharedContacts, read_edges
+from ..._catalog.summaries import strength_of, summarise, weighted_median
 from ..._checks import check_choice, list_names
 from ..._logging import logger, warn
 from ..._nodes.contact_names import match_names
-from ..._types import ConnectivityT
+from ..._types import AnyConnectivity, ConnectivityT
 
 
 def pool_by_region(
@@ -22,6 +24,8 @@ def pool_by_region(
     regions: Mapping[str, str | None] | pd.Series | pd.DataFrame,
     *,
     combine: Literal["mean", "strongest"] = "mean",
+    strength: AnyConnectivity | None = None,
+    shared_contacts: SharedContacts = "keep",
 ) -> ConnectivityT:
     """Turn a network of contacts into one of regions.
 
@@ -35,7 +39,14 @@ def pool_by_region(
     combine : "mean" | "strongest"
         What stands for the edges from one region to another: their mean, or the one
         furthest from "no connection". Correlations of opposite signs cancel in a mean;
-        the strongest edge grows with the number of contacts.
+        the strongest edge grows with the number of contacts. For lags and latencies
+        the mean is the median of the strong edges.
+    strength : Connectivity | None
+        For lags or latencies, the peak correlation or amplitude that goes with them.
+        It says which edges count.
+    shared_contacts : "keep" | "remove"
+        Whether to keep the edges between bipolar channels that share a contact, such
+        as A1-A2 and A2-A3. That contact's signal couples them whatever the brain does.
 
     Returns
     -------
@@ -58,40 +69,38 @@ def pool_by_region(
     (['amygdala', 'insula'], (2, 2))
     """
     check_choice("combine", combine, ("mean", "strongest"))
-    first = read_network(con, epoch=0, band=0)
-    quantity = describe_values(con)
+    read = partial(read_edges, con, strength=strength, shared_contacts=shared_contacts)
+    first = read(epoch=0, band=0)
+    quantity = first.quantity
     if quantity.is_pvalue:
         raise ValueError(
             "Pooled p-values are no p-values. Pool the network itself, masked by the "
             "test if need be."
         )
-    if combine == "strongest" and quantity.is_time:
-        raise ValueError(
-            "Lags do not say which edge is the strongest: the longest are mostly those "
-            "of unconnected contacts. Nor do latencies. Pool the peak correlation or "
-            "the amplitude instead."
+    if quantity.is_time and strength is None:
+        if combine == "strongest":
+            raise ValueError(
+                "Lags do not say which edge is the strongest: the longest are mostly "
+                f"those of unconnected contacts. Nor do latencies. {first.request}."
+            )
+        warn(
+            f"Each pooled {quantity.name.lower()} is the median of all edges, also of "
+            f"those of unconnected contacts. {first.request}, to count only the strong."
         )
-    members = _members(first.names, regions)
-
-    def pool(values: NDArray[np.float64]) -> NDArray[np.float64]:
-        for axis in (1, 2):
-            groups = [values.take(own, axis) for own in members.values()]
-            if combine == "mean":
-                pooled = [np.nansum(group, axis, keepdims=True) for group in groups]
-            else:
-                pooled = [_furthest(group, quantity.neutral, axis) for group in groups]
-            values = np.concatenate(pooled, axis)
-        return values
+    members = _members(first.network.names, regions)
 
     sizes = dict(zip(con.dims, con.xarray.shape, strict=True))
     n_epochs, n_bands = sizes.get("epochs", 1), sizes.get("freqs", 1)
-    result = np.empty((n_epochs, n_bands, len(first.values), *[len(members)] * 2))
+    result = np.empty(
+        (n_epochs, n_bands, len(first.network.values), *[len(members)] * 2)
+    )
     for epoch, band in product(range(n_epochs), range(n_bands)):
-        values = read_network(con, epoch=epoch, band=band).values
-        result[epoch, band] = pool(values)
-        if combine == "mean":
-            counts = pool(~np.isnan(values))
-            result[epoch, band] /= np.where(counts > 0, counts, np.nan)
+        edges = read(epoch=epoch, band=band)
+        for (row, sources), (column, targets) in product(
+            enumerate(members.values()), repeat=2
+        ):
+            pairs = np.array(list(product(sources, targets)))
+            result[epoch, band, :, row, column] = _pool(edges, pairs, combine)
     result[..., np.eye(len(members), dtype=bool)] = 0
 
     settings = settings_of(con) | {"pooled": combine}
@@ -125,6 +134,36 @@ def _members(names: list[str], regions: Any) -> dict[str, list[int]]:
     return members
 
 
-def _furthest(values: NDArray, neutral: float, axis: int) -> NDArray[np.float64]:
-    departures = np.nan_to_num(np.abs(values - neutral), nan=-1)
-    return np.take_along_axis(values, departures.argmax(axis, keepdims=True), axis)
+def _pool(edges: Edges, pairs: NDArray[np.intp], combine: str) -> NDArray[np.float64]:
+    """Give one value in each window for these pairs of nodes."""
+    pooled = np.full(len(edges.network.values), np.nan)
+    pairs = pairs[~edges.is_left_out[*pairs.T]]
+    if len(pairs) == 0:
+        return pooled
+    step = max(BLOCK_VALUES // len(pairs), 1)
+    for first in range(0, len(pooled), step):
+        cells = slice(first, first + step), *pairs.T
+        values, strengths = (
+            edges.network.values[cells].T,
+            edges.strengths_of_times(*cells),
+        )
+        own = None if strengths is None else strengths.T
+        if combine == "mean":
+            pooled[cells[0]] = summarise(edges.quantity, values, own)
+        else:
+            pooled[cells[0]] = _strongest(edges, values, own)
+    return pooled
+
+
+def _strongest(
+    edges: Edges, values: NDArray[np.float64], strengths: NDArray[np.float64] | None
+) -> NDArray[np.float64]:
+    """Take the strongest along the first axis, in a way that no order decides."""
+    if strengths is not None:
+        strengths = np.where(np.isnan(values), 0, np.nan_to_num(strengths))
+        return weighted_median(values, strengths * (strengths == strengths.max(axis=0)))
+    ends = np.array([np.fmin.reduce(values), np.fmax.reduce(values)])
+    below, above = strength_of(edges.quantity, ends)
+    # Two equal leads in opposite directions leave no leader.
+    tied = mean_of_known(ends) if edges.quantity.is_mirrored else ends[1]
+    return np.select([below > above, below < above], list(ends), tied)

@@ -1,6 +1,7 @@
 """How far a MEG network agrees with that of the implanted electrodes."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,9 +9,9 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
-from ..._adapters.results.read import read_network
+from ..._catalog.edges import Edges, SharedContacts, have_the_same_axes, read_edges
+from ..._catalog.node_names import order_by_name
 from ..._catalog.ranking import rank_edges
-from ..._catalog.records import describe_values
 from ..._checks import check_number, list_names
 from ..._logging import warn
 from ..._nodes.contact_names import match_names
@@ -24,7 +25,7 @@ class Concordance(NamedTuple):
     Attributes
     ----------
     table : pandas.DataFrame
-        A row for each node of the MEG network: ``name``, ``nearest`` (iEEG node),
+        A row for each node of the MEG network, by ``name``: ``nearest`` (iEEG node),
         ``distance``, ``concordant``, ``n_links``, ``strength`` (their sum), ``lead``
         (its mean lag over them, positive where it leads) and ``in_onset_zone``.
     summary : dict
@@ -54,6 +55,7 @@ def concordance(
     onset_zone: Sequence[str] = (),
     meg_lags: AnyConnectivity | None = None,
     ieeg_lags: AnyConnectivity | None = None,
+    shared_contacts: SharedContacts = "keep",
 ) -> Concordance:
     """Confront a MEG source network with an intracranial one.
 
@@ -84,6 +86,10 @@ def concordance(
         The contacts of the seizure onset zone.
     meg_lags, ieeg_lags : Connectivity | None
         The nodes' lags, from ``cross_correlation(..., output="lag")``, for the delays.
+        Their windows are weighted by the strength of ``meg`` and ``ieeg`` in each.
+    shared_contacts : "keep" | "remove"
+        Whether to keep the edges between bipolar channels that share a contact, such
+        as A1-A2 and A2-A3. That contact's signal couples them whatever the brain does.
 
     Returns
     -------
@@ -117,8 +123,10 @@ def concordance(
     """
     check_number("radius (in metres)", radius, above=0, at_most=0.2)
     check_number("threshold", threshold, at_least=0, at_most=1)
-    outer = _Graph("meg", meg, meg_positions, meg_lags, threshold, min_length)
-    inner = _Graph("ieeg", ieeg, ieeg_positions, ieeg_lags, threshold, min_length)
+    limits = threshold, min_length
+    outer = _Graph("meg", read_edges(meg), meg_positions, meg_lags, *limits)
+    contact_edges = read_edges(ieeg, shared_contacts=shared_contacts)
+    inner = _Graph("ieeg", contact_edges, ieeg_positions, ieeg_lags, *limits)
     frame = outer.positions.frame
     contacts = inner.positions.to_frame(frame, trans)
     points = outer.positions.points[outer.nodes]
@@ -167,15 +175,14 @@ class _Graph:
     def __init__(
         self,
         name: str,
-        con: Any,
+        edges: Edges,
         positions: Any,
         lags: Any,
         threshold: float,
         min_length: float,
     ) -> None:
         self.name = name
-        network = read_network(con)
-        quantity = describe_values(con)
+        network, quantity = edges.network, edges.quantity
         if quantity.is_time:
             raise ValueError(
                 f"{name} holds lags or latencies, which do not say how strong an edge "
@@ -192,24 +199,35 @@ class _Graph:
                 f"{name}_positions has no position for {self.positions.missing()}, so "
                 f"they are left out."
             )
-        pairs, strengths = rank_edges(con, network.mean(), network.directed)
-        is_kept = self.positions.are_apart(pairs, min_length)
-        pairs, strengths = pairs[is_kept], strengths[is_kept]
-        is_link = (strengths > 0) & (strengths >= threshold * strengths.max(initial=0))
-        self.links, self.strengths = pairs[is_link], strengths[is_link]
-        self.nodes = np.unique(self.links)
-        self.lags = self._read_lags(lags, network.names)
+        ranking = rank_edges(edges, network.within(None, None))
+        ranking = ranking.where(self.positions.are_apart(ranking.pairs, min_length))
+        links = ranking.where(ranking.weights >= threshold)
+        self.links, self.strengths = links.pairs, links.strengths
+        nodes = order_by_name(network.names)
+        self.nodes = nodes[np.isin(nodes, self.links)]
+        self.lags = self._read_lags(lags, edges)
 
-    def _read_lags(self, lags: Any, names: list[str]) -> NDArray[np.float64]:
+    def _read_lags(self, lags: Any, strengths: Edges) -> NDArray[np.float64]:
         if lags is None:
-            return np.full((len(names), len(names)), np.nan)
-        network = read_network(lags)
-        if lags.attrs.get("output") != "lag" or network.names != names:
+            return np.full(strengths.is_shared.shape, np.nan)
+        edges = read_edges(lags)
+        if (
+            lags.attrs.get("output") != "lag"
+            or edges.network.names != strengths.network.names
+        ):
             raise ValueError(
                 f"{self.name}_lags must come from cross_correlation(..., output='lag'),"
                 f" with the same nodes as {self.name}."
             )
-        return network.mean()
+        if have_the_same_axes(edges.network, strengths.network):
+            edges = replace(edges, companion=strengths)
+        elif len(edges.network.values) > 1:
+            warn(
+                f"{self.name}_lags has other windows than {self.name}, so each lag is "
+                "the median of all windows, also of those without coupling. Compute "
+                "both with the same duration and overlap."
+            )
+        return edges.summary(edges.network.within(None, None), warn_unweighted=False)
 
     def describe_nodes(self) -> dict[str, NDArray]:
         ends = self.links.T.ravel()

@@ -13,9 +13,8 @@ from mne_connectivity.viz import plot_connectivity_circle
 from numpy.typing import NDArray
 
 from ... import viz
-from ..._adapters import read_network
+from ..._catalog.edges import read_edges
 from ..._catalog.ranking import rank_edges
-from ..._catalog.records import describe_values
 from ..._drawing.common import (
     MISSING_COLOR,
     add_colorbar,
@@ -30,6 +29,7 @@ from .._steps.preprocessing import Recording
 
 N_EDGES = 40
 MOST_ON_CIRCLE = 100
+ALPHA = 0.05  # Below it a p-value is drawn as an edge.
 
 _DPI = 120
 _WIDTH = 10.5  # inches
@@ -69,7 +69,13 @@ def timeline(con: Any, findings: Findings, recording: Recording) -> Figure:
     figure = _figure(_WIDTH, 8)
     strip, ax = figure.subplots(2, sharex=True, height_ratios=[1, 22])
     viz.plot_edges_over_time(
-        con, n_edges=N_EDGES, order="time", band=findings.band, ax=ax, show=False
+        con,
+        n_edges=N_EDGES,
+        order="time",
+        strength=findings.strength,
+        band=findings.band,
+        ax=ax,
+        show=False,
     )
     ax.set(xlim=recording.period[:2], facecolor=MISSING_COLOR)
     strip.set(ylim=(0, 1), yticks=[0.5], yticklabels=["State"])
@@ -98,27 +104,37 @@ def matrix(con: Any, **selection: Any) -> Figure:
     return viz.plot_matrix(con, **selection, ax=figure.add_subplot(), show=False)
 
 
-def circle(con: Any, *, band: int, tmin: Any, tmax: Any, vlim: Any) -> Figure:
+def circle(
+    con: Any, *, band: int, tmin: Any, tmax: Any, vlim: Any, strength: Any = None
+) -> Figure:
     """Draw a state's strongest edges on a circle; directed ones as arrows."""
-    network = read_network(con, band=band)
+    edges = read_edges(con, strength=strength, band=band)
+    network = edges.network
     figure = _figure(9.5, 8.5)
     if network.directed:
-        quantity = describe_values(con)
-        if quantity.is_time or quantity.neutral == 0.5:  # Only the leader's way shows.
+        if edges.quantity.is_mirrored:  # Only the leader's way shows.
             vlim = (None, vlim[1])
         selection = {"band": band, "tmin": tmin, "tmax": tmax, "vlim": vlim}
-        ax = figure.add_subplot()
-        return viz.plot_directed(con, n_edges=N_EDGES, **selection, ax=ax, show=False)
-    values = network.mean(tmin, tmax)
-    pairs, strengths = rank_edges(con, values, directed=False)
-    pairs = pairs[strengths > 0][:N_EDGES]
-    is_crowded = len(values) > MOST_ON_CIRCLE and len(pairs) > 0
-    nodes = np.unique(pairs) if is_crowded else np.arange(len(values))
+        return viz.plot_directed(
+            con,
+            n_edges=N_EDGES,
+            alpha=ALPHA,
+            strength=strength,
+            **selection,
+            ax=figure.add_subplot(),
+            show=False,
+        )
+    drawn = rank_edges(edges, network.within(tmin, tmax), alpha=ALPHA).strongest(
+        N_EDGES
+    )
+    pairs, n_nodes = drawn.pairs, len(network.names)
+    is_crowded = n_nodes > MOST_ON_CIRCLE and len(pairs) > 0
+    nodes = np.unique(pairs) if is_crowded else np.arange(n_nodes)
     names = [network.names[node] for node in nodes]
-    scale = color_scale(con, values, vlim=vlim)
+    scale = color_scale(con, drawn.values, vlim=vlim)
     ax = figure.add_subplot(projection="polar")
     plot_connectivity_circle(
-        values[*pairs.T],
+        drawn.values,
         [plain(name) for name in names],
         indices=tuple(np.searchsorted(nodes, pairs).T),
         node_colors=_shaft_colors(names),
@@ -136,6 +152,7 @@ def circle(con: Any, *, band: int, tmin: Any, tmax: Any, vlim: Any) -> Figure:
         show=False,
     )
     add_colorbar(ax, scale, con, shrink=0.6, pad=0.04)
+    figure.supxlabel(drawn.caption, size="small", x=0.02, ha="left")
     return figure
 
 
@@ -143,7 +160,13 @@ def electrodes(con: Any, montage: Any, **selection: Any) -> Figure:
     """Draw a state's strongest edges between the electrodes, from three sides."""
     figure = _figure(_WIDTH + 1.5, 5.5)
     return viz.plot_network_on_brain(
-        con, montage, n_edges=N_EDGES, **selection, ax=figure.subplots(1, 3), show=False
+        con,
+        montage,
+        n_edges=N_EDGES,
+        alpha=ALPHA,
+        **selection,
+        ax=figure.subplots(1, 3),
+        show=False,
     )
 
 
@@ -155,12 +178,13 @@ def penalty_selection(con: Any, band: int) -> Figure:
     return viz.plot_penalty_selection(con, band=band, ax=ax, show=False)
 
 
-def shared_limits(con: Any, band: int, states: Sequence[State]) -> tuple[Any, Any]:
+def shared_limits(
+    con: Any, found: Findings, states: Sequence[State]
+) -> tuple[Any, Any]:
     """Choose one colour scale for all states, so that they can be compared."""
-    network = read_network(con, band=band)
-    is_edge = ~np.eye(len(network.names), dtype=bool)
-    means = [network.mean(**state.period)[is_edge] for state in states]
-    scale = color_scale(con, means)
+    edges = read_edges(con, strength=found.strength, band=found.band)
+    periods = (edges.network.within(**state.period) for state in states)
+    scale = color_scale(con, [edges.summary(windows) for windows in periods])
     return scale.norm.vmin, scale.norm.vmax
 
 

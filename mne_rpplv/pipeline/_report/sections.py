@@ -15,7 +15,7 @@ from .._notes import collected_warnings, optional
 from .._privacy import redact
 from .._steps.estimation import Result
 from .._steps.findings import Findings, State
-from . import figures, text
+from . import figures, methods, text
 
 _TRACE_SECONDS = 30.0
 _TRACES_A_FIGURE = 80
@@ -44,7 +44,9 @@ def make_report(
                 draw = partial(figures.penalty_selection, result.con, found.band)
                 page.add_figure(found.title, "Choice of penalties", None, draw)
         page.add_text("Settings", None, partial(text.settings, result, versions))
-        page.add_text("Methods", None, partial(text.methods, result, versions, options))
+        page.add_text(
+            "Methods", None, partial(methods.describe, result, versions, options)
+        )
     notes = [
         redact(note, result.recording.identifiers)
         for note in dict.fromkeys([*result.warnings, *warnings])
@@ -127,11 +129,12 @@ def _add_band(page: _Page, result: Result, found: Findings) -> None:
         page.add_text("Which are drawn", section, partial(text.paragraph, note))
     vlim = (None, None)
     with optional("One colour scale for all states"):
-        vlim = figures.shared_limits(result.con, found.band, drawn)
+        vlim = figures.shared_limits(result.con, found, drawn)
     for state in drawn:
         name = f"State {state.number} ({state.start:.1f} to {state.stop:.1f} s)"
         section = prefix + (name if found.states else "Network of the whole period")
-        _add_state(page, result, section, band=found.band, vlim=vlim, **state.period)
+        selection = {"band": found.band, "strength": found.strength, "vlim": vlim}
+        _add_state(page, result, section, **selection, **state.period)
     if found.nodes is not None:
         make = partial(text.nodes, result, found.nodes)
         page.add_text(f"{prefix}Ranked nodes", None, make)
@@ -143,8 +146,10 @@ def _add_band(page: _Page, result: Result, found: Findings) -> None:
 
 
 def _add_state(page: _Page, result: Result, section: str, **selection: Any) -> None:
-    con, strongest = result.con, f"Up to {figures.N_EDGES} strongest edges"
-    caption = "All edges, averaged over the period. Names are thinned where they crowd."
+    con, strongest = result.con, "The strongest edges"
+    if describe_values(con).is_pvalue:
+        strongest += f" with p below {figures.ALPHA:g}"
+    caption = "All edges of the period. Names are thinned where they crowd."
     page.add_figure(
         "Matrix", section, caption, partial(figures.matrix, con, **selection)
     )

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._catalog.records import describe_values, find_record
-from ..._checks import list_names
+from ..._catalog.records import describe_values
 from .._settings import Settings
 from .._steps.channels import group_by_reason
 from .._steps.estimation import Result
 from .._steps.findings import Findings
 from .._steps.preprocessing import UNUSABLE
+from . import caveats
 
 NOTICE = (
     "This report comes from a research tool, not a medical device. It has not been "
@@ -24,11 +24,7 @@ NOTICE = (
 _MOST_ROWS = 200
 _WHY_UNUSABLE = "a channel is flat, or the clean time is too short for a window"
 
-_MNE_REFERENCE = (
-    "Gramfort et al. (2013). MEG and EEG data analysis with MNE-Python. Frontiers in "
-    "Neuroscience 7, 267."
-)
-_REFERENCE_WORDS = {
+REFERENCE_WORDS = {
     None: "kept in their recorded reference",
     "average": "referred to their average",
     "bipolar": "derived as a bipolar montage of neighbouring contacts",
@@ -61,22 +57,18 @@ def overview(result: Result, warnings: list[str]) -> str:
     con, period, settings = result.con, result.recording.period, result.settings
     windows = "none: one network for the whole period"
     if settings.duration is not None:
-        windows = f"{len(con.times)} {_windows(settings)}"
+        windows = f"{len(con.times)} {window_words(settings)}"
     facts = {
         "Measure": describe_values(con).label,
         "Band": ", ".join(found.title for found in result.findings),
-        "Nodes": f"{con.n_nodes}, {_REFERENCE_WORDS[settings.reference]}",
+        "Nodes": f"{con.n_nodes}, {REFERENCE_WORDS[settings.reference]}",
         "Period": f"{period.start:.1f} to {period.stop:.1f} s of the recording",
         "Windows": windows,
     }
     boxes = [paragraph(text, "warning") for text in warnings]
     meaning = paragraph(describe_values(con).explanation)
-    if describe_values(con).is_pvalue and settings.duration is not None:
-        meaning += paragraph(
-            "The matrices, circles and the table of edges average the windows' "
-            "p-values, and such a mean is no p-value. For one test of the whole "
-            "period, compute a static network."
-        )
+    bands = [found.title for found in result.findings]
+    meaning += "".join(paragraph(*note) for note in caveats.for_overview(con, bands))
     return "".join([paragraph(NOTICE, "info"), _facts(facts.items()), meaning, *boxes])
 
 
@@ -109,6 +101,17 @@ def nodes(result: Result, ranked: pd.DataFrame) -> str:
     intro = "A node's strength is the sum of its edges, averaged over time."
     if (quantity := describe_values(result.con)).signed:
         intro += f" An edge counts by its distance from {quantity.neutral:g}."
+    intro += " Nodes of equal strength share a rank."
+    if "increase" in ranked:
+        intro += (
+            " Increase and decrease are the parts of it that are larger and smaller in "
+            "the first condition."
+        )
+    if "shared_strength" in ranked:
+        intro += (
+            " Shared strength is the part that lies on edges to channels with a "
+            "contact in common."
+        )
     if "change" in ranked and result.baseline is not None:
         intro += (
             " The baseline is the windows centred from {:.1f} to {:.1f} s. Strength is "
@@ -150,46 +153,13 @@ def settings(result: Result, versions: dict[str, str]) -> str:
     }
     entries = {"measure": result.settings.measure} | given | result.resolved | versions
     entries.pop("mne_rpplv_version")
-    return _facts((name, _words(at)) for name, at in entries.items() if at is not None)
-
-
-def methods(result: Result, versions: dict[str, str], options: Iterable[str]) -> str:
-    """Write a methods paragraph, with references; ``options`` are the measure's own."""
-    con, chosen = result.con, result.settings
-    steps = [_REFERENCE_WORDS[chosen.reference]]
-    if chosen.notch:
-        steps.append(f"notch-filtered at {chosen.notch:g} Hz and its harmonics")
-    verb = "resampled to" if chosen.resample else "sampled at"
-    steps.append(f"{verb} {con.attrs['sfreq']:.5g} Hz")
-    bands = " and ".join(found.title for found in result.findings)
-    where = f"in {bands}" if chosen.bands else "without a band-pass filter"
-    when = "over the whole period"
-    if chosen.duration is not None:
-        when = f"in {_windows(chosen)}"
-    resolved = dict(chosen.options) | result.resolved
-    used = ", ".join(f"{n} = {_words(resolved[n])}" for n in options if n in resolved)
-    text = (
-        f"The {con.n_nodes} signals were {list_names(steps)}. Networks were estimated "
-        f"{where}, {when}, with {chosen.measure} ({used}) of mne-rpplv "
-        f"{versions['mne-rpplv']}, on MNE-Python {versions['mne']}. The measure was: "
-        f"{describe_values(con).label}. Data marked as bad was left out. "
+    return _facts(
+        (name, value_words(at)) for name, at in entries.items() if at is not None
     )
-    if any(found.states for found in result.findings):
-        count = "was given" if chosen.n_states else "was chosen from the data"
-        text += (
-            f"States were found as change points of the network; their number {count}. "
-        )
-    if describe_values(con).is_pvalue:
-        text += "The p-values were not corrected for the number of edges."
-    else:
-        text += "Edges were not tested for significance."
-    record = find_record(chosen.measure)
-    cited = [*(record.references if record else ()), _MNE_REFERENCE]
-    items = "".join(f"<li>{escape(entry)}</li>" for entry in cited)
-    return f"{paragraph(text)}<h5>References</h5><ul>{items}</ul>"
 
 
-def _windows(chosen: Settings) -> str:
+def window_words(chosen: Settings) -> str:
+    """Give the windows' length and overlap in words."""
     return f"windows of {chosen.duration:g} s with {chosen.overlap:g} s of overlap"
 
 
@@ -200,7 +170,8 @@ def _facts(rows: Iterable[tuple[str, str]]) -> str:
     return f'<table class="table table-sm w-auto">{cells}</table>'
 
 
-def _words(value: Any) -> str:
+def value_words(value: Any) -> str:
+    """Write a setting's value, or a list of them."""
     if np.ndim(value):
-        return ", ".join(map(_words, value))
+        return ", ".join(map(value_words, value))
     return f"{value:.6g}" if isinstance(value, float) else str(value)

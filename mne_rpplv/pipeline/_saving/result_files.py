@@ -10,14 +10,16 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..._adapters import read_network
+from ..._catalog.edges import read_edges
 from ..._version import __version__
 from .._report.sections import make_report
 from .._steps.estimation import Result
-from .._steps.findings import Findings
+from .._steps.findings import Findings, leaders
 from .atomic import staged, to_json, write_table
 
 _LIBRARIES = ("mne", "mne-connectivity", "numpy", "scipy", "numba")
+# These go last, since programs count on the places of the columns before them.
+_LAST_COLUMNS = ("shares_contact", "shared_strength", "increase", "decrease")
 
 
 class OutputNames(NamedTuple):
@@ -52,7 +54,7 @@ def write_outputs(
             result.con.save(stage / names.network)
         for name, part in parts.items():
             tables = [
-                table.assign(**_band_columns(found))
+                _with_band(table, found)
                 for found in result.findings
                 if (table := part(found)) is not None
             ]
@@ -77,8 +79,10 @@ def summarise(result: Result) -> list[dict[str, Any]]:
     """Give each band's figures for the table of a cohort."""
     rows = []
     for found in result.findings:
-        network = read_network(result.con, band=found.band)
-        values = network.mean()[~np.eye(len(network.names), dtype=bool)]
+        edges = read_edges(result.con, strength=found.strength, band=found.band)
+        network = edges.network
+        summary = edges.summary(network.within(None, None), warn_unweighted=False)
+        values = summary[~np.isnan(summary)]
         rows.append(
             _band_columns(found)
             | {
@@ -86,7 +90,9 @@ def summarise(result: Result) -> list[dict[str, Any]]:
                 "n_left_out": len(result.recording.left_out),
                 "n_windows": len(network.values),
                 "n_states": len(found.states) or None,
-                "mean_absolute_value": float(np.abs(values).mean()),
+                "mean_absolute_value": float(np.abs(values).mean())
+                if len(values)
+                else None,
                 "strongest_node": _strongest(found.nodes),
                 "converged": bool(np.all(result.con.attrs["converged"])),
             }
@@ -95,7 +101,15 @@ def summarise(result: Result) -> list[dict[str, Any]]:
 
 
 def _strongest(nodes: pd.DataFrame | None) -> str | None:
-    return nodes["name"][0] if nodes is not None and nodes["strength"].any() else None
+    if nodes is None or "strength" not in nodes:
+        return None
+    return ", ".join(leaders(nodes, 1)) or None
+
+
+def _with_band(table: pd.DataFrame, found: Findings) -> pd.DataFrame:
+    last = [*_LAST_COLUMNS, *(["strength"] if "weight" in table else [])]
+    table = table.assign(**_band_columns(found))
+    return table[sorted(table.columns, key=last.__contains__)]
 
 
 def _band_columns(found: Findings) -> dict[str, Any]:

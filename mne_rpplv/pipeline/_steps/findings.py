@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ... import clinical, stats
-from ..._catalog.records import describe_values
+from ..._catalog.ranking import count_leading, places_of
+from ..._catalog.records import describe_values, find_record
 from .._notes import optional
 from .._settings import Settings
 
@@ -39,11 +40,30 @@ class Findings:
     states: list[State] = field(default_factory=list)
     nodes: pd.DataFrame | None = None
     edges: pd.DataFrame | None = None
+    strength: Any = None  # The result that ranks lags, or parts tied p-values
 
     @property
     def title(self) -> str:
         """The band in words."""
         return "{:g}–{:g} Hz".format(*self.edges_hz) if self.edges_hz else "Unfiltered"
+
+
+def strength_output(settings: Settings) -> str | None:
+    """Name the output to compute beside lags or p-values, to rank their edges by."""
+    record = find_record(settings.measure)
+    quantity = (
+        record.outputs.get(settings.options.get("output", "")) if record else None
+    )
+    if record is None or quantity is None or quantity.is_strength:
+        return None
+    return quantity.ranked_by or next(iter(record.outputs))
+
+
+def leaders(nodes: pd.DataFrame, most: int) -> tuple[str, ...]:
+    """Name the first of the ranked nodes, and never a part of those that are tied."""
+    linked = nodes[nodes["strength"] > 0]
+    n_leaders = count_leading(places_of(linked["strength"].to_numpy()), most)
+    return tuple(linked["name"].head(n_leaders))
 
 
 def find(
@@ -52,11 +72,14 @@ def find(
     settings: Settings,
     baseline: tuple[float, float] | None,
     onset_zone: list[str],
+    strength: Any = None,
 ) -> Findings:
     """Derive all findings of a band. A part that fails gives a warning."""
-    found = Findings(band, settings.bands[band] if settings.bands else None)
+    found = Findings(
+        band, settings.bands[band] if settings.bands else None, strength=strength
+    )
     with optional("The table of edges"):
-        found.edges = clinical.edge_table(con, band=band)
+        found.edges = clinical.edge_table(con, strength=strength, band=band)
     if not describe_values(con).is_strength:
         return found
     with optional("The ranking of nodes"):
@@ -66,7 +89,8 @@ def find(
             found.nodes = clinical.node_table(con, baseline=baseline, band=band)
     if found.nodes is not None:
         found.nodes = found.nodes.dropna(axis="columns", how="all")
-        found.nodes.insert(0, "rank", range(1, len(found.nodes) + 1))
+        strengths = np.asarray(found.nodes.get("strength", np.zeros(len(found.nodes))))
+        found.nodes.insert(0, "rank", places_of(strengths))
         if onset_zone:
             found.nodes["onset_zone"] = found.nodes["name"].isin(onset_zone)
     if settings.duration is not None:
@@ -81,6 +105,5 @@ def _states(con: Any, band: int, n_states: int | None) -> list[State]:
     for number, mark in enumerate(marks, start=1):
         state = State(number, mark["onset"], mark["onset"] + mark["duration"])
         ranked = clinical.node_table(con, band=band, **state.period)
-        leaders = ranked["name"][ranked["strength"] > 0].head(_N_LEADERS)
-        states.append(state._replace(leaders=tuple(leaders)))
+        states.append(state._replace(leaders=leaders(ranked, _N_LEADERS)))
     return states

@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import mne_rpplv as rp
+from mne_rpplv._adapters.results.write import make_connectivity, settings_of
 
 
 @pytest.mark.parametrize("duration", [None, 1])
@@ -33,3 +34,12 @@ def test_interrupt_leaves_no_threads(monkeypatch, raw):
     with pytest.raises(KeyboardInterrupt) as kept:  # As a notebook keeps it
         rp.phase_locking_value(raw, duration=1, n_jobs=2)
     assert kept.tb and set(threading.enumerate()) <= before
+
+
+def test_settings_that_cannot_be_saved_are_not_carried_over():
+    con = make_connectivity(
+        np.eye(2), "ab", method="coh", directed=False, mode="fourier"
+    )
+    con.attrs.update(freqs_used=[[8.0, 14.0]], ragged=[[1], [2, 3]])
+    settings = settings_of(con)
+    assert settings["mode"] == "fourier" and not {"freqs_used", "ragged"} & {*settings}

@@ -1,0 +1,108 @@
+"""What a reader must know before trusting a network's edges, in plain words."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..._catalog.node_names import share_a_contact
+from ..._catalog.records import describe_values, find_record
+from ..._checks import list_names
+
+_MOSTLY_IN_PHASE = 0.7  # Midway between lags of any phase and real recordings
+
+_CORRECTIONS = {
+    None: "were not corrected for the number of edges",
+    "fdr": "were corrected for the false discovery rate (Benjamini and Hochberg)",
+    "max": "were corrected for the family-wise error",
+    "nbs": "were corrected by the network-based statistic, which tests clusters of "
+    "edges and not single ones",
+}
+_OVER_TIME = {
+    "median": "An edge's value for a period is the median of its windows, in which "
+    "those with strong coupling count most. Edges are ranked by that coupling, since "
+    "unrelated signals have lags of any length.",
+    "test": "An edge's p-value for a period is one test of all its windows: whether "
+    "the edge is there in any of them. It is not their mean: such a mean is no "
+    "p-value.",
+}
+
+
+def for_overview(con: Any, bands: Sequence[str]) -> Iterator[tuple[str, str | None]]:
+    """Yield paragraphs, each with the kind of box that it needs or None."""
+    if "times" in con.dims and (rule := _OVER_TIME.get(describe_values(con).over_time)):
+        yield rule, None
+    if con.attrs.get("alpha") is not None:
+        yield significance(con), None
+    if con.attrs.get("zero_lag") == "remove":
+        yield (
+            "Coupling at zero lag was removed. One source that reaches several "
+            "channels at once, through volume conduction, the reference or source "
+            "leakage, therefore makes no edge. True coupling with no delay is lost "
+            "too, and that with a very short delay is weakened, so a missing edge does "
+            "not show that two regions are unconnected.",
+            None,
+        )
+    elif shares := zero_lag_shares(con, bands):
+        is_high = np.max(con.attrs["zero_lag_share"]) > _MOSTLY_IN_PHASE
+        verdict = (
+            "Much of this network may therefore show where the electrodes lie, and not "
+            "which regions interact. "
+        )
+        yield (
+            f"The share of this network that lies at zero lag is {shares}. Signals "
+            "rise and fall together with no delay when one source reaches several "
+            "channels, through volume conduction or the reference, even if nothing "
+            "connects them. Delays of any length give about 50%, and real recordings "
+            f"often give over 90%. {verdict if is_high else ''}To see only the "
+            "coupling that such mixing cannot make, run again with --zero-lag remove.",
+            "info" if is_high else None,
+        )
+    if share_a_contact([str(name) for name in con.names]).any():
+        yield (
+            "Bipolar channels with a contact in common, such as A1-A2 and A2-A3, are "
+            "coupled by that contact's signal whatever the brain does. The table of "
+            "edges marks their edges in the column shares_contact.",
+            None,
+        )
+
+
+def zero_lag_shares(con: Any, bands: Sequence[str]) -> str:
+    """Give the in-phase share of each band in words; empty if there is none."""
+    if (stored := con.attrs.get("zero_lag_share")) is None:
+        return ""
+    shares = np.atleast_1d(stored)
+    if not shares.any():  # A network with no edge
+        return ""
+    if len(shares) == 1:
+        return f"{shares[0]:.0%}"
+    words = [
+        f"{share:.0%} in {band}" for share, band in zip(shares, bands, strict=True)
+    ]
+    return list_names(words, most=len(words))
+
+
+def significance(con: Any) -> str:
+    """Say whether the edges were tested, and how."""
+    correction = con.attrs.get("correction")
+    corrected = _CORRECTIONS.get(correction, f"were corrected by {correction}")
+    if describe_values(con).is_pvalue:
+        return f"The p-values {corrected}."
+    if (alpha := con.attrs.get("alpha")) is None:
+        return "Edges were not tested for significance."
+    return (
+        f"Each edge was tested{_null_hypothesis(con)}. The p-values {corrected}, and "
+        f"only edges with p ≤ {alpha:g} were kept."
+    )
+
+
+def _null_hypothesis(con: Any) -> str:
+    if describe_values(con).difference_of is not None:
+        return " for a difference, by permutation"
+    if n_surrogates := con.attrs.get("n_surrogates"):
+        kind = str(con.attrs.get("surrogate", "")).replace("_", "-")
+        return " ".join(filter(None, [f" against {n_surrogates}", kind, "surrogates"]))
+    record = find_record(con.method)
+    if record is not None and "pvalue" in record.outputs:
+        return f" with the test of {con.method}"
+    return " for significance"
