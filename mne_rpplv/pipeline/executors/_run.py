@@ -2,8 +2,10 @@
 
 import importlib
 import os
+import queue
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from functools import cache
@@ -23,6 +25,7 @@ Work: TypeAlias = Callable[[Task, int], Result]
 Outcomes: TypeAlias = Iterator[tuple[int, Result | Exception]]
 
 _CONNECT_SECONDS = 10
+_POLL_SECONDS = 1.0  # How soon a worker that joins is given a task
 # Warning filters, MNE's log level and Matplotlib are global to a process.
 _one_task_at_a_time = threading.Lock()
 
@@ -99,7 +102,9 @@ def run_on_dask(
     """Run independent tasks on a Dask cluster, and yield each result when it is ready.
 
     This needs ``dask[distributed]``. Nothing runs until the first result is asked for.
-    Each worker process runs one task at a time, with all of the worker's threads.
+    Each worker process runs one task at a time, with all of the worker's threads. A
+    task that is lost with its worker is tried again at the end, alone, so that only the
+    one which crashes fails.
 
     Parameters
     ----------
@@ -164,15 +169,41 @@ def run_on_dask(
     with client:
         if not client.nthreads():
             logger.info("The cluster has no worker yet. Waiting for one.")
-        futures = {
-            client.submit(_on_worker, work, task, pure=False): index
-            for index, task in enumerate(tasks)
-        }
-        for future in distributed.as_completed(futures, loop=client.loop):
-            try:
-                yield futures[future], future.result()
-            except Exception as error:
-                yield futures[future], error
+        suspects = []
+        for index, outcome in _feed(client, work, dict(enumerate(tasks))):
+            # Dask blames every task that was assigned to a worker which died.
+            if isinstance(outcome, distributed.KilledWorker) and len(tasks) > 1:
+                suspects.append(index)
+            else:
+                yield index, outcome
+        for index in suspects:
+            yield from _feed(client, work, {index: tasks[index]})
+
+
+def _feed(client: Any, work: Work, tasks: dict[int, Any]) -> Outcomes[Any]:
+    """Submit tasks as workers come free, so that few are near one that crashes."""
+    waiting, running = deque(tasks), {}
+    done: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    while waiting or running:
+        try:
+            # The spare task lets an adaptive cluster see that there is more to do.
+            while waiting and len(running) <= len(client.nthreads()):
+                future = client.submit(_on_worker, work, tasks[waiting[0]], pure=False)
+                running[future] = waiting.popleft()
+                future.add_done_callback(done.put)
+        except (OSError, RuntimeError):
+            lost = ConnectionError("The connection to the Dask scheduler was lost.")
+            yield from ((index, lost) for index in (*running.values(), *waiting))
+            return
+        try:
+            future = done.get(timeout=_POLL_SECONDS)
+        except queue.Empty:
+            continue
+        try:
+            outcome = future.result()
+        except Exception as error:
+            outcome = error
+        yield running.pop(future), outcome
 
 
 def _on_worker(work: Work, task: Any) -> Any:

@@ -1,0 +1,40 @@
+import logging
+import os
+import time
+
+import dask
+from distributed import KilledWorker, LocalCluster
+
+from mne_rpplv.pipeline.executors import run_locally, run_on_dask
+
+
+def test_a_process_that_dies_takes_only_its_own_task():
+    def work(task, _):
+        return os._exit(1) if task == 1 else task
+
+    outcomes = dict(run_locally(work, range(3), 2))
+    assert "died" in str(outcomes.pop(1))
+    assert outcomes == {0: 0, 2: 2}
+
+
+def test_a_dask_worker_that_dies_takes_only_its_own_task():
+    def work(task, _):
+        time.sleep(0.1)
+        return os._exit(1) if task == 0 else 6 // (task - 1)
+
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 0}),
+        LocalCluster(
+            n_workers=1,
+            threads_per_worker=4,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            scheduler_kwargs={"dashboard": False},
+            worker_dashboard_address="127.0.0.1:0",
+            silence_logs=logging.CRITICAL,
+        ) as cluster,
+    ):
+        outcomes = dict(run_on_dask(work, range(5), cluster.scheduler_address))
+    assert isinstance(outcomes.pop(0), KilledWorker)
+    assert isinstance(outcomes.pop(1), ZeroDivisionError)
+    assert outcomes == {2: 6, 3: 3, 4: 2}
