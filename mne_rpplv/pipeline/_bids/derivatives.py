@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -13,18 +14,15 @@ from ..._version import __version__
 from .._saving.atomic import staged, to_json, write_table
 from .._saving.result_files import OutputNames
 from .._settings import Settings
-from .dataset import sidecars
+from .dataset import Source, find_label
+from .sidecars import all_sidecars
 
 SUMMARY = "summary.tsv"
+GROUP = "group"  # The folder of a cohort's means
 
 _DESCRIPTION = "dataset_description.json"
-_SIDECARS = (
-    "channels.tsv",
-    "events.tsv",
-    "events.json",
-    "electrodes.tsv",
-    "coordsystem.json",
-)
+_IGNORE = ".bidsignore"
+_ENDINGS = ("con.nc", "nodes.tsv", "edges.tsv", "states.tsv", "report.html", "con.json")
 
 
 def description_label(settings: Settings) -> str:
@@ -32,34 +30,28 @@ def description_label(settings: Settings) -> str:
     return settings.measure.title().replace("_", "") + settings.label
 
 
-def output_names(source: Any, settings: Settings) -> OutputNames:
-    """Name the files of one analysis of the recording at a ``BIDSPath``."""
-    entities = source.fpath.name.split("_")[:-1]
-    stem = "_".join([*entities, f"desc-{description_label(settings)}"])
-    endings = (
-        "con.nc",
-        "nodes.tsv",
-        "edges.tsv",
-        "states.tsv",
-        "report.html",
-        "con.json",
-    )
-    return OutputNames(*(f"{stem}_{ending}" for ending in endings))
+def output_names(entities: Sequence[str], analysis: str) -> OutputNames:
+    """Name the files of one analysis. A ``desc`` of the input goes in front of it."""
+    description = f"desc-{find_label(entities, 'desc') or ''}{analysis}"
+    others = [entity for entity in entities if not entity.startswith("desc-")]
+    return OutputNames(*("_".join([*others, description, end]) for end in _ENDINGS))
 
 
-def fingerprint(source: Any, settings: Settings) -> str:
+def fingerprint(source: Source, settings: Settings) -> str:
     """Digest all that a result depends on: settings, version, data and sidecars."""
     digest = hashlib.sha256(__version__.encode())
     options = dict(sorted(settings.options.items()))
     digest.update(to_json(asdict(settings) | {"options": options}).encode())
-    stem = source.fpath.stem
-    for path in sorted(source.directory.iterdir()):
-        if path.stem == stem:  # Too large to read twice: size and date must do.
+    # Some formats are folders. A dead link is left for the reader to explain.
+    for path in sorted(p for file in source.files for p in (file, *file.rglob("*"))):
+        if path.is_file():  # Too large to read twice: size and date must do.
             status = path.stat()
             digest.update(f"{path.name} {status.st_size} {status.st_mtime_ns}".encode())
-    for ending in _SIDECARS:
-        for path in sidecars(source, ending):
-            digest.update(path.read_bytes())
+    for path in all_sidecars(source):
+        digest.update(path.relative_to(source.root).as_posix().encode())
+        if path.is_file():
+            with path.open("rb") as file:
+                digest.update(hashlib.file_digest(file, "sha256").digest())
     return digest.hexdigest()
 
 
@@ -99,7 +91,7 @@ def check_is_ours(out: Path) -> None:
 
 
 def write_description(out: Path) -> None:
-    """Write the derivative's ``dataset_description.json``."""
+    """Write the derivative's ``dataset_description.json`` and ``.bidsignore``."""
     description = {
         "Name": "Brain networks from mne-rpplv",
         "BIDSVersion": "1.9.0",
@@ -108,6 +100,14 @@ def write_description(out: Path) -> None:
     }
     with staged(out, [_DESCRIPTION]) as stage:
         (stage / _DESCRIPTION).write_text(to_json(description), encoding="utf-8")
+    # BIDS has no suffixes for networks. Lines that the user added are kept.
+    lines = (
+        (out / _IGNORE).read_bytes().splitlines() if (out / _IGNORE).exists() else []
+    )
+    ours = [f"/{SUMMARY}", f"/{GROUP}", *(f"*_{ending}" for ending in _ENDINGS)]
+    lines += [line for line in map(str.encode, ours) if line not in lines]
+    with staged(out, [_IGNORE]) as stage:
+        (stage / _IGNORE).write_bytes(b"\n".join([*lines, b""]))
 
 
 def write_summary(
@@ -121,13 +121,13 @@ def write_summary(
         if _key(row) not in current and os.path.lexists(root / row["recording"])
     ]
     failed = set(map(_key, failures))
-    sidecars = filter(None, map(read_finished, out.glob("sub-*/**/*_con.json")))
-    rows = [
-        row
-        for sidecar in sidecars
-        for row in sidecar["Summary"]
-        if _key(row) not in failed
-    ]
+    # The newest wins, where an earlier version saved a result under another name.
+    paths = sorted(out.glob("sub-*/**/*_con.json"), key=lambda p: p.lstat().st_mtime_ns)
+    results = {
+        _key(sidecar["Summary"][0]): sidecar["Summary"]
+        for sidecar in filter(None, map(read_finished, paths))
+    }
+    rows = [row for key, bands in results.items() if key not in failed for row in bands]
     table = pd.DataFrame([*rows, *failures])
     table["error"] = table.get("error")
     table = table.sort_values(
@@ -145,7 +145,9 @@ def _key(row: dict[str, Any]) -> tuple[str, str]:
 
 def _failures(out: Path) -> list[dict[str, Any]]:
     try:
-        table = pd.read_csv(out / SUMMARY, sep="\t", dtype=str)
+        table = pd.read_csv(
+            out / SUMMARY, sep="\t", dtype=str, keep_default_na=False, na_values="n/a"
+        )
         rows = table[table["status"] == "failed"].iterrows()
     except (OSError, ValueError, KeyError):
         return []

@@ -1,10 +1,8 @@
 """Every iEEG and EEG recording of a BIDS dataset."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import mne
 import pandas as pd
@@ -13,15 +11,14 @@ from ..._checks import list_names
 from ..._logging import logger, warn
 from ..._threads import count_threads
 from ..._types import FilePath, Verbose
-from .._notes import collected_warnings, describe_error
-from .._privacy import identifiers, redact
+from .._notes import collected_warnings
 from .._saving.atomic import check_folder, remove_partial, to_json
-from .._saving.result_files import summarise, write_outputs
 from .._settings import Settings
-from .._steps.estimation import analyse
 from ..executors import run_locally, run_on_dask
 from . import derivatives
-from .dataset import find_recordings, read_montage, read_recording
+from .dataset import find_recordings
+from .group import check_regions, write_groups
+from .jobs import Job, run_job
 
 
 @mne.utils.verbose
@@ -33,6 +30,7 @@ def run_bids(
     subjects: Sequence[str] | None = None,
     sessions: Sequence[str] | None = None,
     tasks: Sequence[str] | None = None,
+    average_by: str | None = None,
     overwrite: bool = False,
     n_jobs: int | None = None,
     scheduler: str | None = None,
@@ -40,9 +38,9 @@ def run_bids(
 ) -> pd.DataFrame:
     """Estimate the networks of a BIDS dataset, and save them as a derivative.
 
-    This is ``mne-rpplv bids``, and needs mne-bids. What is finished with the same
-    settings is skipped, unless the version or the input files have changed. A recording
-    that fails gives a warning and does not stop the others.
+    This is ``mne-rpplv bids``. What is finished with the same settings is skipped,
+    unless the version or the input files have changed. A recording that fails gives a
+    warning and does not stop the others.
 
     Parameters
     ----------
@@ -54,6 +52,10 @@ def run_bids(
         The analyses to run on each recording. None takes the defaults.
     subjects, sessions, tasks : list of str | None
         Labels that limit which recordings are analysed. None takes all.
+    average_by : str | None
+        A column of ``electrodes.tsv`` that names each contact's region. If given, the
+        cohort's mean network of regions is saved in ``out / "group"``, for each
+        analysis and task: first the mean of each subject, then that of the subjects.
     overwrite : bool
         Whether to compute finished results again. Without it, results that were made
         with other settings are an error: give the new ones a ``label`` to keep both.
@@ -103,8 +105,10 @@ def run_bids(
     if out == root:
         raise ValueError("out is the dataset itself. Use its derivatives/mne-rpplv.")
     derivatives.check_is_ours(out)
+    if average_by is not None:
+        check_regions(sources, average_by)
 
-    jobs = [_Job(source, each, out) for source in sources for each in analyses]
+    jobs = [Job(source, each, out) for source in sources for each in analyses]
     if not overwrite and (clashes := [job for job in jobs if job.changed_settings()]):
         raise FileExistsError(
             f"{out} holds {len(clashes)} result(s) with other settings, such as "
@@ -119,112 +123,46 @@ def run_bids(
     for folder in {out, *(job.folder for job in jobs)}:
         remove_partial(folder)
     if scheduler is None or not pending:
-        outcomes = run_locally(_work, pending, n_jobs)
+        outcomes = run_locally(run_job, pending, n_jobs)
     else:
-        outcomes = run_on_dask(_work, pending, scheduler)
-    failures, warnings = [], []
+        outcomes = run_on_dask(run_job, pending, scheduler)
+    errors: dict[int, str] = {}
+    notes: defaultdict[str, list[int]] = defaultdict(list)
     for count, (index, outcome) in enumerate(outcomes, start=1):
         job = pending[index]
         if isinstance(outcome, Exception):  # The task was lost with its worker.
             outcome = job.describe(outcome), []
-        error, notes = outcome
+        error, own_notes = outcome
         status = "finished" if error is None else "FAILED"
         logger.info(f"[{count}/{len(pending)}] {job}: {status}")
-        warnings += [f"{job}: {note}" for note in notes]
+        for note in own_notes:
+            notes[note].append(index)
         if error is not None:
-            failures.append(job.row("failed") | {"error": error})
-            warnings.append(f"{job} failed: {error}")
+            errors[index] = error
+    failed = [(pending[index], errors[index]) for index in sorted(errors)]
     derivatives.write_description(out)
+    failures = [job.row("failed") | {"error": error} for job, error in failed]
     asked = [job.row("asked") for job in jobs]
     summary = derivatives.write_summary(root, out, failures, asked)
     logger.info(f"Saved {out / derivatives.SUMMARY}")
-    for message in warnings:  # Last, in case warnings are set to be errors.
+    with collected_warnings(repeat=False) as group_notes:
+        if average_by is not None:
+            write_groups(jobs, [job for job, _ in failed], average_by)
+    # Last, in case warnings are set to be errors.
+    for note, indices in notes.items():
+        warn(f"{_name_jobs([pending[i] for i in sorted(indices)], analyses)}: {note}")
+    for message in [*(f"{job} failed: {why}" for job, why in failed), *group_notes]:
         warn(message)
     return summary
 
 
-@dataclass(frozen=True)
-class _Job:
-    """One analysis of one recording."""
-
-    source: Any  # mne_bids.BIDSPath
-    settings: Settings
-    out: Path
-
-    def __str__(self) -> str:
-        return f"{self.source.fpath.stem}, {self.settings.measure}"
-
-    @property
-    def folder(self) -> Path:
-        return self.out / self.source.directory.relative_to(self.source.root)
-
-    def saved(self) -> dict[str, Any]:
-        """Return the sidecar of the whole result under this job's name, or nothing."""
-        names = derivatives.output_names(self.source, self.settings)
-        return derivatives.read_finished(self.folder / names.sidecar) or {}
-
-    def changed_settings(self) -> list[str]:
-        return derivatives.changed_settings(self.saved(), self.settings)
-
-    def is_finished(self) -> bool:
-        try:
-            current = derivatives.fingerprint(self.source, self.settings)
-        except OSError:  # The work itself will report the unreadable file.
-            return False
-        return self.saved().get("Fingerprint") == current
-
-    def row(self, status: str) -> dict[str, Any]:
-        return {
-            "participant_id": f"sub-{self.source.subject}",
-            **{key: getattr(self.source, key) for key in ("session", "task", "run")},
-            "recording": self.source.fpath.relative_to(self.source.root).as_posix(),
-            "analysis": derivatives.description_label(self.settings),
-            "measure": self.settings.measure,
-            "status": status,
-        }
-
-    def describe(self, error: Exception) -> str:
-        """Describe an error without the folders above the dataset and the results."""
-        text = describe_error(error).replace(str(self.out), "OUT")
-        return text.replace(str(self.source.root), "ROOT")
-
-
-def _work(job: _Job, n_threads: int) -> tuple[str | None, list[str]]:
-    """Do one job, and return its error, if any, and its warnings."""
-    error = None
-    private: list[str] = []
-    with mne.use_log_level("warning"), collected_warnings(repeat=False) as notes:
-        try:
-            # Taken first, so that a file which changes meanwhile is computed again.
-            digest = derivatives.fingerprint(job.source, job.settings)
-            raw = read_recording(job.source)
-            private = identifiers(raw)
-            _compute(job, raw, digest, n_threads)
-        except Exception as cause:
-            error = redact(job.describe(cause), private)
-    return error, notes
-
-
-def _compute(job: _Job, raw: mne.io.BaseRaw, digest: str, n_threads: int) -> None:
-    with collected_warnings() as notes:
-        montage = read_montage(job.source, raw)
-    result = analyse(
-        raw,
-        job.settings,
-        n_jobs=n_threads,
-        montage=montage,
-        strict=False,
-        title=job.source.fpath.stem,
-        earlier_warnings=notes,
-    )
-    names = derivatives.output_names(job.source, job.settings)
-    row = job.row("finished")
-    report = (job.folder / names.report).relative_to(job.out).as_posix()
-    rows = [row | figures | {"report": report} for figures in summarise(result)]
-    # First the description, so that a run killed at any moment leaves a derivative.
-    derivatives.write_description(job.out)
-    extra = {"Source": row["recording"], "Fingerprint": digest, "Summary": rows}
-    write_outputs(result, job.folder, names, extra)
+def _name_jobs(jobs: Sequence[Job], analyses: Sequence[Settings]) -> str:
+    """Name the recordings that share a warning, and its measures unless all have it."""
+    recordings = list_names(list(dict.fromkeys(j.source.path.stem for j in jobs)), 5)
+    measures = list(dict.fromkeys(job.settings.measure for job in jobs))
+    if len(measures) == len({each.measure for each in analyses}):
+        return recordings
+    return f"{recordings} ({list_names(measures)})"
 
 
 def _check_analyses(settings: Settings | Sequence[Settings] | None) -> list[Settings]:

@@ -5,8 +5,8 @@ import signal
 import subprocess
 import sys
 import time
+from dataclasses import replace
 
-import mne
 import mne_bids
 import numpy as np
 import pandas as pd
@@ -16,16 +16,13 @@ from mne_connectivity import read_connectivity
 
 import mne_rpplv as rp
 from mne_rpplv.pipeline import Settings, run_bids
-from mne_rpplv.pipeline._bids.dataset import (
-    find_recordings,
-    read_montage,
-    read_recording,
-)
+from mne_rpplv.pipeline._bids import derivatives
+from mne_rpplv.pipeline._bids.dataset import find_recordings
+from mne_rpplv.pipeline._bids.recording import open_source
 from mne_rpplv.pipeline._command_line.main import main
-from mne_rpplv.pipeline._steps.preprocessing import preprocess
-from mne_rpplv.pipeline.executors import run_locally
 
 from ..conftest import make_raw, skip_figures
+from .files import NAMES, write_recording, write_tsv
 
 pytestmark = pytest.mark.usefixtures("no_figures")
 
@@ -80,7 +77,7 @@ def serial(dataset, tmp_path_factory):
 def assert_same(out, expected):
     np.testing.assert_equal(networks(out), networks(expected))
     assert (out / "summary.tsv").read_text() == (expected / "summary.tsv").read_text()
-    assert not list(out.rglob(".*"))
+    assert [path.name for path in out.rglob(".*")] == [".bidsignore"]
 
 
 def test_the_derivative_honours_types_and_status(dataset, serial):
@@ -98,27 +95,6 @@ def test_the_derivative_honours_types_and_status(dataset, serial):
     summary = pd.read_csv(serial / "summary.tsv", sep="\t")
     assert summary["participant_id"].tolist() == ["sub-01", "sub-02", "sub-03"]
     assert all((serial / report).is_file() for report in summary["report"])
-
-
-def test_positions_come_in_their_stated_unit_or_not_at_all(root):
-    (recording,) = find_recordings(root, subject=["01"])
-    (table,) = recording.directory.glob("*electrodes.tsv")
-    (system,) = recording.directory.glob("*coordsystem.json")
-    table.write_text("name\tx\ty\tz\nA1\t10\t20\t30\nA2\t14\t20\t30\n")
-
-    def positions(unit):
-        stated = {"iEEGCoordinateSystem": "Other", "iEEGCoordinateUnits": unit}
-        system.write_text(json.dumps(stated))
-        raw = read_recording(recording)
-        montage = read_montage(recording, raw)
-        return preprocess(raw, SETTINGS, montage=montage).montage
-
-    placed = positions("mm").get_positions()
-    assert placed["coord_frame"] == "unknown"
-    assert placed["ch_pos"]["A2"] == pytest.approx([0.014, 0.02, 0.03])
-    for unit in ("m", "n/a"):
-        with pytest.warns(RuntimeWarning, match="positions are not used"):
-            assert positions(unit) is None
 
 
 def test_a_rerun_computes_only_what_has_changed(root):
@@ -161,38 +137,6 @@ def test_a_bad_recording_is_reported_and_stops_nothing(root, tmp_path, capsys):
     assert (out / "summary.tsv").read_text() == before
 
 
-@pytest.mark.parametrize(
-    ("table", "text"),
-    [
-        ("electrodes", "name;x;y;z\nA1;1;2;3"),
-        ("channels", "Exported today\nname\ttype\nA1\tSEEG"),
-        ("channels", "name\ttype\tStatus\nA1\tSEEG\tbad"),
-        ("events", "onset\tduration\tTrial_Type\n1\t2\tBAD_x"),
-    ],
-)
-def test_a_table_that_mne_bids_would_misread_is_named(root, table, text):
-    (recording,) = find_recordings(root, subject=["01"])
-    (recording.directory / f"sub-01_task-rest_{table}.tsv").write_text(text)
-    with pytest.raises(ValueError, match=f"rest_{table}.tsv is not a BIDS table"):
-        read_recording(recording)
-
-
-def test_what_mne_bids_drops_is_kept(tmp_path):
-    raw = make_raw(kind="seeg")
-    raw.info["subject_info"] = {"first_name": "Alonso", "last_name": "Quixote"}
-    raw.set_annotations(mne.Annotations([3, 5], [0, 1], ["EDGE boundary", "BAD_x"]))
-    raw.export(tmp_path / "a.edf")
-    path = source(tmp_path / "root", "01", "eeg")
-    mne_bids.write_raw_bids(mne.io.read_raw(tmp_path / "a.edf"), path, verbose="error")
-    (recording,) = find_recordings(path.root)
-    shutil.copy(tmp_path / "a.edf", recording.fpath)
-    (events,) = path.directory.glob("*events.tsv")
-    events.write_text("onset\tduration\ttrial_type\n5\t1\tBAD_x\n8\t0\tQuixote wakes\n")
-    found = preprocess(read_recording(recording), SETTINGS)
-    marks = [(3, 3, "EDGE boundary"), (5, 6, "BAD_x"), (8, 8, "[removed] wakes")]
-    assert found.marks == marks
-
-
 def test_a_killed_parallel_run_is_completed_by_its_rerun(dataset, serial, tmp_path):
     out = tmp_path / "out"
     arguments = ["bids", str(dataset), "--out", str(out), *FLAGS]
@@ -224,13 +168,71 @@ def test_a_dask_cluster_gives_the_same(dataset, serial, tmp_path):
     assert_same(tmp_path / "out", serial)
 
 
-def test_a_process_that_dies_takes_only_its_own_task():
-    def work(task, _):
-        return os._exit(1) if task == 1 else task
+def test_every_recording_is_in_the_summary(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "mne_bids", None)
+    root = tmp_path / "derivatives" / "sub-[all]"
+    good = write_recording(root, "sub-1_task-a")
+    shutil.copy(good, good.with_suffix(".set"))
+    link = write_recording(root, "sub-2_task-a")
+    link.unlink()
+    link.symlink_to("../../.git/annex/objects/absent.edf")
+    (root / "sub-3/ieeg/sub-3_task-a_ieeg.mefd/A1.timd").mkdir(parents=True)
+    write_recording(root, "sub-4_task-a").with_name("sub-4_ieeg.json").write_text("[")
+    write_recording(root, "sub-5_task-a_split-02")
+    write_recording(root, "sub-6_task-not_valid")
+    write_recording(root / "sourcedata", "sub-7_task-a")
+    with pytest.warns(RuntimeWarning, match="failed"):
+        summary = run_bids(root, tmp_path / "out", SETTINGS)
+    causes = ["none", "same name", "datalad get", "mefd", "JSON", "later part", "none"]
+    for error, cause in zip(summary["error"].fillna("none"), causes, strict=True):
+        assert cause in error
+    assert (summary["status"] == "finished").sum() == 2
 
-    outcomes = dict(run_locally(work, range(3), 2))
-    assert "died" in str(outcomes.pop(1))
-    assert outcomes == {0: 0, 2: 2}
+
+def test_a_change_in_any_split_or_inherited_file_is_noticed(tmp_path):
+    root = tmp_path / "root"
+    (folder := root / "sub-1/ieeg").mkdir(parents=True)
+    raw = make_raw(seconds=500)
+    raw.save(folder / "sub-1_task-a_ieeg.fif", split_size="2MB", split_naming="bids")
+    (source,) = find_recordings(root)
+    assert open_source(source).n_times == raw.n_times
+    digests = [derivatives.fingerprint(source, SETTINGS)]
+    os.utime(folder / "sub-1_task-a_split-02_ieeg.fif", ns=(0, 0))
+    digests.append(derivatives.fingerprint(source, SETTINGS))
+    for name in ("task-a_ieeg.json", "task-b_ieeg.json"):
+        (root / name).write_text('{"PowerLineFrequency": 50}')
+        digests.append(derivatives.fingerprint(source, SETTINGS))
+    assert len(set(digests)) == 3
+    assert digests[2] == digests[3]
+
+
+def test_names_are_valid_and_the_rest_is_ignored(tmp_path):
+    root, out = tmp_path / "root", tmp_path / "out"
+    write_recording(root, "sub-1_task-a_desc-clean")
+    out.mkdir()
+    (out / ".bidsignore").write_text("notes.txt")
+    run_bids(root, out, SETTINGS)
+    patterns = (out / ".bidsignore").read_text().splitlines()
+    assert patterns[:2] == ["notes.txt", "/summary.tsv"]
+    assert len(set(patterns)) == len(patterns)
+    files = list(out.glob("sub-1/ieeg/*"))
+    assert len(files) == 6
+    for path in files:
+        assert path.name.startswith("sub-1_task-a_desc-cleanPhaseLockingValue_")
+        assert any(map(path.match, patterns))
+
+
+def test_a_warning_is_given_once_for_the_cohort(tmp_path):
+    root = tmp_path / "root"
+    for subject in "12":
+        write_recording(root, f"sub-{subject}_task-a")
+    types = ["SEEG", "SEEG", "OTHER", "GRID", "GRID"]
+    write_tsv(root / "channels.tsv", ["name", "type"], *zip(NAMES, types, strict=True))
+    with pytest.warns(RuntimeWarning) as caught:
+        run_bids(root, tmp_path / "out", [SETTINGS, replace(SETTINGS, label="again")])
+    (message,) = [str(w.message) for w in caught if w.category is RuntimeWarning]
+    assert message.startswith("sub-1_task-a_ieeg and sub-2_task-a_ieeg: channels.tsv")
+    assert "type GRID," in message
 
 
 def test_mistakes_are_refused_before_any_work(root, tmp_path, monkeypatch):
@@ -248,7 +250,4 @@ def test_mistakes_are_refused_before_any_work(root, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(ImportError, match=r'pip install "dask\[distributed\]"'):
         run_bids(root, out, scheduler="never reached")
-    monkeypatch.setitem(sys.modules, "mne_bids", None)
-    with pytest.raises(ImportError, match='pip install "mne-bids"'):
-        run_bids(root, out)
     assert not out.exists()

@@ -1,0 +1,127 @@
+"""One analysis of one recording: its files, and the work that makes them."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import mne
+
+from .._notes import collected_warnings, describe_error
+from .._privacy import identifiers, redact
+from .._saving.result_files import OutputNames, summarise, write_outputs
+from .._settings import Settings
+from .._steps.estimation import Result, analyse
+from . import derivatives
+from .dataset import Source
+from .electrodes import read_montage
+from .recording import apply_sidecars, open_source
+
+
+@dataclass(frozen=True)
+class Job:
+    """One analysis of one recording, and the root of the derivative."""
+
+    source: Source
+    settings: Settings
+    out: Path
+
+    def __str__(self) -> str:
+        return f"{self.source.path.stem}, {self.settings.measure}"
+
+    @property
+    def folder(self) -> Path:
+        """Where the result's files lie."""
+        return self.out / self.source.relative.parent
+
+    @property
+    def analysis(self) -> str:
+        """The measure and label, as in the file names."""
+        return derivatives.description_label(self.settings)
+
+    @property
+    def names(self) -> OutputNames:
+        """The names of the result's files."""
+        return derivatives.output_names(self.source.entities, self.analysis)
+
+    def saved(self) -> dict[str, Any]:
+        """Return the sidecar of the whole result under this job's name, or nothing."""
+        return derivatives.read_finished(self.folder / self.names.sidecar) or {}
+
+    def changed_settings(self) -> list[str]:
+        """Name the settings that differ from those of the saved result."""
+        return derivatives.changed_settings(self.saved(), self.settings)
+
+    def is_finished(self) -> bool:
+        """Tell whether the saved result is whole and up to date."""
+        try:
+            current = derivatives.fingerprint(self.source, self.settings)
+        except OSError:  # The work itself will report the unreadable file.
+            return False
+        return self.saved().get("Fingerprint") == current
+
+    def row(self, status: str) -> dict[str, Any]:
+        """Give the first columns of the summary."""
+        return {
+            "participant_id": f"sub-{self.source.label('sub')}",
+            "session": self.source.label("ses"),
+            "task": self.source.label("task"),
+            "run": self.source.label("run"),
+            "recording": self.source.relative.as_posix(),
+            "analysis": self.analysis,
+            "measure": self.settings.measure,
+            "status": status,
+        }
+
+    def describe(self, error: Exception) -> str:
+        """Describe an error without the folders above the dataset and the results."""
+        return self.without_folders(describe_error(error))
+
+    def without_folders(self, text: str) -> str:
+        """Shorten the paths in a text that will be saved."""
+        folders = {str(self.out): "OUT", str(self.source.root): "ROOT"}
+        for folder in sorted(folders, key=len, reverse=True):
+            text = text.replace(folder, folders[folder])
+        return text
+
+
+def run_job(job: Job, n_threads: int) -> tuple[str | None, list[str]]:
+    """Do one job, and return its error, if any, and its warnings."""
+    error = None
+    private: list[str] = []
+    with mne.use_log_level("warning"), collected_warnings(repeat=False) as notes:
+        try:
+            # Taken first, so that a file which changes meanwhile is computed again.
+            digest = derivatives.fingerprint(job.source, job.settings)
+            with collected_warnings() as earlier:
+                raw = open_source(job.source)
+                private = identifiers(raw)
+                apply_sidecars(raw, job.source)
+                montage, table = read_montage(job.source, raw.ch_names)
+            result = analyse(
+                raw,
+                job.settings,
+                n_jobs=n_threads,
+                montage=montage,
+                strict=False,
+                title=job.source.path.stem,
+                earlier_warnings=list(map(job.without_folders, earlier)),
+            )
+            _save(job, result, digest, table)
+        except Exception as cause:
+            error = redact(job.describe(cause), private)
+    return error, list(map(job.without_folders, notes))
+
+
+def _save(job: Job, result: Result, digest: str, electrodes: Path | None) -> None:
+    row = job.row("finished")
+    report = (job.folder / job.names.report).relative_to(job.out).as_posix()
+    rows = [row | figures | {"report": report} for figures in summarise(result)]
+    # First the description, so that a run killed at any moment leaves a derivative.
+    derivatives.write_description(job.out)
+    extra = {
+        "Source": row["recording"],
+        "Electrodes": electrodes and electrodes.relative_to(job.source.root).as_posix(),
+        "Fingerprint": digest,
+        "Summary": rows,
+    }
+    write_outputs(result, job.folder, job.names, extra)
