@@ -60,12 +60,12 @@ def cut_blocks(
     while (found := dependence(length)) > _MOST_DEPENDENCE:
         longer = round(_GROWTH * length)
         if block_duration is not None or min(counts(longer)) < _FEWEST_BLOCKS:
-            remedy = "a longer block_duration" if block_duration else "longer periods"
+            remedy = "a longer block_duration, " if block_duration else ""
             warn(
                 f"The networks of neighbouring blocks of {length / sfreq:.3g} s "
                 f"resemble each other (r > {found:.2f}): the network drifts within a "
-                f"period, so the p-values are too small. Use {remedy}, steadier ones, "
-                "or epochs of conditions that alternate."
+                f"period, so the p-values are too small. Use {remedy}longer or "
+                "steadier periods, or epochs of conditions that alternate."
             )
             break
         length = longer

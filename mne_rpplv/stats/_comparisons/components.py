@@ -22,9 +22,14 @@ def component_pvalues(
     ``statistics`` yields shape (n_networks, n_edges) for each labelling, the true one
     first. If ``signed``, values below ``-threshold`` form components of their own.
     """
+    if signed:
+        # With tail=0, MNE's null of two samples would hold positive clusters only.
+        sides = (np.concatenate([values, -values]) for values in statistics)
+        both = component_pvalues(sides, n_labellings, edges, threshold, signed=False)
+        return np.minimum(*np.split(both, 2))
     observed = next(statistics)
     pvalues = np.ones(observed.shape)
-    if not ((np.abs(observed) if signed else observed) > threshold).any():
+    if not (observed > threshold).any():
         return pvalues
     # MNE asks for one statistic for each labelling, and is handed ours in turn. Its own
     # shuffle suits neither pooled epochs, nor pairs, nor a list of all labellings.
@@ -33,7 +38,7 @@ def component_pvalues(
         [np.zeros((1, *observed.shape))] * 2,
         threshold=threshold,
         n_permutations=n_labellings,
-        tail=0 if signed else 1,
+        tail=1,
         stat_fun=lambda *_: np.nan_to_num(next(remaining)).ravel(),
         adjacency=_share_a_node(edges),
         n_jobs=1,

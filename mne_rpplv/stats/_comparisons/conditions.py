@@ -69,7 +69,8 @@ def read_conditions(a: Any, b: Any, options: dict[str, Any]) -> Conditions:
 
 def reusable(data: Any) -> Any:
     """Turn a generator, which can be read once only, into a list."""
-    return list(data) if isinstance(data, Iterator) else data
+    is_generator = isinstance(data, Iterator) and not isinstance(data, mne.BaseEpochs)
+    return list(data) if is_generator else data
 
 
 def _check_alike(first: Signals, second: Signals) -> None:
