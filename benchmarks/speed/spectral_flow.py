@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 from scipy.signal import lfilter
 from scot.connectivity import Connectivity
-from scot.var import VAR
+from statsmodels.tsa.api import VAR
 
 import mne_rpplv as rp
 from benchmarks.harness import N_CORES, print_table, read_eeg, timed
@@ -14,8 +14,10 @@ ORDER = 8
 
 
 def scot_gpdc(signals, sfreq, n_freqs=80):
-    model = VAR(ORDER).fit((signals / signals.std(axis=1, keepdims=True))[None])
-    values = Connectivity(model.coef, model.rescov, n_freqs).GPDC()
+    # scot's own fit calls functions that SciPy has removed.
+    model = VAR(signals.T / signals.std(axis=1)).fit(ORDER)
+    coefficients = model.coefs.transpose(1, 2, 0).reshape(len(signals), -1)
+    values = Connectivity(coefficients, model.sigma_u, n_freqs).GPDC()
     freqs = np.arange(n_freqs) * sfreq / (2 * n_freqs - 1)
     return values[..., (freqs >= 8) & (freqs <= 30)].mean(axis=-1).T
 
@@ -26,7 +28,8 @@ def main(n_nodes=200, seconds=60, sfreq=2048):
     ours, _ = timed(lambda: pdc(raw, order=ORDER, **options), 3)
     peer, _ = timed(lambda: scot_gpdc(raw.get_data(), raw.info["sfreq"]), 3)
     print_table(
-        ["gPDC, seconds", "scot's", "Times faster"], [[ours, peer, peer / ours]]
+        ["gPDC, seconds", "statsmodels and scot", "Times faster"],
+        [[ours, peer, peer / ours]],
     )
 
     noise = np.random.default_rng(0).standard_normal((n_nodes, seconds * sfreq))

@@ -57,7 +57,7 @@ def sizes():
     rows, removed = [], BAND | {"zero_lag": "remove"}
     for name in BACKGROUNDS:
         bed, row = real_bed(name, SEEDS[0]), [name]
-        for period in ({}, {"tmax": 2}):
+        for period in ({}, {"duration": 2}):
             planted = bed.run(PDC, **removed, **period).get_data("dense")[bed.links]
             null = real_null(name).run(PDC, **removed, **period).get_data()
             row += [f"{np.median(planted):.2f}", f"{np.quantile(null, 0.99):.2f}"]

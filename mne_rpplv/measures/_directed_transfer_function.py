@@ -168,7 +168,7 @@ def _direct(
 ) -> NDArray[np.float64]:
     # Inverting a dimension that the data has lost would couple all nodes fully.
     powers, directions = np.linalg.eigh(unit_diagonal(model.covariance))
-    kept = slice(-min(rank, np.count_nonzero(powers > _SMALLEST_EIGENVALUE)), None)
+    kept = slice(-min(rank, int((powers > _SMALLEST_EIGENVALUE).sum())), None)
     precision = (directions[:, kept] / powers[kept]) @ directions[:, kept].T
     precision /= outer(np.sqrt(model.covariance.diagonal()))
     flow = spectral_flow.directed_transfer_function(

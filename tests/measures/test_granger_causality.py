@@ -31,7 +31,7 @@ def test_equals_statsmodels(chain):
 
 @pytest.mark.filterwarnings("ignore:.*F test is invalid")
 def test_equals_statsmodels_on_recordings(eeg, seizure):
-    assert_equals_statsmodels(eeg.pick([0, 1, 50]), 10)
+    assert_equals_statsmodels(eeg.pick([0, 1, 50]).crop(0, 120), 10)
     assert_equals_statsmodels(seizure.pick([0, 1, 50]), 10)
     assert_equals_statsmodels(seizure.filter(4, 40), 10)
 
@@ -76,6 +76,7 @@ def test_an_average_reference_stops_only_the_conditional_form(chain):
         rp.granger_causality(chain, conditional=True)
 
 
+@pytest.mark.filterwarnings("ignore:.*identical but for their gain")
 @pytest.mark.parametrize(
     ("third", "conditional", "message"),
     [

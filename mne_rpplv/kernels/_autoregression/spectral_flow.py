@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..._checks import check_number
-from .._common.matrices import unit_diagonal
+from .._common.matrices import adjoint, unit_diagonal
 
 
 def partial_directed_coherence(
@@ -80,7 +80,7 @@ def directed_transfer_function(
     flow = np.abs(np.linalg.inv(whitening)).swapaxes(1, 2)
     if precision is None:
         return flow / np.linalg.norm(flow, axis=1, keepdims=True)
-    inverse_spectrum = whitening.conj().swapaxes(1, 2) @ precision @ whitening
+    inverse_spectrum = adjoint(whitening) @ precision @ whitening
     inflow = np.linalg.norm(flow, axis=(0, 1))
     return flow / inflow * np.abs(unit_diagonal(inverse_spectrum))
 

@@ -63,6 +63,10 @@ def fit_vector_model(
     -------
     model : VectorModel
         The model of the signals, each scaled to unit variance.
+
+    See Also
+    --------
+    partial_directed_coherence, directed_transfer_function : What follows from it.
     """
     order, ridge = check_count("order", order), check_number("ridge", ridge, above=0)
     design = _design(rereadable(pieces), order, n_jobs)
