@@ -6,6 +6,7 @@ when it reads the whole file. Over any other period it stretches the wrong sampl
 
 import math
 import warnings
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
@@ -45,7 +46,7 @@ def reread(raw: mne.io.BaseRaw, names: Sequence[str]) -> mne.io.BaseRaw | None:
     if (header := _mixed_header(raw)) is None:
         return None
     _check_trigger_rate(raw, header)
-    sfreq, in_file = raw.info["sfreq"], _names_in_file(header, names)
+    sfreq, in_file = raw.info["sfreq"], _names_in_file(raw, names, header)
     if not raw.preload and any(proj["active"] for proj in raw.info["projs"]):
         with refusing_misreads():
             raw = raw.copy().load_data()
@@ -76,6 +77,7 @@ def reread(raw: mne.io.BaseRaw, names: Sequence[str]) -> mne.io.BaseRaw | None:
             if len(raw.filenames) == 1:
                 own.filenames = raw.filenames
         else:
+            _check_same_channels(raw, in_file, header)
             own = _reopen(header, list(in_file.values()))
             if rates[slowest] < fastest:
                 own.load_data()
@@ -122,17 +124,32 @@ def _mixed_header(raw: mne.io.BaseRaw) -> Header | None:
     return None
 
 
-def _names_in_file(header: Header, names: Sequence[str]) -> dict[str, str]:
-    """Find channels in the file, also where they have lost a prefix or "-Ref"."""
+def _names_in_file(
+    raw: mne.io.BaseRaw, names: Sequence[str], header: Header
+) -> dict[str, str]:
+    """Find channels in the file, also where they have lost a prefix or "-Ref".
+
+    A bipolar pair, which only a loaded Raw can hold, goes by its faster contact.
+    """
 
     def bare(name: str) -> str:
         return name.casefold().split(" ", 1)[-1].removesuffix("-ref")
 
+    alike = defaultdict(list)
+    for label in header.channels:
+        alike[bare(label)].append(label)
+
+    def find(name: str) -> list[str]:
+        if name in header.channels:
+            return [name]
+        return alike[bare(name)] if len(alike[bare(name)]) == 1 else []
+
     found = {}
     for name in names:
-        alike = [known for known in header.channels if bare(known) == bare(name)]
-        if name in header.channels or len(alike) == 1:
-            found[name] = name if name in header.channels else alike[0]
+        cuts = [at for at, letter in enumerate(name) if letter == "-" and raw.preload]
+        pairs = (find(name[:at]) + find(name[at + 1 :]) for at in cuts)
+        if known := find(name) or next((pair for pair in pairs if len(pair) == 2), []):
+            found[name] = max(known, key=lambda one: header.channels[one].sfreq)
     return found
 
 
@@ -140,7 +157,7 @@ def _own_rates(raw: mne.io.BaseRaw, names: Sequence[str]) -> dict[str, float]:
     """Give each channel's rate in the file, where that is below the Raw's."""
     rates = dict.fromkeys(names, raw.info["sfreq"])
     if header := _mixed_header(raw):
-        for name, in_file in _names_in_file(header, names).items():
+        for name, in_file in _names_in_file(raw, names, header).items():
             own = header.channels[in_file].sfreq
             if own < rates[name] and not math.isclose(own, rates[name]):
                 rates[name] = own
@@ -200,16 +217,42 @@ def _reopen(header: Header, names: list[str]) -> mne.io.BaseRaw:
     return raw.pick([raw.ch_names.index(name) for name in names])
 
 
+def _reopen_like(
+    raw: mne.io.BaseRaw, header: Header, names: list[str]
+) -> mne.io.BaseRaw:
+    """Open the named channels at the rate of ``raw``, with one that sets the pace."""
+    sfreq = raw.info["sfreq"]
+    pacer = next(key for key, one in header.channels.items() if one.sfreq == sfreq)
+    return _reopen(header, list(dict.fromkeys([*names, pacer])))
+
+
+def _check_same_channels(
+    raw: mne.io.BaseRaw, in_file: dict[str, str], header: Header
+) -> None:
+    """Refuse to go by names that the user has passed from one channel to another."""
+    types = dict(zip(raw.ch_names, raw.get_channel_types(), strict=True))
+    names = [name for name in in_file if types[name] != "stim"] or list(in_file)
+    n_times = min(raw.n_times, round(2 * header.record_duration * raw.info["sfreq"]))
+    fresh = _reopen_like(raw, header, [in_file[name] for name in names])
+    if not np.array_equal(
+        raw.get_data([raw.ch_names.index(name) for name in names], 0, n_times),
+        fresh.get_data(
+            [fresh.ch_names.index(in_file[name]) for name in names],
+            raw.first_samp,
+            raw.first_samp + n_times,
+        ),
+    ):
+        raise ValueError(_MISREAD)
+
+
 def _check_loaded_right(
     raw: mne.io.BaseRaw, name: str, header: Header, in_file: str
 ) -> None:
     """Refuse a Raw that was cropped and then loaded, also if filtered since."""
-    sfreq = raw.info["sfreq"]
-    pacer = next(key for key, one in header.channels.items() if one.sfreq == sfreq)
     if len(raw.filenames) > 1:
         return
     with silenced():
-        whole = _reopen(header, [in_file, pacer])
+        whole = _reopen_like(raw, header, [in_file])
         start, stop = raw.first_samp, raw.last_samp + 1
         if raw.n_times == whole.n_times or stop > whole.n_times:
             return
@@ -219,7 +262,7 @@ def _check_loaded_right(
             whole.get_data([0], start, stop)[0],
         ]
     with np.errstate(invalid="ignore", divide="ignore"):
-        _, like_right, like_misread = np.corrcoef(np.diff(versions))[0]
+        _, like_right, like_misread = abs(np.corrcoef(np.diff(versions))[0])
     if like_misread > like_right + _LIKENESS_MARGIN:
         raise ValueError(_MISREAD)
 

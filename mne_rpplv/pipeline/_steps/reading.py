@@ -13,7 +13,8 @@ import mne
 from ..._adapters.input.formats.channel_types import header_types
 from ..._adapters.input.formats.edf import read_header
 from ..._adapters.input.formats.marks import JOIN, list_marks, set_marks, true_marks
-from ..._adapters.input.formats.persyst import data_file, repeats_labels, unique_layout
+from ..._adapters.input.formats.pauses import find_pauses
+from ..._adapters.input.formats.persyst import data_file, repaired_layout, unused_inputs
 from ..._adapters.input.rates import faster_triggers
 from ..._logging import silenced, warn
 from .._notes import describe_error
@@ -57,11 +58,12 @@ def _read(path: Path) -> Any:
             options["stim_channel"] = None
         if header.is_discontinuous:  # They are read anew, and put in their place.
             warnings.filterwarnings("ignore", message=r"(Omitted|Limited) \d+ annot")
-    elif suffix == ".lay" and repeats_labels(path):
-        return _read_persyst_with_repeats(path)
+    elif suffix == ".lay":
+        return _read_persyst(path)
     elif suffix == ".data":
         options["ch_type"] = "eeg"  # Nicolet does not say, and MNE must be told.
     elif re.fullmatch(r"\.ns[1-6]", suffix):
+        find_pauses(path)  # MNE meets a clock that restarts with a bare assertion.
         reader = mne.io.read_raw_nsx
     elif path.is_dir() and any(path.glob("*.ncs")):
         reader = mne.io.read_raw_neuralynx
@@ -74,17 +76,18 @@ def _read(path: Path) -> Any:
     return reader(path, encoding="latin1", **options)
 
 
-def _read_persyst_with_repeats(path: Path) -> mne.io.BaseRaw:
-    """Give MNE, which fails on a repeated label, a layout with running numbers."""
-    samples = data_file(path).resolve()
-    text, placeholders = unique_layout(path)
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, samples.name).symlink_to(samples)
-        Path(folder, path.name).write_bytes(text)
-        raw = mne.io.read_raw_persyst(Path(folder, path.name), verbose="warning")
-        raw.filenames = [samples]
-    unused = {raw.ch_names[index]: "misc" for index in placeholders}
-    return raw.set_channel_types(unused, on_unit_change="ignore")
+def _read_persyst(path: Path) -> mne.io.BaseRaw:
+    if (repaired := repaired_layout(path)) is None:
+        raw = mne.io.read_raw_persyst(path, verbose="warning")
+    else:
+        samples = data_file(path).absolute()
+        with tempfile.TemporaryDirectory() as folder:
+            Path(folder, samples.name).symlink_to(samples)  # MNE looks for it there.
+            (layout := Path(folder, path.name)).write_bytes(repaired)
+            raw = mne.io.read_raw_persyst(layout, verbose="warning")
+            raw.filenames = [samples]
+    unused = [raw.ch_names[index] for index in unused_inputs(path)]
+    return raw.set_channel_types(dict.fromkeys(unused, "misc"), on_unit_change="ignore")
 
 
 def _block_by_block(raw: mne.io.BaseRaw) -> mne.io.BaseRaw:

@@ -2,11 +2,17 @@ import json
 
 import mne
 import pytest
+from numpy.testing import assert_allclose
 
-from mne_rpplv.pipeline import run_recording
+from mne_rpplv._adapters.input.rates import at_own_rate
+from mne_rpplv.pipeline import Settings, run_recording
+from mne_rpplv.pipeline._steps.period import choose_period
 from mne_rpplv.pipeline._steps.reading import open_recording
 
+from ...adapters.input.formats import files
 from ..conftest import make_raw
+
+QUICK = {"measure": "partial_correlation", "duration": 2, "overlap": 0, "n_states": 1}
 
 
 @pytest.fixture
@@ -23,11 +29,75 @@ def edit(tmp_path):
     return edit
 
 
-def test_only_real_pauses_of_a_discontinuous_edf_are_refused(edit):
-    assert open_recording(edit(b"EDF+C", b"EDF+D")).n_times == 12 * 128
-    edit(b"+11\x14\x14", b"+71\x14\x14")
-    with pytest.raises(ValueError, match="paused after 10 s of signal"):
-        open_recording(edit(b"+10\x14\x14", b"+70\x14\x14"))
+@pytest.mark.usefixtures("no_figures")
+@pytest.mark.parametrize("as_raw", [False, True])
+def test_a_seizure_after_a_pause_is_found_in_its_place(tmp_path, as_raw):
+    stamps = [*range(5), *range(65, 72)]
+    path = files.write_paused_edf(tmp_path / "x.edf", stamps, [(68, 0, "onset")])
+    recording = mne.io.read_raw(path, verbose="error") if as_raw else path
+    settings = Settings(**QUICK, around="onset", tmin=-8, tmax=4)
+    con = run_recording(recording, tmp_path / "out", settings)
+    assert con.attrs["annotation_time"] == 8
+    assert con.times == [1, 3, 7, 9, 11]
+
+
+@pytest.mark.usefixtures("no_figures")
+@pytest.mark.parametrize("how", ["path", "lazy", "loaded"])
+def test_other_inputs_of_the_file_do_not_change_the_network(tmp_path, how):
+    contacts = [("A1",), ("A2",), ("A3",), ("A4",)]
+    settings = Settings(**QUICK, tmin=1.3, reference="average")
+    alone = files.write_edf(tmp_path / "alone.edf", contacts)
+    expected = run_recording(alone, tmp_path / "alone", settings)
+    path = files.write_edf(tmp_path / "x.edf", [*contacts, ("EKG", 250), ("X", 1, "")])
+    recording = (
+        path if how == "path" else mne.io.read_raw(path, preload=how == "loaded")
+    )
+    con = run_recording(recording, tmp_path / "out", settings)
+    assert con.times == expected.times
+    assert_allclose(con.get_data(), expected.get_data(), atol=1e-9)
+
+
+def test_a_fast_trigger_does_not_slow_the_recording_down(tmp_path):
+    path = files.write_edf(tmp_path / "x.edf", [("A1",), ("A2",), ("Trigger", 200)])
+    raw = at_own_rate(open_recording(path), ["A1", "A2"])
+    assert (raw.info["sfreq"], raw.n_times) == (100, 1200)
+
+
+def test_nihon_kohden_is_read_across_its_blocks_with_its_midline(tmp_path):
+    blocks = [files.noise(500, 3), files.noise(300, 3, seed=1)]
+    path = files.write_nihon_kohden(tmp_path / "x.EEG", blocks)
+    raw = open_recording(path)
+    assert not raw.preload
+    assert raw.get_channel_types() == ["eeg"] * 3
+    assert len(raw.annotations) == 2
+    expected = mne.io.read_raw(path, preload=True).get_data(start=100, stop=700)
+    assert_allclose(raw.get_data(start=100, stop=700), expected)
+
+
+def test_persyst_with_a_repeated_placeholder_and_no_birth_date(tmp_path):
+    path = files.write_persyst(
+        tmp_path / "x.lay", ["A1", "NC", "NC", "A2", "NC"], born=""
+    )
+    raw = open_recording(path)
+    assert raw.ch_names == ["A1", "NC-0", "NC-1", "A2", "NC-2"]
+    assert raw.get_channel_types() == ["eeg", "misc", "misc", "eeg", "misc"]
+    assert_allclose(raw.get_data(), 1e-6 * files.noise(1200, 5).astype(int).T)
+
+
+def test_nicolet_and_every_nsx_suffix_open(tmp_path):
+    files.noise(100, 2).astype("<i2").tofile(tmp_path / "x.data")
+    (tmp_path / "x.head").write_text(
+        "start_ts=2020-01-02 10:00:00.000\nnum_samples=100\nsample_freq=100\n"
+        "conversion_factor=1\nelec_names=[A1,A2]\n"
+    )
+    for path in (tmp_path / "x.data", files.write_nsx(tmp_path / "x.ns2", [(0, 100)])):
+        assert open_recording(path).get_data().shape == (2, 100)
+
+
+def test_around_prefers_the_whole_text_of_a_brainvision_comment():
+    texts = ["Comment/onset", "Comment/clinical onset"]
+    raw = make_raw().set_annotations(mne.Annotations([3, 5], 0, texts))
+    assert choose_period(raw, Settings(around="onset")).anchor == 3
 
 
 def test_annotations_in_latin_1_are_read(edit):

@@ -84,8 +84,10 @@ def read_header(path: Path | None) -> Header | None:
         units = [""] * n_signals
     ends = (width * np.cumsum(counts)).tolist()
     signals = [
-        Channel(*described, count / duration, slice(end - width * count, end))
-        for *described, count, end in zip(
+        Channel(
+            label, transducer, unit, count / duration, slice(end - width * count, end)
+        )
+        for label, transducer, unit, count, end in zip(
             texts(0, 16), texts(16, 80), units, counts, ends, strict=True
         )
     ]
@@ -129,7 +131,8 @@ def placeholders(labels: list[str]) -> list[int]:
 
 def read_stamps(header: Header) -> tuple[NDArray[np.float64], list[Mark]]:
     """Read each record's start and the annotations, by the clock from the first."""
-    stamps, marks = [], []
+    stamps: list[float] = []
+    marks: list[Mark] = []
     for index, record in enumerate(header.records()):
         lists = b"".join(record[part].tobytes() for part in header.annotation_columns)
         if not (stamp := re.match(rb"[+-]\d+\.?\d*(?=\x14)", lists)):

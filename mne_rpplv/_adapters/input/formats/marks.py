@@ -46,9 +46,13 @@ def true_marks(raw: mne.io.BaseRaw) -> list[Mark]:
         placed.update(right._replace(ch_names=mark.ch_names) for mark in found)
         if not found and not start <= by_clock.onset < stop:  # MNE has dropped it.
             placed.add(right)
-    joins = [Mark(time, 0.0, text) for time in times for text in JOIN]
-    placed.update(join for join in joins if not find(join))
-    inside = [m for m in placed if m.onset <= stop and m.onset + m.duration >= start]
+    placed.update(Mark(time, 0.0, text) for time in times for text in JOIN)
+    inside = []
+    for mark in placed:
+        first, last = max(mark.onset, start), min(mark.onset + mark.duration, stop)
+        cut = mark._replace(onset=first, duration=round(last - first, 9))
+        if first <= last and stale.issuperset(find(cut)):
+            inside.append(cut)
     return sorted([mark for mark in marks if mark not in stale] + inside)
 
 

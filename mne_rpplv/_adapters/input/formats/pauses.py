@@ -52,7 +52,7 @@ def _scan_edf(path: Path, modified: int, size: int) -> Pauses:
     if not header.is_discontinuous:
         return Pauses(_biosemi_restarts(header), duration=duration)
     stamps, marks = read_stamps(header)
-    starts = np.arange(len(stamps)) * header.record_duration
+    starts = np.arange(len(stamps), dtype=float) * header.record_duration
     return _from_clock(starts, stamps, _SHORTEST_PAUSE, marks, duration)
 
 
@@ -135,14 +135,14 @@ def _nsx(path: Path) -> Pauses:
     # A packet of one sample is what the recorder leaves when it synchronises.
     if ((starts[1:] < stops[:-1] - 1) & (stops - starts > 1)[:-1]).any():
         raise ValueError(
-            "The clock of this NSx file restarts after a pause, and MNE writes its "
-            "parts over each other. Export each part as a file of its own."
+            "The clock of this NSx file restarts after a pause, so its parts overlap "
+            "in time. Export each part as a file of its own."
         )
     return Pauses((stops[:-1][starts[1:] > stops[:-1]] * period / resolution).tolist())
 
 
 def _from_clock(
-    starts: NDArray[np.float64],
+    starts: NDArray[np.floating],
     stamps: NDArray[np.float64],
     tolerance: float,
     marks: Sequence[Mark],

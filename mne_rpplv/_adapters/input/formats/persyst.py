@@ -1,5 +1,6 @@
 """The layout file that describes a Persyst recording."""
 
+import re
 from pathlib import Path
 
 from .edf import numbered, placeholders
@@ -24,24 +25,27 @@ def data_file(path: Path) -> Path:
     return path.parent / named.replace("\\", "/").rpartition("/")[2]
 
 
-def repeats_labels(path: Path) -> bool:
-    """Tell whether a layout gives several channels the same label."""
-    labels = _labels(path)
-    return len(set(labels)) < len(labels)
-
-
-def unique_layout(path: Path) -> tuple[bytes, list[int]]:
-    """Rewrite a layout with unique labels, and list which are placeholders."""
+def repaired_layout(path: Path) -> bytes | None:
+    """Rewrite a layout that MNE fails on: labels repeat, or a birth date is blank."""
     labels = _labels(path)
     names = iter(numbered(labels))
+    original = [line.strip() for line in path.read_bytes().splitlines()]
     lines, section = [], b""
-    for line in map(bytes.strip, path.read_bytes().splitlines()):
+    for line in original:
         if line.startswith(b"["):
             section = line.lower()
         elif section == b"[channelmap]" and b"=" in line:
-            line = next(names).encode("latin-1") + line[line.index(b"=") :]
+            if (name := next(names)) not in labels:
+                line = name.encode("latin-1") + line[line.index(b"=") :]
+        elif re.fullmatch(rb"birthdate=[^/-]*", line, re.I):
+            line = b"BirthDate=-"
         lines.append(line)
-    return b"\n".join(lines), placeholders(labels)
+    return None if lines == original else b"\n".join(lines)
+
+
+def unused_inputs(path: Path) -> list[int]:
+    """List the channels of a layout whose label is a placeholder."""
+    return placeholders(_labels(path))
 
 
 def _labels(path: Path) -> list[str]:

@@ -1,0 +1,169 @@
+import struct
+
+import mne
+import numpy as np
+import pytest
+
+from mne_rpplv._adapters.input.containers import to_signals
+from mne_rpplv._adapters.input.formats.marks import list_marks, set_marks, true_marks
+from mne_rpplv._adapters.input.formats.pauses import find_pauses
+from mne_rpplv._adapters.quality.gaps import clean_stretches
+
+from . import files
+
+STAMPS = [*range(4), *range(6, 10), *range(70, 74)]  # Pauses after 4 and 8 s
+MARKS = [(1, 0, "early"), (7, 1, "BAD_a"), (30, 0, "paused"), (72, 1, "BAD_b@@A2")]
+
+
+def read(path, reader=mne.io.read_raw):
+    return reader(path, verbose="error")
+
+
+def stretches(raw):
+    signals = to_signals(raw, None, None, None, True)
+    return [span[1:] for span in clean_stretches(signals, signals.gaps)]
+
+
+@pytest.fixture
+def paused(tmp_path):
+    return read(files.write_paused_edf(tmp_path / "x.edf", STAMPS, MARKS))
+
+
+@pytest.mark.parametrize(("name", "width"), [("x.edf", 2), ("x.bdf", 3)])
+def test_a_paused_edf_is_split_and_its_marks_are_put_in_place(tmp_path, name, width):
+    raw = read(files.write_paused_edf(tmp_path / name, STAMPS, MARKS, width))
+    before = list_marks(raw.annotations)
+    assert [mark for mark in true_marks(raw) if "boundary" not in mark[2]] == [
+        (1, 0, "early", ()),
+        (5, 1, "BAD_a", ()),
+        (8, 0, "paused", ()),
+        (10, 1, "BAD_b", ("A2",)),
+    ]
+    assert stretches(raw) == [
+        (0, 400),
+        (400, 500),
+        (600, 800),
+        (800, 1000),
+        (1100, 1200),
+    ]
+    assert list_marks(raw.annotations) == before
+
+
+def test_placing_marks_twice_changes_nothing(paused):
+    marks = true_marks(paused)
+    assert true_marks(set_marks(paused, marks)) == marks
+    paused.crop(5.5, 10.5)
+    assert sorted(true_marks(paused)) == sorted(list_marks(paused.annotations))
+
+
+def test_a_cropped_raw_keeps_its_pauses_and_the_users_marks(paused):
+    paused.annotations.append(9, 0.5, "BAD_mine")
+    paused.crop(3, 9.99).load_data()
+    assert stretches(paused) == [
+        (0, 100),
+        (100, 200),
+        (300, 500),
+        (500, 600),
+        (650, 700),
+    ]
+
+
+def test_whole_files_may_be_joined_but_parts_are_refused(paused):
+    once = stretches(paused)
+    twice = mne.concatenate_raws([paused.copy(), paused.copy()])
+    assert stretches(twice) == once + [(a + 1200, b + 1200) for a, b in once]
+    with pytest.raises(ValueError, match="each file on its own"):
+        stretches(twice.crop(1))
+
+
+def test_a_discontinuous_edf_without_a_pause_is_one_stretch(tmp_path):
+    path = files.write_paused_edf(tmp_path / "x.edf", np.arange(5) + 0.25)
+    assert stretches(read(path)) == [(0, 500)]
+
+
+def test_pauses_of_unknown_place_are_refused(tmp_path):
+    path = files.write_paused_edf(tmp_path / "a.edf", [0, 1, "?", 9])
+    with pytest.raises(ValueError, match="Record 3 .* no time stamp"):
+        stretches(read(path))
+    path = files.write_paused_edf(tmp_path / "b.edf", [0, 1, 0, 1], MARKS[:1])
+    with pytest.raises(ValueError, match="backward after 2 s"):
+        stretches(read(path))
+
+
+def test_a_loaded_raw_outlives_its_file(paused):
+    paused.load_data().set_annotations(None).filenames[0].unlink()
+    assert stretches(paused) == [(0, 1200)]
+
+
+def test_biosemi_restarts(tmp_path):
+    status = np.full(1200, 5 + 2**20)
+    status[:100] += 2**16
+    status[700:800] += 2**16
+    raw = read(files.write_biosemi(tmp_path / "x.bdf", status))
+    assert stretches(raw) == [(0, 700), (700, 1200)]
+
+
+@pytest.mark.parametrize(
+    ("stamps", "expected"),
+    [
+        ([(0, 36000.5), (300, 36003.501), (700, 36100.2)], [(0, 700), (700, 1200)]),
+        ([(0, 86398.5), (300, 1.5)], [(0, 1200)]),  # Midnight
+        ([(0, 100), (350, 103)], [(0, 1200)]),  # Stamps in whole seconds
+    ],
+)
+def test_persyst_sample_times(tmp_path, stamps, expected):
+    raw = read(files.write_persyst(tmp_path / "x.lay", stamps=stamps))
+    assert stretches(raw) == expected
+
+
+@pytest.mark.parametrize("n_first", [500, 510])
+def test_nihon_kohden_blocks_are_split_at_the_sample(tmp_path, n_first):
+    blocks = [files.noise(n_first, 3), files.noise(300, 3)]
+    raw = read(files.write_nihon_kohden(tmp_path / "x.EEG", blocks))
+    assert stretches(raw) == [(0, n_first), (n_first, n_first + 300)]
+    assert stretches(raw.crop(0.01)) == [(0, n_first - 1), (n_first - 1, n_first + 299)]
+
+
+def test_no_zero_between_nsx_packets_is_used(tmp_path):
+    path = files.write_nsx(tmp_path / "x.ns2", [(0, 600), (900, 300)])
+    assert stretches(read(path, mne.io.read_raw_nsx)) == [(0, 600), (900, 1200)]
+
+
+def test_an_nsx_clock_that_restarts_is_refused(tmp_path):
+    path = files.write_nsx(tmp_path / "x.ns2", [(0, 500), (0, 800)])
+    with pytest.raises(ValueError, match="restarts"):
+        find_pauses(path)
+
+
+def test_a_new_segment_of_gdf(tmp_path):
+    path = files.write_gdf(tmp_path / "x.gdf", [100, 100], [(200, 1), (500, 0x7FFE)])
+    assert stretches(read(path)) == [(0, 500), (500, 1200)]
+
+
+@pytest.mark.parametrize(("n_before", "expected"), [(0, []), (60, [0.5, 1.0])])
+def test_only_triggered_trials_of_ctf_are_apart(tmp_path, n_before, expected):
+    sizes = struct.pack(">ih2xddh2xi", 300, 275, 600.0, 1.5, 3, n_before)
+    (tmp_path / "x.res4").write_bytes(bytes(1288) + sizes)
+    (tmp_path / "x.meg4").touch()
+    assert list(find_pauses(tmp_path / "x.meg4").times) == expected
+
+
+def test_mef_segments(tmp_path):
+    pymef = pytest.importorskip("pymef")
+    pytest.importorskip("mne.io.mef")
+    path = str(tmp_path / "x.mefd")
+    session = pymef.mef_session.MefSession(
+        path, "", read_metadata=False, new_session=True
+    )
+    for seed, name in enumerate(["A1", "A2"]):
+        for segment, second in enumerate([0, 6, 60]):
+            start = (1_600_000_000 + second) * 10**6
+            stated = {"sampling_frequency": 100, "start_sample": 600 * segment}
+            stated |= {"units_conversion_factor": 1.0, "units_description": b"uV"}
+            where = (name, segment, "", "")
+            session.write_mef_ts_segment_metadata(
+                *where, start, start + 6 * 10**6, stated, {"recording_time_offset": 0}
+            )
+            samples = files.noise(600, seed=seed).astype("int32")
+            session.write_mef_ts_segment_data(*where, 100, samples)
+    assert stretches(read(path)) == [(0, 1200), (1200, 1800)]
