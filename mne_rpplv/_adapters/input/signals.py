@@ -11,12 +11,14 @@ from ..._checks import check_number
 
 # Values held at once when a long stretch is read in blocks: 32 MB of real samples.
 BLOCK_VALUES = 2**22
-_CHUNK_VALUES = 2**16
+CHUNK_VALUES = 2**16
+# In info["temp"], it spares a recording of the pipeline a second scan for faults.
+SCREENED = "screened by mne-rpplv"
 
 
 def row_chunks(samples: NDArray[Any]) -> list[slice]:
     """Group rows so that the temporary arrays of a group stay in the CPU's cache."""
-    n_rows = max(_CHUNK_VALUES // samples.shape[1], 4)  # The FFT does 4 rows at once.
+    n_rows = max(CHUNK_VALUES // samples.shape[1], 4)  # The FFT does 4 rows at once.
     return [slice(first, first + n_rows) for first in range(0, len(samples), n_rows)]
 
 
@@ -65,6 +67,7 @@ class Signals:
     metadata: Any = None
     line_freq: float | None = None  # Of the mains, where the recording states it
     is_magnitude: bool = False  # Source estimates that have lost their sign
+    is_screened: bool = False  # Its faulty samples have been found, and lie in gaps.
 
     @property
     def block_length(self) -> int:

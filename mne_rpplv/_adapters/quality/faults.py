@@ -1,17 +1,48 @@
-"""Faults in the samples: missing values, and flat or repeated channels."""
+"""Faults in the samples: missing values, and flat, clipped or repeated channels."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..._checks import list_names
+from ..._logging import warn
 from ..input.signals import Signals, Span, row_chunks
+from .clipping import clipped_runs
+from .copies import Copy, CopyFinder
 from .flat import FlatFinder
+from .padding import padded_runs
 
 LEAVE_OUT = 'to info["bads"] or leave {} out with picks'
+
+_MOST_GROUPS = 12  # of copies, in one message
+_LEAST_CLIPPED_SECONDS = 0.01  # in one burst; less leaves a window as it was
+
+
+@dataclass(frozen=True)
+class Faults:
+    """What one pass over the samples has found. Channels are given by their rows."""
+
+    names: list[str]
+    dead: list[int]  # Flat throughout
+    copies: list[Copy]
+    flat: dict[int, list[Span]]
+    clipped: dict[int, list[Span]]
+    padding: list[Span]
+
+    def without(self, rows: Collection[int]) -> "Faults":
+        """Forget the faults of channels that are not used after all."""
+        return Faults(
+            self.names,
+            [row for row in self.dead if row not in rows],
+            [c for c in self.copies if c.row not in rows and c.original not in rows],
+            {row: runs for row, runs in self.flat.items() if row not in rows},
+            {row: runs for row, runs in self.clipped.items() if row not in rows},
+            self.padding,
+        )
 
 
 def channels_are(names: Sequence[str]) -> str:
@@ -22,36 +53,97 @@ def channels_are(names: Sequence[str]) -> str:
 
 
 def scan(
-    signals: Signals, stretches: Sequence[Span], min_flat: int
-) -> dict[str, list[Span]]:
-    """Raise for unusable channels; return the others' flat runs of ``min_flat``+."""
-    names = np.array(signals.names, dtype=object)
-    flat = FlatFinder(len(names), min_flat)
-    twins = [list(range(len(names)))]
+    signals: Signals,
+    stretches: Sequence[Span],
+    min_flat: int,
+    pairs: Mapping[str, tuple[str, str]],
+) -> Faults:
+    """Read the stretches once. Flat runs count from ``min_flat`` samples.
+
+    The differences of ``pairs`` follow as further rows: bridged contacts are flat.
+    """
+    n_nodes = len(signals.names)
+    flat, copies = FlatFinder(n_nodes, min_flat), CopyFinder(n_nodes)
+    ends = np.array([[signals.names.index(n) for n in pair] for pair in pairs.values()])
+    flat_pairs = FlatFinder(len(pairs), min_flat, ends)
+    copied_pairs = CopyFinder(len(pairs))
+    clipped: dict[int, list[Span]] = defaultdict(list)
+    padding: list[Span] = []
+    least_clipped = max(round(_LEAST_CLIPPED_SECONDS * signals.sfreq), 2)
     for stretch in stretches:
         for block in stretch.blocks(signals.block_length, history=2 * min_flat):
             samples = signals.read(block)
-            peaks = np.hstack(
-                [np.abs(samples[rows]).max(axis=1) for rows in row_chunks(samples)]
-            )
-            if not np.isfinite(peaks).all():
-                raise ValueError(_describe_missing(signals, block, samples))
+            is_real = np.isrealobj(samples)
+            peaks = np.empty(n_nodes)
+            for rows in row_chunks(samples):
+                chunk = samples[rows] if is_real else np.abs(samples[rows])
+                lows, highs = chunk.min(axis=1), chunk.max(axis=1)
+                peaks[rows] = np.maximum(-lows, highs)
+                if not np.isfinite(peaks[rows]).all():
+                    raise ValueError(_describe_missing(signals, block, samples))
+                for at in np.flatnonzero(lows < highs).tolist() if is_real else ():
+                    limits = lows[at], highs[at]
+                    if runs := clipped_runs(
+                        chunk[at], *limits, min_flat, least_clipped
+                    ):
+                        clipped[rows.start + at] += _spans(block, runs)
             flat.add(block, samples, peaks)
-            for part in (samples[:, :64], samples):  # Most rows differ at once.
-                twins = [same for group in twins for same in _identical(part, group)]
-    if not flat.varies.all():
+            copies.add(samples)
+            padding += _spans(block, padded_runs(samples))
+            if pairs:
+                flat_pairs.add(block, samples, peaks)
+                if copied_pairs.has_candidates:
+                    copied_pairs.add(samples[ends[:, 0]] - samples[ends[:, 1]])
+    dead = np.flatnonzero(~np.r_[flat.varies, flat_pairs.varies]).tolist()
+    repeats, runs_of = copies.copies(), flat.runs()
+    if pairs:
+        repeats += [
+            Copy(n_nodes + row, n_nodes + original, gain)
+            for row, original, gain in copied_pairs.copies()
+        ]
+        runs_of |= {n_nodes + row: spans for row, spans in flat_pairs.runs().items()}
+    return Faults(
+        [*signals.names, *pairs],
+        dead,
+        [copy for copy in repeats if copy.row not in dead],
+        runs_of,
+        dict(sorted(clipped.items())),
+        padding,
+    )
+
+
+def object_to_channels(faults: Faults) -> None:
+    """Raise for flat and repeated channels, and warn of a copy at another gain."""
+    names = faults.names
+    if faults.dead:
         raise ValueError(
-            f"{channels_are(names[~flat.varies].tolist())} flat, and a flat channel "
-            f"has no connectivity. Add each {LEAVE_OUT.format('it')}."
+            f"{channels_are([names[row] for row in faults.dead])} flat, and a flat "
+            f"channel has no connectivity. Add each {LEAVE_OUT.format('it')}."
         )
-    if twins:
-        first, *others = (names[group].tolist() for group in twins)
-        also = "".join(f"; so are {list_names(group)}" for group in others)
-        raise ValueError(
-            f"{channels_are(first)} identical{also}. Their connectivity would be an "
-            f"artefact. Add all but one {LEAVE_OUT.format('them')}."
-        )
-    return {signals.names[row]: runs for row, runs in flat.runs().items()}
+    if same := [copy for copy in faults.copies if not copy.is_rescaled]:
+        is_mirrored = any(copy.gain < 0 for copy in same)
+        but = " but for their sign" if is_mirrored else ""
+        raise ValueError(_describe_copies(same, names, f"identical{but}"))
+    if faults.copies:
+        warn(_describe_copies(faults.copies, names, "identical but for their gain"))
+
+
+def _describe_copies(copies: list[Copy], names: Sequence[str], how: str) -> str:
+    groups: dict[int, list[str]] = {}
+    for copy in copies:
+        groups.setdefault(copy.original, [names[copy.original]]).append(names[copy.row])
+    first, *others = groups.values()
+    also = "".join(f"; so are {list_names(group)}" for group in others[:_MOST_GROUPS])
+    if len(others) > _MOST_GROUPS:
+        also += f", and {len(others) - _MOST_GROUPS} more group(s)"
+    return (
+        f"{channels_are(first)} {how}{also}. Their connectivity would be an "
+        f"artefact. Add all but one {LEAVE_OUT.format('them')}."
+    )
+
+
+def _spans(block: Span, runs: list[list[int]]) -> list[Span]:
+    return [Span(block.epoch, block.start + a, block.start + b) for a, b in runs]
 
 
 def _describe_missing(signals: Signals, block: Span, samples: NDArray[Any]) -> str:
@@ -64,10 +156,3 @@ def _describe_missing(signals: Signals, block: Span, samples: NDArray[Any]) -> s
         "with BAD annotations (mne.preprocessing.annotate_nan), or add each channel "
         f"{LEAVE_OUT.format('it')}."
     )
-
-
-def _identical(samples: NDArray[Any], rows: list[int]) -> list[list[int]]:
-    rows_of = defaultdict(list)
-    for row in rows:
-        rows_of[samples[row].tobytes()].append(row)
-    return [same for same in rows_of.values() if len(same) > 1]

@@ -1,13 +1,15 @@
 """Leaving out the windows that cannot be used, and saying so."""
 
+from collections.abc import Iterable, Mapping
 from itertools import chain
 
 from ..._logging import logger, warn
-from ..input.signals import Signals
+from ..input.signals import Signals, Span
 from ..windowing.bands import Band
 from ..windowing.windows import Windows, place_windows, window_starts
-from .faults import LEAVE_OUT, channels_are, scan
+from .faults import LEAVE_OUT, Faults, channels_are, object_to_channels, scan
 from .gaps import clean_stretches
+from .mains import warn_of_mains
 
 # A channel is flat where it stands still for longer than this, or for half a window.
 _FLAT_SECONDS = 0.5
@@ -21,36 +23,98 @@ def screen(
     overlap: float,
     average: bool,
 ) -> Windows:
-    """Give the windows that are free of BAD annotations, joins and flat channels."""
-    starts, length = window_starts(signals, duration, overlap)
-    stretches = clean_stretches(signals, signals.gaps)
-    windows = place_windows(starts, length, stretches, signals.n_epochs, average)
-    if windows is None:
-        longest = max((stretch.n_samples for stretch in stretches), default=0)
-        raise ValueError(
-            "No clean data is left: BAD annotations or joins touch every window or "
-            f"epoch (the longest clean stretch is {longest / signals.sfreq:g} s). Use "
-            "a shorter duration, or reject_by_annotation=False."
-        )
+    """Give the windows that are free of BAD annotations, joins and faulty samples."""
+    screening = Screening(signals, duration, overlap, average)
+    windows = screening.unmarked
     if loss := _describe_loss(signals, windows):
         logger.info(f"BAD annotations and joins leave {loss}.")
-
-    n_samples = length or signals.stop - signals.start
-    min_flat = min(round(_FLAT_SECONDS * signals.sfreq) + 1, n_samples // 2)
-    min_flat = max(min_flat, min(_FEWEST_FLAT_SAMPLES, n_samples))
-    if flat_runs := scan(signals, windows.stretches, min_flat):
-        stretches = clean_stretches(signals, chain(signals.gaps, *flat_runs.values()))
-        windows = place_windows(starts, length, stretches, signals.n_epochs, average)
-        cause = f"{channels_are(list(flat_runs))} flat for part of the time"
-        remedy = f"Add such a channel {LEAVE_OUT.format('it')}"
-        if windows is None:
-            raise ValueError(f"{cause}, in every window or epoch. {remedy}.")
-        if (new_loss := _describe_loss(signals, windows)) != loss:
-            warn(
-                f"{cause} (clipping or stimulation?). Dropping those times leaves "
-                f"{new_loss}. {remedy}, if you need those times."
-            )
+    if not signals.is_screened:
+        windows = screening.drop(screening.find_faults({}))
+    warn_of_mains(signals, windows.stretches, bands)
     return windows
+
+
+class Screening:
+    """The steps of ``screen``, for a caller that deals with faulty channels itself."""
+
+    def __init__(
+        self, signals: Signals, duration: float | None, overlap: float, average: bool
+    ) -> None:
+        self._signals, self._average = signals, average
+        self._starts, self._length = window_starts(signals, duration, overlap)
+        windows = self.avoiding(())
+        if windows is None:
+            stretches = clean_stretches(signals, signals.gaps)
+            longest = max((stretch.n_samples for stretch in stretches), default=0)
+            raise ValueError(
+                "No clean data is left: BAD annotations or joins touch every window or "
+                f"epoch (the longest clean stretch is {longest / signals.sfreq:g} s). "
+                "Use a shorter duration, or reject_by_annotation=False."
+            )
+        self.unmarked = windows  # Those that no annotation touches
+
+    def avoiding(self, spans: Iterable[Span]) -> Windows | None:
+        """Place the windows between the signals' own gaps and ``spans``, if any fit."""
+        signals = self._signals
+        stretches = clean_stretches(signals, chain(signals.gaps, spans))
+        return place_windows(
+            self._starts, self._length, stretches, signals.n_epochs, self._average
+        )
+
+    def find_faults(self, pairs: Mapping[str, tuple[str, str]]) -> Faults:
+        """Scan the samples of the unmarked windows' stretches, and ``pairs`` too."""
+        signals = self._signals
+        n_samples = self._length or signals.stop - signals.start
+        min_flat = min(round(_FLAT_SECONDS * signals.sfreq) + 1, n_samples // 2)
+        min_flat = max(min_flat, min(_FEWEST_FLAT_SAMPLES, n_samples))
+        return scan(signals, self.unmarked.stretches, min_flat, pairs)
+
+    def drop(self, faults: Faults) -> Windows:
+        """Raise for unusable channels, and give the windows that no fault touches."""
+        names = faults.names
+        object_to_channels(faults)
+        remedy = f"Add such a channel {LEAVE_OUT.format('it')}"
+        windows, avoided = self.unmarked, list(chain(*faults.flat.values()))
+        if faults.flat:
+            flat = channels_are([names[row] for row in faults.flat])
+            cause = f"{flat} flat for part of the time"
+            if (fewer := self.avoiding(avoided)) is None:
+                raise ValueError(f"{cause}, in every window or epoch. {remedy}.")
+            cause += " (clipping or stimulation?)"
+            self._say(windows, fewer, cause, f" {remedy}, if you need those times.")
+            windows = fewer
+        if faults.padding:
+            avoided += faults.padding
+            first = self._signals.time(faults.padding[0].start)
+            cause = (
+                f"All channels jump to a constant value, first at {first:g} s (padding "
+                "or lost samples?)"
+            )
+            if (fewer := self.avoiding(avoided)) is None:
+                raise ValueError(
+                    f"{cause}, in every window or epoch. Use a shorter duration, or "
+                    "cut those times off with tmin and tmax."
+                )
+            self._say(windows, fewer, cause, "")
+            windows = fewer
+        if faults.clipped:
+            cause = f"{channels_are([names[row] for row in faults.clipped])} clipped"
+            fewer = self.avoiding(chain(avoided, *faults.clipped.values()))
+            if fewer is None:  # Clipped signals are distorted, but still hold a phase.
+                warn(
+                    f"{cause} in every window or epoch, so the clipped times are kept "
+                    f"and may distort the network. {remedy}."
+                )
+                return windows
+            cause += " again and again"
+            self._say(windows, fewer, cause, f" {remedy}, if you need those times.")
+            windows = fewer
+        return windows
+
+    def _say(self, before: Windows, after: Windows, cause: str, remedy: str) -> None:
+        loss = _describe_loss(self._signals, after)
+        if loss != _describe_loss(self._signals, before):
+            warn(f"{cause}. Dropping those times leaves {loss}.{remedy}")
 
 
 def _describe_loss(signals: Signals, windows: Windows) -> str:

@@ -6,6 +6,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import mne
@@ -15,9 +16,14 @@ from .arguments import make_parser, to_settings
 
 _DEMO_BAND = (4.0, 40.0)
 _INTERRUPTED = 130
+_CHANNEL_FLAGS = ("--picks", "--exclude")
+_FLAG = re.compile(r"-h|--[a-z][a-z-]+(=.*)?")
+_SHIELD = "\0"  # No shell can pass it, so no name starts with it.
 # The library's remedies name Python's arguments; here they are flags.
 _REMEDIES = {
     r'info\["bads"\] or leave \w+ out with picks': "--exclude",
+    r"raw\.notch_filter\(np\.arange\(([\d.]+),[^)]*\)\)": r"--notch \1",
+    r"with tmin and tmax": "with --tmin and --tmax",
     r"overwrite=True": "--overwrite",
     r"use None for one static": "use --static for one static",
     r"Lower n_states or min_duration": "Lower --n-states",
@@ -30,7 +36,7 @@ _REMEDIES = {
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
-    arguments = make_parser().parse_args(argv)
+    arguments = _parse(sys.argv[1:] if argv is None else argv)
     level = "warning" if arguments.quiet else "info"
     with warnings.catch_warnings(), mne.use_log_level(level):
         warnings.simplefilter("always", RuntimeWarning)
@@ -45,6 +51,28 @@ def main(argv: Sequence[str] | None = None) -> int:
                 raise
             _say("error", describe_error(error))
             return 1
+
+
+def _parse(argv: Sequence[str]) -> argparse.Namespace:
+    """Parse, letting channel names such as ``-0`` and ``--`` pass for what they are."""
+    words, takes_names = [], False
+    for index, word in enumerate(argv):
+        flag, equals, name = word.partition("=")
+        # As everywhere, "--" may also end the options before the file.
+        ends_options = (
+            word == "--" and index == len(argv) - 2 and Path(argv[-1]).exists()
+        )
+        if flag in _CHANNEL_FLAGS:
+            takes_names = not equals
+            words.append(f"{flag}={_SHIELD}{name}" if equals else word)
+        else:
+            takes_names = takes_names and not (ends_options or _FLAG.fullmatch(word))
+            words.append(_SHIELD + word if takes_names else word)
+    arguments = make_parser().parse_args(words)
+    for key in (flag.removeprefix("--") for flag in _CHANNEL_FLAGS):
+        if names := getattr(arguments, key, None):
+            setattr(arguments, key, [name.removeprefix(_SHIELD) for name in names])
+    return arguments
 
 
 def _run(arguments: argparse.Namespace) -> int:

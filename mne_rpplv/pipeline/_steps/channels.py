@@ -1,6 +1,5 @@
 """Which channels of a clinical file are brain signals, and why the others are not."""
 
-import re
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 
@@ -12,19 +11,7 @@ from ..._adapters.input.picks import pick_channels
 from ..._checks import list_names
 from ..._logging import warn
 from ..._nodes.contact_names import bare_name, match_names
-
-_SIDE = r"(?:[LRVH]|left|right)"
-_AUXILIARY = {
-    "an ECG": rf"(?:.*[\W_]|{_SIDE})?E[CK]G(?:{_SIDE}|[LR][AL]|I+)?(?:[\W\d_].*)?",
-    "an EOG": rf"(?:.*[\W_]|{_SIDE})?EOG(?:{_SIDE}|[UD])?(?:[\W\d_].*)?",
-    "an EMG": rf"(?:.*[\W_]|{_SIDE})?EMG(?:{_SIDE}|chin)?(?:[\W\d_].*)?|chin\d?",
-    "a trigger": r"(?:trig(?:ger)?|status|events?|mark(?:er)?|MKR|photic|STI(?= ))"
-    r"(?:[\W\d_].*)?",
-    # Bare names only: PR1 and RESP1 may well be contacts.
-    "a vital-sign": r"SpO2|SaO2|OSAT|CO2wave|EtCO2|pleth|pulse(?: rate)?|PR|resp",
-}
-_DC_INPUT = re.compile(r"DC(?:[ _-]?\d+)?", re.I)
-_NIHON_KOHDEN_INPUT = re.compile(r"POL (?:E|\$A[12])")
+from .channel_roles import find_roles, repeated_label
 
 
 def channel_positions(info: mne.Info) -> dict[str, NDArray[np.float64]]:
@@ -49,7 +36,7 @@ def choose_channels(
         unmarked = info.copy()
         unmarked["bads"] = []
         typed = {info.ch_names[index] for index in pick_channels(unmarked, None)}
-    placed = channel_positions(info)
+    roles = find_roles(types, channel_positions(info))
     left_out = {}
     for name, kind in types.items():
         if name in excluded:
@@ -60,15 +47,21 @@ def choose_channels(
             left_out[name] = "not picked" if picks else f"of type {kind}"
         elif name in info["bads"]:
             left_out[name] = "marked as bad"
-        elif name not in matched and (role := _role(name, kind, name in placed)):
-            left_out[name] = f"named like {role} channel"
+        elif name not in matched and name in roles:
+            left_out[name] = f"named like {roles[name]} channel"
     kept = [name for name in types if name not in left_out]
+    check_enough(kept, left_out)
+    return kept, left_out
+
+
+def check_enough(kept: Sequence[str], left_out: dict[str, str]) -> None:
+    """Refuse to go on with under two channels, and say where the others went."""
     if len(kept) < 2:
         raise ValueError(
-            f"A network needs 2 channels or more, and {len(kept)} of {len(types)} are "
-            f"left. {' '.join(describe_left_out(left_out))} Name the channels in picks."
+            f"A network needs 2 channels or more, and {len(kept)} of "
+            f"{len(kept) + len(left_out)} are left. "
+            f"{' '.join(describe_left_out(left_out))} Name the channels in picks."
         )
-    return kept, left_out
 
 
 def group_by_reason(left_out: dict[str, str]) -> dict[str, list[str]]:
@@ -87,29 +80,25 @@ def describe_left_out(left_out: dict[str, str]) -> list[str]:
     ]
 
 
-def _role(name: str, kind: str, has_position: bool) -> str | None:
-    """Tell what a channel's name marks it as, if not as a brain signal."""
-    if kind not in ("eeg", "seeg", "ecog", "dbs", "misc"):
-        return None
-    bare = bare_name(name)
-    for role, pattern in _AUXILIARY.items():
-        if re.fullmatch(pattern, bare, re.I):
-            return role
-    # DC is also a shaft's name. An intracranial type or a position shows it to be one.
-    if _DC_INPUT.fullmatch(bare) and kind in ("eeg", "misc") and not has_position:
-        return "a DC"
-    return "an auxiliary" if _NIHON_KOHDEN_INPUT.fullmatch(name) else None
-
-
 def _resolve(
     argument: str, entries: Sequence[str], types: dict[str, str], *, strict: bool
 ) -> tuple[set[str], set[str], set[str]]:
     """Find the channels that entries give by name, by pattern and by type."""
     named, matched, typed, unknown = set(), set(), set(), []
-    words = [w for e in entries for w in ([e] if e in types else e.split(",")) if w]
+    labels = {name: repeated_label(name, types) for name in types}
+    known = {*types, *labels.values()}
+    words = [
+        word
+        for entry in entries
+        for word in ([entry] if entry in known else filter(None, entry.split(",")))
+    ]
     for word in words:
-        if word not in types and word in types.values():
+        if word in types:
+            named.add(word)
+        elif word in types.values():
             typed |= {name for name, kind in types.items() if kind == word}
+        elif word in known:  # As the file has it, before MNE numbered its repeats
+            named |= {name for name, label in labels.items() if label == word}
         elif name := match_names([word], list(types))[0]:
             named.add(name)
         elif found := {

@@ -171,3 +171,27 @@ def test_the_real_seizure_joins_neighbours(shared, tmp_path):
     strongest = pairs[np.argsort(-con.get_data("dense").mean(-1)[*pairs.T])[:112]]
     steps = np.abs(np.diff(np.divmod(strongest, 8))).sum(axis=0)
     assert np.mean(steps == 1) >= 0.7
+
+
+@pytest.mark.parametrize(
+    "flags", [["--exclude", "-0", "--", "-A", "--x"], ["--exclude=--", "--exclude=-A"]]
+)
+def test_names_that_look_like_flags_can_be_excluded(tmp_path, flags):
+    path = tmp_path / "a_raw.fif"
+    make_raw(["A1", "A2", "-0", "--", "-A", "--x"]).save(path)
+    assert run(path, *flags, "--static", "--band", "8", "30") == 0
+    settings = (tmp_path / "out/settings.json").read_text()
+    assert settings.count("excluded on request") == max(len(flags) - 1, 2)
+    assert "-A" not in saved(path).names
+
+
+def test_a_dead_channel_and_mains_are_told_in_the_commands_terms(tmp_path, capsys):
+    raw = make_raw()
+    raw.apply_function(lambda x: x + 1e-3 * np.sin(100 * np.pi * raw.times))
+    raw[2, :] = 0
+    raw.save(path := tmp_path / "a_raw.fif")
+    assert run(path, "--static", "--band", "30", "48") == 0
+    assert saved(path).names == ["A1", "A2", "B1", "B2"]
+    said = capsys.readouterr().err
+    assert "Left out A3: flat" in said
+    assert "first with --notch 50, or" in said

@@ -1,11 +1,16 @@
 import mne
+import pandas as pd
 import pytest
 
+from mne_rpplv.pipeline._steps.channel_roles import find_roles
 from mne_rpplv.pipeline._steps.channels import choose_channels
 
 AUXILIARY = ["EKG", "EKG1", "EKGL", "ECG+", "POL EKG2", "ECG1-ECG2", "EEG EKG-Ref"]
 AUXILIARY += ["LEOG", "EOG ROC", "vEOG", "Chin EMG", "EMG1", "DC1", "POL DC01", "TRIG"]
 AUXILIARY += ["Trigger Event", "STI 014", "MKR1+", "SpO2", "PR", "POL E", "POL $A1"]
+AUXILIARY += ["thor+", "abdo+-abdo-", "Trap-", "R1+", "POL $G13", "$AST1", "SaO2 X9"]
+AUXILIARY += ["Resp oro-nasal", "Thorax", "LOC", "EEG Rate-Ref", "REF", "el065", "xxx3"]
+AUXILIARY += ["-", "....", "--0", "--1", ".-0", ".-1", "Input-0", "Input-1", "EMPTY"]
 CONTACTS = [
     "E1",
     "POL E2",
@@ -19,6 +24,7 @@ CONTACTS = [
     "TRI1",
 ]
 CONTACTS += ["STI1", "PR1", "ROC1", "LOC2", "CO2", "EM1", "D1", "C3", "Cz", "MEG 0111"]
+CONTACTS += ["TEMP1", "EL1", "X1", "7", "PIFG-1", "PIFG-2", "T8-P8-0", "T8-P8-1"]
 
 
 def choose(names, kinds="eeg", picks=(), exclude=(), bads=(), strict=True):
@@ -58,6 +64,35 @@ def test_picks_override_the_rule(options, expected):
     kept, left_out = choose(names, 6 * ["eeg"] + ["stim"], bads=["A3"], **options)
     assert kept == expected.split()
     assert sorted([*kept, *left_out]) == names
+
+
+@pytest.mark.parametrize(
+    "names", [["EEG-0", "EEG-1", "EEG-2"], ["el1", "el2", "el3"], list("ABCDE")]
+)
+def test_placeholders_are_electrodes_where_nothing_else_is(names):
+    assert choose([*names, "EKG1", "EKG2"])[0] == names
+
+
+@pytest.mark.parametrize("name", ["A,B", "A[1]", "A*", "eeg", " ", "T8-P8"])
+def test_any_name_can_be_excluded(name):
+    for given in ([name], [f"{name}-0", f"{name}-1"])[: 1 if name == "eeg" else 2]:
+        kept, left_out = choose(["A1", "A2", *given], exclude=[name])
+        assert kept == ["A1", "A2"]
+        assert set(left_out.values()) == {"excluded on request"}
+
+
+def test_hardly_a_good_contact_of_the_real_cohorts_is_lost(shared):
+    table = pd.read_csv(
+        shared / "data/names/channel_names.tsv", sep="\t", na_filter=False
+    )
+    n_lost, is_good = (
+        0,
+        table["type"].isin(["SEEG", "ECOG"]) & (table["status"] == "good"),
+    )
+    for _, patient in table.groupby(["dataset", "subject"]):
+        roles = find_roles(dict.fromkeys(patient["name"], "eeg"), ())
+        n_lost += (patient["name"].isin(roles) & is_good[patient.index]).sum()
+    assert n_lost < 0.001 * is_good.sum()
 
 
 def test_names_that_match_nothing():

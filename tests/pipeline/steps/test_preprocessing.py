@@ -8,14 +8,16 @@ from mne_rpplv.pipeline._steps.preprocessing import preprocess
 from ..conftest import make_raw
 
 
-def test_a_file_stays_on_disk_unless_it_is_transformed(tmp_path):
+def test_a_file_stays_on_disk(tmp_path):
     make_raw().save(tmp_path / "a_raw.fif")
     raw = mne.io.read_raw(tmp_path / "a_raw.fif")
     lazy = preprocess(raw, Settings(tmin=2, exclude=["B2"])).raw
-    loaded = preprocess(raw, Settings(tmin=2, exclude=["B2"], reference="average")).raw
-    assert (raw.preload, lazy.preload, loaded.preload) == (False, False, True)
+    referred = preprocess(
+        raw, Settings(tmin=2, exclude=["B2"], reference="average")
+    ).raw
+    assert (raw.preload, lazy.preload, referred.preload) == (False, False, False)
     data = raw.get_data()[:4, 256:]
-    np.testing.assert_allclose(loaded.get_data(), data - data.mean(axis=0))
+    np.testing.assert_allclose(referred.get_data(), data - data.mean(axis=0))
 
 
 @pytest.mark.parametrize("date", [None, 1e9])
@@ -40,7 +42,8 @@ def test_an_annotation_must_be_unambiguous():
 def test_contacts_without_a_partner_are_reported():
     raw = make_raw(["A1", "A2", "A3", "B1", "B2", "B3", "EKG1", "EKG2"])
     raw.info["bads"] = ["B2"]
-    recording = preprocess(raw, Settings(reference="bipolar"))
+    with pytest.warns(RuntimeWarning, match="2 of 5 good contacts"):
+        recording = preprocess(raw, Settings(reference="bipolar"))
     assert recording.raw.ch_names == ["A1-A2", "A2-A3"]
     assert set(recording.left_out) == {"B1", "B2", "B3", "EKG1", "EKG2"}
     assert "neighbour" in recording.left_out["B1"]
@@ -87,9 +90,6 @@ def test_a_new_reference_does_not_hide_a_flat_contact():
         recording = preprocess(raw, Settings(reference="bipolar"))
     assert recording.marks == [(5, 6, "BAD_unusable")]
     assert len(raw.annotations) == 0
-    raw[2, :] = 0
-    with pytest.raises(ValueError, match="A3 is flat"):
-        preprocess(raw, Settings(reference="average"))
 
 
 @pytest.mark.parametrize(

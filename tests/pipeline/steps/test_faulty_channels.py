@@ -1,0 +1,62 @@
+import mne
+import numpy as np
+import pytest
+
+from mne_rpplv.pipeline import Settings
+from mne_rpplv.pipeline._steps.preprocessing import preprocess
+
+from ..conftest import make_raw
+
+NAMES = ["A1", "A2", "A3", "A4", "B1", "B2", "B3"]
+
+
+@pytest.mark.parametrize("reference", [None, "average", "bipolar"])
+@pytest.mark.parametrize(
+    ("spoil", "reason"),
+    [
+        (lambda x: 0 * x[0], "flat"),
+        (lambda x: x[2], "a copy of A3"),
+        (lambda x: -x[0], "a mirrored copy of A1"),
+        (lambda x: 1e3 * x[0], "a copy of A1"),
+        (lambda x: x[3] * (np.arange(x.shape[1]) < 200), "flat or clipped in most"),
+        (lambda x: x[3].clip(-2e-5, 2e-5), "flat or clipped in most"),
+    ],
+)
+def test_a_dead_or_copied_channel_is_as_if_excluded(reference, spoil, reason):
+    raw = make_raw(NAMES)
+    raw[3, :] = spoil(raw.get_data())
+    with pytest.warns(RuntimeWarning, match=f"Left out A4: {reason}") as caught:
+        recording = preprocess(raw, Settings(reference=reference))
+    assert len(caught) == 1
+    assert list(recording.left_out) == ["A4"]
+    assert recording.marks == []
+    expected = preprocess(raw, Settings(reference=reference, exclude=["A4"])).raw
+    assert recording.raw.ch_names == expected.ch_names
+    np.testing.assert_array_equal(recording.raw.get_data(), expected.get_data())
+
+
+def test_time_that_a_dead_channels_mark_hid_is_screened_too():
+    raw = make_raw(NAMES)
+    raw.set_annotations(mne.Annotations([4], [3], ["BAD_x"], ch_names=[["A4"]]))
+    raw[3, :] = 0
+    raw[0, 5 * 128 : 6 * 128] = 0
+    with pytest.warns(RuntimeWarning, match="Left out A4|A1 is flat for part"):
+        assert preprocess(raw, Settings()).marks == [(5, 6, "BAD_unusable")]
+
+
+def test_pairs_are_screened_too():
+    raw = make_raw(NAMES)
+    samples = raw.get_data()
+    raw[1, 5 * 128 : 6 * 128] = samples[0, 5 * 128 : 6 * 128]  # A bridge
+    raw[5, :] = samples[[4, 6]].mean(axis=0)  # An interpolated contact
+    with pytest.warns(RuntimeWarning, match="A1-A2 is flat for part|a copy of B1-B2"):
+        recording = preprocess(raw, Settings(reference="bipolar"))
+    assert recording.raw.ch_names == ["A1-A2", "A2-A3", "A3-A4", "B1-B2"]
+    assert recording.marks == [(5, 6, "BAD_unusable")]
+
+
+def test_too_few_living_channels_are_refused():
+    raw = make_raw()
+    raw[1:, :] = 0
+    with pytest.raises(ValueError, match="1 of 5 are left. Left out A2, A3.*: flat"):
+        preprocess(raw, Settings())
