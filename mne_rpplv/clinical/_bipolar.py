@@ -8,6 +8,7 @@ from itertools import compress
 import mne
 import numpy as np
 
+from .._adapters.input.rates import at_own_rate, refusing_misreads
 from .._checks import list_names
 from .._logging import logger, warn
 from .._nodes.contact_names import (
@@ -144,12 +145,14 @@ def bipolar_montage(
     if unpaired := [name for name in inst.ch_names if name not in paired]:
         logger.info(f"In no bipolar pair, so left out: {list_names(unpaired, 30)}.")
     anodes, cathodes = map(list, zip(*pairs.values(), strict=True))
-    with mne.use_log_level("warning"):
-        contacts = inst.copy()
+    used = [name for name in inst.ch_names if name in paired]
+    with refusing_misreads():
+        is_raw = isinstance(inst, mne.io.BaseRaw)
+        contacts = at_own_rate(inst, used) if is_raw else inst.copy()
         if not isinstance(contacts, mne.Evoked):
             contacts.load_data()
         marked = _untie_annotations(contacts, pairs)
-        contacts.pick([name for name in inst.ch_names if name in paired])
+        contacts.pick(used)
         bipolar = mne.set_bipolar_reference(
             contacts, anodes, cathodes, ch_name=list(pairs), copy=False
         )

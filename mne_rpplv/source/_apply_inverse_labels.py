@@ -144,7 +144,7 @@ def apply_inverse_labels(
         else:
             epochs = sensors.read_epochs(inst, names)
             reduced = [reduction.reduce_whole(kernel @ x) for x in epochs]
-    return wrap_like(inst, reduced, reduction)
+    return wrap_like(inst, reduced, reduction, names)
 
 
 def _prepare(inverse: Any, nave: int, lambda2: float, method: str) -> Any:

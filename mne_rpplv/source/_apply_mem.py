@@ -296,7 +296,7 @@ def apply_mem_labels(
     def reduce(blocks: Any) -> Reduced:
         return reduction.reduce(lambda: (reduction.matrix @ each for each in blocks()))
 
-    return wrap_like(inst, list(solver.map(reduce, n_jobs)), reduction)
+    return wrap_like(inst, list(solver.map(reduce, n_jobs)), reduction, solver.names)
 
 
 class _Solver:

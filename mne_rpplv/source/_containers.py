@@ -7,19 +7,26 @@ import mne
 from mne.io.constants import FIFF
 from numpy.typing import NDArray
 
+from .._adapters.input.formats.marks import list_marks, set_marks, true_marks
 from .._adapters.input.sensors import MAGNITUDES, clean_times
+from .._adapters.quality.gaps import concerns, marks_gap
 from .._nodes.positions import DESCRIPTIONS
 from ._reduction import Reduced, Reduction
 
 
-def wrap_like(like: Any, reduced: Sequence[Reduced], reduction: Reduction) -> Any:
-    """Give the label signals of all epochs the form of ``like``."""
-    signals = reduction.orient(reduced, clean_times(like))
+def wrap_like(
+    like: Any, reduced: Sequence[Reduced], reduction: Reduction, sensors: Sequence[str]
+) -> Any:
+    """Give label signals the form of ``like``, from whose ``sensors`` they come."""
+    signals = reduction.orient(reduced, clean_times(like, sensors))
     kept = ("sfreq", "highpass", "lowpass", "meas_date", "line_freq")
     info = _label_info(reduction, **{key: like.info[key] for key in kept})
     if isinstance(like, mne.io.BaseRaw):
         raw = mne.io.RawArray(signals[0], info, like.first_samp, verbose=False)
-        annotations = _for_all_channels(like.annotations)
+        annotations = like.annotations
+        if (marks := true_marks(like)) != list_marks(annotations):  # It was paused.
+            annotations = set_marks(like.copy(), marks).annotations
+        annotations = _for_all_channels(annotations, sensors)
         if annotations.orig_time is None:
             annotations.onset -= like.first_time  # set_annotations adds it again
         return raw.set_annotations(annotations, emit_warning=False)
@@ -36,7 +43,7 @@ def wrap_like(like: Any, reduced: Sequence[Reduced], reduction: Reduction) -> An
     if isinstance(like, mne.BaseEpochs):
         result.reject = result.flat = None  # They name types of sensors.
         if like.annotations is not None:
-            result.set_annotations(_for_all_channels(like.annotations))
+            result.set_annotations(_for_all_channels(like.annotations, sensors))
     return result
 
 
@@ -68,9 +75,15 @@ def _label_info(reduction: Reduction, **settings: Any) -> Any:
     return mne.Info({**blank, **settings, "description": description})
 
 
-def _for_all_channels(annotations: Any) -> Any:
-    """Untie annotations from sensors: each sensor feeds every label."""
+def _for_all_channels(annotations: Any, sensors: Sequence[str]) -> Any:
+    """Untie annotations from ``sensors``, and drop the BAD marks of other channels."""
     annotations = annotations.copy()
+    if unused := [
+        index
+        for index, (_, _, text, channels) in enumerate(list_marks(annotations))
+        if marks_gap(text) and not concerns(text, channels, sensors)
+    ]:
+        annotations.delete(unused)
     for index in range(len(annotations)):
         annotations.ch_names[index] = ()
     return annotations

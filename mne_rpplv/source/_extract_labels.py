@@ -141,7 +141,8 @@ def extract_labels(
             f"{like.times[-1]:g} s, and they have {len(epochs)} x {len(first.times)} "
             f"from {first.times[0]:g} to {first.times[-1]:g} s."
         )
-    return wrap_like(like, epochs, reduction)
+    good = [name for name in like.ch_names if name not in like.info["bads"]]
+    return wrap_like(like, epochs, reduction, good)
 
 
 def _same_times(times: Any, others: Any) -> bool:

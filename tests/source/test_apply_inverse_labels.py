@@ -248,3 +248,14 @@ def test_eloreta_weights_do_not_pass_into_another_method(labels):
         apply_inverse_labels(epochs, ready, labels)
     with pytest.raises(ValueError, match="prepared for eLORETA"):
         apply_inverse_labels(epochs, ready, labels, prepared=True)
+
+
+def test_a_bad_mark_on_an_unused_channel_costs_the_labels_nothing(labels):
+    epochs = small_epochs()
+    raw = mne.io.RawArray(np.hstack(list(epochs.get_data())), epochs.info)
+    other = mne.io.RawArray(raw[0][0], mne.create_info(1, raw.info["sfreq"], "eog"))
+    raw.add_channels([other], force_update_info=True)
+    channels = [other.ch_names, raw.ch_names[:1]]
+    marks = mne.Annotations([0, 0.01], 0.02, ["BAD_eye", "BAD_pop"], ch_names=channels)
+    signals = apply_inverse_labels(raw.set_annotations(marks), small_inverse(), labels)
+    assert list(signals.annotations.description) == ["BAD_pop"]

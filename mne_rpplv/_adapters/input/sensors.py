@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 
 from ..._checks import list_names
 from ..._logging import warn
+from ..quality.gaps import bare_text, concerns
+from .formats.marks import true_marks
+from .rates import refusing_misreads
 
 _BLOCK_SAMPLES = 4096
 # Ends the description of label signals, which outlives filtering, epoching and saving.
@@ -27,7 +30,9 @@ def load(inst: Any, name: str = "inst") -> Any:
             f"{name} must be Raw, Epochs or Evoked, got {type(inst).__name__}."
         )
     if isinstance(inst, mne.BaseEpochs):
-        inst = inst if inst.preload else inst.copy().load_data()
+        if not inst.preload:
+            with refusing_misreads():
+                inst = inst.copy().load_data()
         if not len(inst):
             raise ValueError("No epoch is left. See epochs.drop_log for the reasons.")
     return inst
@@ -98,32 +103,37 @@ def read_epochs(inst: Any, names: Sequence[str]) -> Iterator[NDArray]:
         for epoch in inst.get_data(copy=False):
             yield _finite(epoch[picks], names)
     else:
-        yield _finite(np.where(clean_times(inst), inst.get_data(picks), 0), names)
+        with refusing_misreads():
+            data = inst.get_data(picks)
+        yield _finite(np.where(clean_times(inst, names), data, 0), names)
 
 
 def read_blocks(raw: Any, names: Sequence[str]) -> Iterator[NDArray]:
     """Yield a Raw in blocks. Only samples under BAD annotations may be missing."""
     picks = mne.pick_channels(raw.ch_names, list(names), ordered=True)
+    is_clean = clean_times(raw, names)
     for start in range(0, raw.n_times, _BLOCK_SAMPLES):
         stop = min(start + _BLOCK_SAMPLES, raw.n_times)
-        block = raw.get_data(picks, start, stop)
+        with refusing_misreads():
+            block = raw.get_data(picks, start, stop)
         if not np.isfinite(block).all():
-            _finite(raw.get_data(picks, start, stop, "omit", verbose=False), names)
+            _finite(block[:, is_clean[start:stop]], names)
             block = np.where(np.isfinite(block), block, np.nan)
         yield block
 
 
-def clean_times(inst: Any) -> NDArray[np.bool_]:
-    """Mark the samples outside a Raw's BAD annotations; all of Epochs or an Evoked."""
+def clean_times(inst: Any, names: Sequence[str]) -> NDArray[np.bool_]:
+    """Mark the samples outside a Raw's BAD marks on ``names``; all of other data."""
+    is_clean = np.ones(len(inst.times), dtype=bool)
     if not isinstance(inst, mne.io.BaseRaw):
-        return np.ones(len(inst.times), dtype=bool)
-    _, times = inst.get_data(
-        [0], reject_by_annotation="omit", return_times=True, verbose=False
-    )
-    if not len(times):
+        return is_clean
+    for onset, duration, text, channels in true_marks(inst):
+        if bare_text(text).startswith("bad") and concerns(text, channels, names):
+            ends = onset - inst.first_time + np.array([0, duration])
+            start, stop = inst.time_as_index(ends, use_rounding=True).clip(0)
+            is_clean[start:stop] = False
+    if not is_clean.any():
         raise ValueError("BAD annotations cover all the data. Remove some of them.")
-    is_clean = np.zeros(inst.n_times, dtype=bool)
-    is_clean[inst.time_as_index(times, use_rounding=True)] = True
     return is_clean
 
 

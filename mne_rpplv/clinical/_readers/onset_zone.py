@@ -71,7 +71,7 @@ def read_onset_zone(
     table = find_table(text, path.name, _ZONE_HEADINGS, required=["name"])
     contacts = _listed_contacts(text) if table is None else _marked_contacts(table)
     contacts = [name for name in dict.fromkeys(contacts) if not is_missing(name)]
-    if not contacts:
+    if {name.casefold() for name in contacts} <= {"yes", "no", "true", "false"}:
         raise ValueError(f"{path.name} names no contact of the onset zone.")
     if len(contacts) > _LIMIT.rows:  # They may all stand in one row.
         raise ValueError(

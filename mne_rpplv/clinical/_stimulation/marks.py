@@ -6,31 +6,34 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._adapters.quality.gaps import marks_gap
+from ..._adapters.input.formats.edf import Mark
+from ..._adapters.quality.gaps import bare_text, concerns, marks_gap
 
-_ARTEFACT = re.compile(r"art[ei]facts?(?![^\W_])", re.I)
+_ARTEFACT = re.compile(r"art[ei]facts?(?![^\W_])")
 
 
 def marks_artefact(description: str) -> bool:
     """Tell whether an event is called BAD or, as in BIDS datasets, an artefact."""
-    return description.lower().startswith("bad") or bool(_ARTEFACT.match(description))
+    text = bare_text(description)
+    return text.startswith("bad") or bool(_ARTEFACT.match(text))
 
 
-def marked_in_raw(raw: Any, epochs: Any, names: list[str]) -> NDArray[np.bool_]:
-    """Mark, shape (n_epochs, n_nodes), what a mark or a join in ``raw`` touches.
+def marked_in_raw(
+    marks: list[Mark], epochs: Any, names: list[str]
+) -> NDArray[np.bool_]:
+    """Mark, shape (n_epochs, n_nodes), what a Raw's marks and joins touch.
 
     Each response rests on one channel, so a mark that names channels spoils only those.
     """
-    marks, sfreq = raw.annotations, raw.info["sfreq"]
+    sfreq = epochs.info["sfreq"]
     starts = (epochs.events[:, 0] + round(epochs.tmin * sfreq)) / sfreq
     stops = starts + len(epochs.times) / sfreq
     is_marked = np.zeros((len(starts), len(names)), bool)
-    for onset, duration, text, channels in zip(
-        marks.onset, marks.duration, marks.description, marks.ch_names, strict=True
-    ):
+    for onset, duration, text, channels in marks:
         if _spoils(text):
             is_touched = (onset < stops) & (onset + duration > starts)
-            is_marked[is_touched] |= np.isin(names, channels or names)
+            is_for_all = concerns(text, channels, used=())
+            is_marked[is_touched] |= is_for_all or np.isin(names, channels)
     return is_marked
 
 

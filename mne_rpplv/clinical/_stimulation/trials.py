@@ -1,6 +1,7 @@
 """The trials around the pulses of each stimulation site."""
 
 import math
+import warnings
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -9,6 +10,9 @@ import mne
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._adapters.input.formats.edf import Mark
+from ..._adapters.input.formats.marks import true_marks
+from ..._adapters.input.rates import refusing_misreads
 from ..._checks import check_number, list_names
 from ..._logging import warn
 from .marks import marked_in_epochs, marked_in_raw
@@ -61,12 +65,13 @@ def read_trials(
     With ``reject``, a marked trial is left out, or is NaN in the channels so marked.
     """
     is_raw = isinstance(inst, mne.io.BaseRaw)
-    labels = inst.annotations.description if is_raw else inst.event_id
+    marks = true_marks(inst) if is_raw else []
+    labels = [mark.description for mark in marks] if is_raw else inst.event_id
     site_of = find_sites(labels, inst.ch_names, sites)
     if is_raw:
         codes = {label: code for code, label in enumerate(site_of, start=1)}
-        raw, inst = inst, _epoch(inst, codes, timing)
-        is_marked = marked_in_raw(raw, inst, names) & reject
+        inst = _epoch(inst, marks, names, codes, timing)
+        is_marked = marked_in_raw(marks, inst, names) & reject
     else:
         is_marked = marked_in_epochs(inst, names) & reject
     first = round(-inst.tmin * timing.sfreq) - timing.n_before
@@ -103,16 +108,24 @@ def _load(epochs: Any, items: NDArray, names: list[str]) -> tuple[NDArray, Any]:
     """Give those of ``items`` that MNE's own rejection keeps, and their data."""
     if not len(items):
         return items, None
-    with mne.use_log_level("error"):  # MNE warns of empty Epochs, but names no site.
+    with refusing_misreads():
+        # MNE warns of empty Epochs, but names no site.
+        warnings.filterwarnings("ignore", "All epochs were dropped")
         chosen = epochs[items]
         chosen.drop_bad()
         kept = items[np.isin(epochs.selection[items], chosen.selection)]
         return kept, chosen.get_data(picks=names) if len(kept) else None
 
 
-def _epoch(raw: Any, codes: dict[str, int], timing: Timing) -> Any:
-    events, _ = mne.events_from_annotations(raw, codes, regexp=None, verbose="error")
-    events = np.unique(events, axis=0)
+def _epoch(
+    raw: Any, marks: list[Mark], names: list[str], codes: dict[str, int], timing: Timing
+) -> Any:
+    pulses = [
+        (round(mark.onset * timing.sfreq), 0, codes[mark.description])
+        for mark in marks
+        if mark.description in codes
+    ]
+    events = np.unique(pulses, axis=0)
     if len(events) > 1 and (gap := np.diff(events[:, 0]).min()) < timing.window.stop:
         raise ValueError(
             f"Two pulses are {gap / timing.sfreq:g} s apart, but baseline and window "
@@ -126,6 +139,7 @@ def _epoch(raw: Any, codes: dict[str, int], timing: Timing) -> Any:
         -timing.n_before / timing.sfreq,
         (timing.length - 1 - timing.n_before) / timing.sfreq,
         baseline=None,
+        picks=names,
         proj=False,
         reject_by_annotation=False,
         on_missing="ignore",

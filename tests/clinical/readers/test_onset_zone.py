@@ -36,3 +36,8 @@ def test_onset_zone_lists(save, text):
 def test_faulty_onset_zones_name_the_cause(save, text, cause):
     with pytest.raises(ValueError, match=cause):
         read_onset_zone(save(text), names=["A1", "A2"])
+
+
+def test_marks_without_names_are_no_contacts(save):
+    with pytest.raises(ValueError, match="names no contact"):
+        read_onset_zone(save("soz\nyes\nno\n"))

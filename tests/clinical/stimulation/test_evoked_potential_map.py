@@ -1,10 +1,11 @@
+import edfio
 import mne
 import numpy as np
 import pytest
 from mne_connectivity import read_connectivity
 from numpy.testing import assert_allclose, assert_array_equal
 
-from mne_rpplv.clinical import evoked_potential_map
+from mne_rpplv.clinical import bipolar_montage, evoked_potential_map
 from mne_rpplv.simulation import simulate_stimulation
 
 NAMES = ["A1", "A2", "A3", "A4"]
@@ -197,7 +198,7 @@ def with_artefact(text, channels=()):
 
 
 @pytest.mark.parametrize(
-    "text", ["artefact", "Artifact A2", "BAD_pop", "EDGE boundary"]
+    "text", ["artefact", "Artifact A2", "Comment/BAD_pop", "EDGE boundary"]
 )
 def test_marked_trials_are_left_out(text):
     raw = with_artefact(text)
@@ -225,3 +226,24 @@ def test_pulses_on_shafts_with_a_hyphen():
     for names in (["F1-1", "F1-2", "F1-3", "F2-1"], ["F-A1", "F-A2", "F-A3", "F-B1"]):
         raw = recording(["-".join(names[:2])], names)
         assert_allclose(dense(raw)[:2], [[np.nan, np.nan, 0, 8]] * 2)
+
+
+def test_a_file_with_several_rates_is_never_misread(tmp_path):
+    raw = recording(["A1"] * 3)
+    signals = [
+        edfio.EdfSignal(1e6 * row, 1000, label=name, physical_dimension="uV")
+        for name, row in zip(NAMES, raw.get_data(), strict=True)
+    ]
+    pulses = [edfio.EdfAnnotation(time, 0, "A1") for time in (1, 2, 3)]
+
+    def opened(sfreq):
+        other = edfio.EdfSignal(np.arange(4.0 * sfreq), sfreq, label="ECG")
+        edfio.Edf([*signals, other], annotations=pulses).write(tmp_path / "x.edf")
+        return mne.io.read_raw(tmp_path / "x.edf")
+
+    assert_allclose(dense(opened(100), picks=NAMES)[0, 3], 8, rtol=1e-3)
+    with pytest.raises(ValueError, match="several sampling rates"):
+        dense(opened(2000), picks=NAMES)
+    bipolar = bipolar_montage(opened(2000).crop(0.3, 3.2))
+    expected = -np.diff(raw.get_data(start=300, stop=3201), axis=0)
+    assert_allclose(bipolar.get_data(), expected, atol=1e-8)
