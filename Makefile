@@ -46,6 +46,6 @@ $(VENV)/.has-%: setup.cfg | $(BIN)/python
 $(LOWEST)/.has-test: setup.cfg .ci/lowest_versions.py
 	$(PYTHON) -m venv $(LOWEST)
 	$(LOWEST)/bin/python .ci/lowest_versions.py > $(LOWEST)/constraints.txt
-	$(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check --no-compile \
+	$(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check \
 		--constraint $(LOWEST)/constraints.txt --editable ".[test]"
 	touch $@
