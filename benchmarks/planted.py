@@ -12,13 +12,17 @@ import numpy as np
 from scipy import linalg, signal
 from sklearn.metrics import average_precision_score
 
+from mne_rpplv.source import apply_inverse_labels
+
 from . import meg
 from .harness import data_path, read_eeg, read_seizure
 
 BAND = {"fmin": 8, "fmax": 30}
 DEVELOPMENT = ("iEEG 1", "EEG run 3")
 BACKGROUNDS = ("seizure", "iEEG 1", "iEEG 2", "iEEG 3", "EEG run 3", "EEG run 4")
-MIXINGS = ("none", "live reference", "average reference", "bipolar", "MEG labels")
+MIXINGS = ("none", "live reference", "average reference", "bipolar")
+# Deep labels are faint at the sensors, unless each is given the same power there.
+MEG_MIXINGS = ("MEG labels", "MEG labels, equally visible")
 PLANTINGS = ("sources", "unequal gains", "uneven cross-talk", "sensors")
 WEIGHT = 0.6
 
@@ -88,13 +92,14 @@ def real_bed(name, seed, planting="sources", start=0.0):
 def simulated_bed(mixing, seed, asymmetric=False, run=4):
     """Link 60 s of real EEG channels that were shifted apart, and mix them."""
     rng = np.random.default_rng(seed)
-    n_nodes = {"bipolar": 72, "MEG labels": 68}.get(mixing, 64)
+    n_nodes = 68 if mixing in MEG_MIXINGS else 64
     sources, sfreq = independent_sources(n_nodes, rng, run)
-    if mixing == "bipolar":  # Eight shafts of nine contacts, a source in each gap
-        sources = sources[:64]
     sources, links = _link(sources, sfreq, 30, (0.006, 0.025), rng)
-    if mixing == "MEG labels":
+    if mixing in MEG_MIXINGS:
         gain, inverse = _meg_operators()
+        if mixing.endswith("visible"):
+            by_sensor = np.linalg.norm(gain, axis=1, keepdims=True)
+            gain = gain / np.linalg.norm(gain / by_sensor, axis=0)
         return Bed(inverse @ _add_noise(gain @ sources, rng), sfreq, links)
     gain = _shaft_gain() if mixing == "bipolar" else _grid_gain(mixing != "none")
     signals = (_skew(gain, rng) if asymmetric else gain) @ sources
@@ -158,7 +163,7 @@ def _grid_gain(is_blurred):
 
 
 def _shaft_gain():
-    """Give the contacts' potentials of dipoles that lie along the shafts."""
+    """Give the contacts' potentials of a dipole in each gap of eight shafts."""
     contacts, gaps = (
         np.argwhere(np.ones((8, n))) * [3, 1] + [0, shift]
         for n, shift in [(9, 0), (8, 0.5)]
@@ -169,9 +174,7 @@ def _shaft_gain():
 
 @cache
 def _meg_operators():
-    """Give the whitened gain of 68 labels, and sLORETA's map back to them."""
-    from mne_rpplv.source import apply_inverse_labels
-
+    """Give the gain of 68 labels, and sLORETA's map back to them."""
     info, cov, labels = meg.read_info(), meg.read_noise_cov(), meg.read_atlas()
     forward = meg.make_forward()
     inverse = mne.minimum_norm.make_inverse_operator(info, forward, cov)

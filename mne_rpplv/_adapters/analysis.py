@@ -14,16 +14,16 @@ from .._checks import check_choice, check_flag
 from .._logging import logger, progress, warn
 from .._threads import count_threads, thread_map
 from .._types import Picks
-from ..kernels._autoregression.unmixing import unmixing_matrix
 from .input.containers import SIGNED_SOURCES, to_signals
 from .input.limits import check_result_size
 from .input.signals import Signals, Span
 from .quality.drift import warn_if_drifting
 from .quality.rank import RANK_CAUSES, Rank, lowest_rank
 from .quality.screening import screen
+from .unmixing.excerpts import mixing_step, read_excerpts
+from .unmixing.innovations import unmixing_matrix
 from .windowing.bands import Band, design_filter, make_bands, warn_if_short
 from .windowing.cells import Cell, Read, Transform, read_from
-from .windowing.excerpts import mixing_step, read_excerpts
 from .windowing.filtering import BandReader
 from .windowing.windows import Windows
 

@@ -39,6 +39,7 @@ def cross_correlation(
     max_lag: int,
     *,
     lengths: Sequence[int] | None = None,
+    lagged: bool = False,
     n_jobs: int | None = None,
 ) -> CrossCorrelationResult:
     """Find the peak of Σ x(t) y(t + lag) / √(Σ x² Σ y²), for all pairs.
@@ -53,6 +54,9 @@ def cross_correlation(
     lengths : sequence of int | None
         The true pieces' numbers of samples, if long ones come in consecutive blocks.
         The caller must then have centred them.
+    lagged : bool
+        Whether to count only what differs between a lag and its negative. Mixing
+        without delay gives both the same correlation.
     n_jobs : int | None
         Number of threads.
 
@@ -76,12 +80,26 @@ def cross_correlation(
         )
     lag = np.array([np.abs(row).argmax(axis=1) for row in products])
     peak = np.take_along_axis(products, lag[..., None], axis=2)[..., 0]
+    if lagged:
+        found = [_one_sided(row, products[:, i]) for i, row in enumerate(products)]
+        peak, lag = map(np.array, zip(*found, strict=True))
     peak = np.clip(peak / np.outer(norms, norms), -1.0, 1.0)
     # Each pair is decided once, so that a tie cannot make both nodes lead.
     leads = np.abs(peak) >= np.abs(peak.T)
     peak = np.triu(np.where(leads, peak, peak.T), k=1)
     lag = np.triu(np.where(leads, lag, -lag.T), k=1)
     return CrossCorrelationResult(peak + peak.T + np.eye(len(peak)), lag - lag.T)
+
+
+def _one_sided(
+    leading: NDArray[np.float64], following: NDArray[np.float64]
+) -> tuple[NDArray[np.float64], NDArray[np.intp]]:
+    """Give each row's largest excess of ``leading`` over ``following``, and a lag."""
+    size = np.abs(leading) * (np.abs(leading) > np.abs(following))
+    excess = np.minimum(np.abs(leading - following), size).max(axis=1)
+    # The excess of a smooth waveform peaks later than its delay.
+    lag = size.argmax(axis=1)
+    return excess * np.sign(leading[np.arange(len(lag)), lag]), lag
 
 
 def _allocate(n_nodes: int, max_lag: int) -> NDArray[np.float64]:

@@ -15,6 +15,9 @@ from .time_varying_glasso import solve_problem
 
 # With fewer effective samples for each node the plain inverse has little power left.
 SAMPLES_PER_NODE = 2.0
+# Unmixed signals are nearly independent, which is where the lasso is at its best.
+_SAMPLES_PER_UNMIXED_NODE = 6.0
+_LEAST_LEFT = 0.05
 _ROUGH_TOL, _ROUGH_MAX_ITER = 1e-3, 300
 _TINY = 1e-300
 
@@ -43,17 +46,17 @@ def conditional_pvalues(
     scale = np.sqrt(diagonals(products))
     correlation = unit_diagonal(products)
     n_samples = float(np.median(counts[np.triu_indices(len(counts), 1)]))
-    if n_samples >= SAMPLES_PER_NODE * rank:
+    enough = _SAMPLES_PER_UNMIXED_NODE if lagged else SAMPLES_PER_NODE
+    is_plain = n_samples >= enough * rank
+    if is_plain:
         precision, edges = _plain_inverse(correlation, rank)
-        n_regressors = rank - 2
     else:
         precision, edges = _desparsified_lasso(correlation, n_samples)
-        n_regressors = 0
     # What the other nodes leave of each has a spectrum of its own.
     residuals = Rereadable(lambda: ((precision / scale) @ piece for piece in pieces))
-    _, counts = _count_samples(residuals)
+    _, counts = _count_samples(residuals, correlation if is_plain else None)
     edges = edges / outer(np.sqrt(diagonals(precision)))
-    freedom = np.maximum(counts - n_regressors - 1, 0.5)
+    freedom = np.maximum(counts - 1, 0.5)
     if lagged:
         share = edges.imag**2 / np.maximum(1 - edges.real**2, 1e-12)
         shapes = 0.5, freedom
@@ -69,12 +72,14 @@ def conditional_pvalues(
 
 
 def _count_samples(
-    pieces: Iterable[NDArray[Any]],
+    pieces: Iterable[NDArray[Any]], fitted: NDArray[Any] | None = None
 ) -> tuple[NDArray[Any], NDArray[np.float64]]:
     """Give the summed products, and the effective samples of each pair.
 
     Samples count for less where two spectra are narrow and alike (Bartlett's formula),
-    and where two signals are loud at the same times, as in a seizure.
+    and where two signals are loud at the same times, as in a seizure. Residuals are too
+    small at the frequencies that govern their regression, and are corrected for that
+    leverage if the correlation matrix that was ``fitted`` is given.
     """
     products: Any = 0.0
     variance: Any = 0.0
@@ -82,12 +87,16 @@ def _count_samples(
         length = piece.shape[1]
         own = piece @ adjoint(piece)
         energies = np.maximum(outer(diagonals(own)), _TINY)
-        spectra, envelopes = np.abs(fft.fft(piece)) ** 2 / length, np.abs(piece) ** 2
+        spectra, envelopes = fft.fft(piece, norm="ortho"), np.abs(piece) ** 2
+        powers = np.abs(spectra) ** 2
+        if fitted is not None:
+            leverage = np.einsum("if,if->f", spectra.conj(), fitted @ spectra).real
+            powers /= np.sqrt(np.maximum(1 - leverage, _LEAST_LEFT))
         together = length * (envelopes @ envelopes.T) / energies
         # Coupling alone raises both of these sums, by so much in Gaussian signals.
         coupling = np.abs(own) ** 2 / energies
         expected = (1 + coupling) * (1 + coupling * (1 + np.isrealobj(piece)))
-        variance = variance + (spectra @ spectra.T) * together / expected
+        variance = variance + (powers @ powers.T) * together / expected
         products = products + own
     return hermitian(products), outer(diagonals(products)) / np.maximum(variance, _TINY)
 

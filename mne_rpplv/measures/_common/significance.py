@@ -18,6 +18,7 @@ PVALUE = pvalue(
     "if all that they share came from the other recorded signals. The smaller it is, "
     "the better the evidence for a direct link.",
 )
+_SAMPLES_PER_UNMIXED_NODE = 0.5
 _CENTRED = partial(Cell.pieces, centred=True)
 
 
@@ -42,13 +43,16 @@ def pvalue_network(
         return result.pvalues
 
     values = analysis.map(test, analytic=analytic, filtered=filtered)
-    if short := [supply for supply in supplies if supply < SAMPLES_PER_NODE]:
+    needed = (
+        _SAMPLES_PER_UNMIXED_NODE if analysis.removes_zero_lag else SAMPLES_PER_NODE
+    )
+    if short := [supply for supply in supplies if supply < needed]:
         usual = float(np.median(short))
         warn(
             f"{len(short)} of {len(supplies)} network(s) are too short for the test of "
             f"their edges: they hold about {usual * rank:.0f} independent samples for "
             f"{len(analysis.names)} nodes. Their p-values are approximate, and may be "
-            f"too small. Use {SAMPLES_PER_NODE / usual:.2g} times as much data for "
+            f"too small. Use {needed / usual:.2g} times as much data for "
             "each network, a wider band, or fewer nodes."
         )
     return to_connectivity(

@@ -12,8 +12,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy.linalg import solve
 
-from .._common.matrices import unit_diagonal
-
 # In the power of a channel's steps. So heavy a ridge keeps the model from predicting
 # faint directions, or data that was filtered, down to the noise.
 _MODEL_RIDGE = 1.0
@@ -47,10 +45,11 @@ def unmixing_matrix(
             products += columns @ columns.T
             n_rows += columns.shape[1]
     innovations = _unexplained(products / n_rows, n_nodes)
-    powers, directions = np.linalg.eigh(unit_diagonal(innovations))
+    spread = np.sqrt(np.diag(innovations))
+    powers, directions = np.linalg.eigh(innovations / np.outer(spread, spread))
     gains = 1 / np.sqrt(np.maximum(powers, 0) + _MIXING_RIDGE)
     inverse_root = (directions * gains) @ directions.T
-    return inverse_root / (scale * np.sqrt(np.diag(innovations)))
+    return inverse_root / (scale * spread)
 
 
 def _unexplained(products: NDArray[np.float64], n_nodes: int) -> NDArray[np.float64]:

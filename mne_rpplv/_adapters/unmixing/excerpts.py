@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..input.signals import Signals, Span
-from .bands import Band
+from ..windowing.bands import Band
 
 # The model runs at a rate near the band's. Far above it, the innovations would be the
 # amplifiers' noise, which is not mixed.

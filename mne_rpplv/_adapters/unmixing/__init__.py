@@ -1,0 +1,1 @@
+"""Estimating how the sources are mixed, in order to undo it."""
