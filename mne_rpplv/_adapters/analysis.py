@@ -16,6 +16,7 @@ from .._threads import count_threads, thread_map
 from .._types import Picks
 from .input.containers import SIGNED_SOURCES, to_signals
 from .input.limits import check_result_size
+from .input.rates import check_band_was_recorded
 from .input.signals import Signals, Span
 from .quality.drift import warn_if_drifting
 from .quality.rank import RANK_CAUSES, Rank, lowest_rank
@@ -306,6 +307,7 @@ def prepare(
     signals = to_signals(data, picks, sfreq, names, reject_by_annotation)
     signals = signals.cropped(tmin, tmax)
     bands = make_bands(fmin, fmax, signals.sfreq)
+    check_band_was_recorded(data, picks, fmax)
     windows = screen(signals, bands, duration, overlap, average)
     n_networks = len(windows.groups) * len(bands) * len(windows.starts)
     check_result_size(n_networks, len(signals.names))

@@ -113,6 +113,9 @@ def cross_correlation(
     are divided by the same total power, so a lag of k in n samples is shrunk by k / n.
     Of complex data the real part is used.
 
+    With ``zero_lag="remove"`` the signals are unmixed, and the peak is the most by
+    which the correlation at a lag exceeds that at the opposite lag.
+
     References
     ----------
     %(references)s
@@ -129,7 +132,7 @@ def cross_correlation(
     max_lag = check_number("max_lag", max_lag, at_least=0)
     analysis = prepare(data, **options)
     n_lags = round(max_lag * analysis.sfreq)
-    if max_lag and not n_lags:
+    if (max_lag or analysis.removes_zero_lag) and not n_lags:
         raise ValueError(
             f"max_lag={max_lag:g} s is less than one sample ({1 / analysis.sfreq:.3g} "
             "s). Raise it, or use 0 for the plain correlation."
@@ -143,7 +146,11 @@ def cross_correlation(
                 "seconds: lower it, or use longer windows."
             )
         result = lagged_correlation.cross_correlation(
-            cell.pieces(centred=True), n_lags, lengths=cell.lengths, n_jobs=cell.n_jobs
+            cell.pieces(centred=True),
+            n_lags,
+            lengths=cell.lengths,
+            lagged=analysis.removes_zero_lag,
+            n_jobs=cell.n_jobs,
         )
         found = {"peak": result.peak, "lag": result.lag / analysis.sfreq}
         return [found[name] for name in outputs]

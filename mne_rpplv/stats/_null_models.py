@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from .._adapters import Analysis, prepare
 from .._adapters.input.containers import to_signals
+from .._adapters.input.rates import at_own_rate
 from .._adapters.input.signals import Span
 from .._adapters.quality.gaps import clean_stretches
 from .._catalog.records import find_record
@@ -145,7 +146,9 @@ def _foreign_model(
     apart: bool,
 ) -> NullModel:
     """Give any other callable surrogates of the same kind as the data."""
-    if isinstance(data, mne.io.BaseRaw | mne.BaseEpochs):
+    if isinstance(data, mne.io.BaseRaw):
+        data = at_own_rate(data, data.ch_names).load_data()
+    elif isinstance(data, mne.BaseEpochs):
         data = data.copy().load_data()
     elif isinstance(data, Iterator):
         data = list(data)
