@@ -67,7 +67,8 @@ def bipolar_pairs(info: mne.Info) -> dict[str, tuple[str, str]]:
     shafts = _find_shafts(list(kinds), info["bads"])
     scalp = _scalp_shafts(shafts, kinds)
     on_scalp = {name for shaft in scalp for name in shafts.pop(shaft).values()}
-    pairs, unchecked = {}, []
+    pairs: dict[str, tuple[str, str]] = {}
+    unchecked = []
     for shaft, channels in shafts.items():
         neighbours = {
             f"{Contact(shaft, number)}-{Contact(shaft, number + 1)}": pair
@@ -175,7 +176,7 @@ def _untie_annotations(
         return []
     marked, unused = [], []
     for index, contacts in enumerate(annotations.ch_names):
-        names = tuple(name for name, pair in pairs.items() if {*pair} & {*contacts})
+        names = tuple(name for name in pairs if set(pairs[name]).intersection(contacts))
         if contacts and not names:
             unused.append(index)
         else:

@@ -1,8 +1,8 @@
 """Maximum entropy on the mean for MNE objects."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any, Literal, TypeAlias, TypedDict, Unpack, overload
+from typing import Any, Literal, TypeAlias, TypedDict, TypeVar, Unpack, overload
 
 import mne
 import numpy as np
@@ -18,6 +18,7 @@ from ..kernels._mem.maximum_entropy import MEMModel, describe_failure
 from ._containers import wrap_like
 from ._reduction import Reduced, Reduction
 
+Result = TypeVar("Result")
 Variance: TypeAlias = Literal["sample", "epoch"]
 Rank: TypeAlias = Literal["info", "full"] | dict[str, int] | None
 
@@ -329,7 +330,9 @@ class _Solver:
             f"{len(gain)}"
         )
 
-    def map(self, collect: Any, n_jobs: int | None) -> Iterator[NDArray]:
+    def map(
+        self, collect: Callable[[Any], Result], n_jobs: int | None
+    ) -> Iterator[Result]:
         """Yield ``collect(blocks)`` for each epoch; ``blocks()`` yields its sources."""
         n_epochs = len(self.inst) if isinstance(self.inst, mne.BaseEpochs) else 1
         outer, inner = (n_jobs, 1) if n_epochs > 1 else (1, n_jobs)

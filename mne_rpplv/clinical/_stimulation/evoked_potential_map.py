@@ -216,7 +216,7 @@ def _warn_of_doubts(responses: dict[Site, _Responses], names: list[str]) -> None
             "start window after a filter's ringing."
         )
     has_few = is_seen & np.isin(n_finite, range(1, _FEWEST_TRIALS))
-    if few := [*map(str, compress(responses, has_few.any(axis=1)))]:
+    if few := [*map(str, compress(responses, map(any, has_few)))]:
         warn(
             f"There are fewer than {_FEWEST_TRIALS} trials at {list_names(few)}, so "
             "ongoing activity may pass for a response. Annotate every single pulse, or "
