@@ -12,7 +12,6 @@ from mne_rpplv.kernels import correlation, phase_synchrony, time_varying_glasso
 
 from ..harness import print_table, read_seizure
 from ..networks import BANDS, SFREQ, Model, edge_f1, windows_of
-from .seizure import neighbour_share
 
 AUTO = {"sparsity": "auto", "smoothness": "auto"}
 SPARSITIES = np.geomspace(0.8, 0.04, 28)
@@ -139,10 +138,7 @@ def real_seizure():
     seconds, con = cpu_time(partial_plv, raw, **AUTO, **options)
     chosen = {name: con.attrs[name] for name in AUTO}
     single, _ = cpu_time(partial_plv, raw, **chosen, **options)
-    print(
-        f"Seizure: {chosen}, share of grid neighbours {neighbour_share(con):.3f}, "
-        f"cost {seconds / single:.1f} fits."
-    )
+    print(f"Seizure: {chosen}, cost {seconds / single:.1f} fits.")
 
 
 def main():
