@@ -9,7 +9,7 @@ and pool the results. The patients are simulated, so the answer is known: at the
 discharge spreads from contact ``A1`` through ``B1`` to ``C1``, and on these three
 shafts the link between the second and the third contact breaks.
 
-This needs ``mne-bids``, and ``pybv`` to write the dataset.
+Writing the dataset needs ``mne-bids`` and ``pybv``. Analysing it needs neither.
 """
 
 # %%
@@ -97,11 +97,37 @@ fig, ax = plt.subplots(figsize=(8, 3.5), layout="constrained")
 changes.plot.bar(ax=ax, width=0.8, rot=0)
 ax.set(xlabel="Contact", ylabel="Change of strength (sum of partial PLV)")
 plt.show()
-folder.cleanup()
 
 # %%
 # In every patient the three contacts of the discharge gain, and the third contacts of
 # their shafts lose. But the source, ``A1``, does not gain the most: strength describes
-# the network, and does not by itself locate the onset. Real implants also differ
-# between patients, so there one pools by region, with
-# :func:`mne_rpplv.clinical.label_contacts`.
+# the network, and does not by itself locate the onset.
+#
+# The mean network of regions
+# ---------------------------
+# Real implants differ between patients, so there one averages by region. Many datasets
+# name each contact's region in ``electrodes.tsv``, and
+# :func:`mne_rpplv.clinical.label_contacts` finds it in an atlas. Here we give each
+# shaft a region, and only the first patient has one for shaft ``D``.
+
+regions = {"A": "hippocampus", "B": "amygdala", "C": "insula", "D": "cingulate"}
+for file in root.glob("sub-*/ieeg/*_electrodes.tsv"):
+    table = pd.read_csv(file, sep="\t")
+    table["region"] = table["name"].str[0].map(regions)
+    if not file.name.startswith("sub-01"):
+        table["region"] = table["region"].mask(table["region"] == "cingulate")
+    table.to_csv(file, sep="\t", index=False, na_rep="n/a")
+
+seizure = rp.pipeline.Settings(
+    bands=[(4, 40)], duration=None, around="onset", tmin=0, tmax=20, label="Ictal"
+)
+rp.pipeline.run_bids(root, out, seizure, average_by="region")
+edges = pd.read_csv(next(out.glob("group/ieeg/*_edges.tsv")), sep="\t")
+folder.cleanup()
+edges[["source", "target", "weight", "n_subjects"]]
+
+# %%
+# The strongest edges follow the discharge, from the hippocampus through the amygdala to
+# the insula. They are small, since each is the mean over all pairs of contacts of two
+# regions, of which one pair is linked. ``n_subjects`` tells how many patients have both
+# regions. The cingulate takes no part, and has no edge.

@@ -10,7 +10,7 @@ import mne
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._adapters.input.delimited import LONG_TABLE, Table, is_missing
+from ..._adapters.input.delimited import LONG_TABLE, Table, check_legible, is_missing
 from ..._adapters.input.formats.edf import Mark
 from ..._adapters.input.formats.marks import list_marks, set_marks
 from ..._adapters.quality.gaps import marks_gap
@@ -89,6 +89,10 @@ def _read_events(
         if not np.isnan(onset):
             named = _channels(table, line, channels) if marks_gap(text) else ()
             events.append(Mark(onset, float(np.nan_to_num(duration)), text, named))
+    try:
+        check_legible((event.description for event in events), "events.tsv")
+    except ValueError as error:  # Their times are right all the same.
+        warn(str(error))
     if n_vague:
         warn(
             f"events.tsv marks {n_vague} artefact(s) with no onset or duration, so "

@@ -72,7 +72,8 @@ def read_fields(paths: Sequence[Path]) -> dict[str, Any]:
         except (json.JSONDecodeError, AttributeError) as error:
             raise ValueError(f"{path.name} is not a JSON object: {error}.") from None
         for key, value in content:
-            if fields.get(key, value) != value and _are_rivals(origins[key], path):
+            is_other = key in fields and fields[key] != value
+            if is_other and _are_rivals(origins[key], path):
                 raise _ambiguity(origins[key], path)
             fields[key], origins[key] = value, path
     return fields

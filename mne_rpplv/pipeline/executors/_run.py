@@ -182,7 +182,8 @@ def run_on_dask(
 
 def _feed(client: Any, work: Work, tasks: dict[int, Any]) -> Outcomes[Any]:
     """Submit tasks as workers come free, so that few are near one that crashes."""
-    waiting, running = deque(tasks), {}
+    waiting = deque(tasks)
+    running: dict[Any, int] = {}
     done: queue.SimpleQueue[Any] = queue.SimpleQueue()
     while waiting or running:
         try:

@@ -94,6 +94,12 @@ def test_events_past_the_end_are_named(tmp_path, table):
         assert marks(read(tmp_path)) == []
 
 
+def test_names_in_a_code_page_are_not_garbled_in_silence(tmp_path, table):
+    table.write_text("onset\tduration\ttrial_type\n1\t0\tréveil", encoding="cp1252")
+    with pytest.warns(RuntimeWarning, match="not UTF-8"):
+        assert read(tmp_path).annotations.onset.tolist() == [1]
+
+
 def test_stated_milliseconds_are_converted(tmp_path, table):
     write_tsv(table, HEADER, [4, 500, "go"])
     write_json(tmp_path / "events.json", duration={"Units": "milliseconds"})

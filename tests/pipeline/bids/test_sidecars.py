@@ -45,7 +45,7 @@ def test_json_is_merged_key_by_key(tmp_path):
     write_json(tmp_path / "task-a_eeg.json", PowerLineFrequency=16.7)
     write_json(own, TaskName="a")
     assert read(tmp_path).info["line_freq"] == 60
-    for stated, expected in [(50, 50), ("50", 50), ("n/a", None)]:
+    for stated, expected in [(50, 50), ("50", 50), ("n/a", None), (float("nan"), None)]:
         write_json(own, PowerLineFrequency=stated)
         assert read(tmp_path).info["line_freq"] == expected
 
