@@ -110,12 +110,17 @@ def phase_transfer_entropy(
         samples in one network. ``"scott"`` is the default of pyPTE and Brainstorm, and
         ``"otnes"`` gives about three times as many. Both find the direction less often
         than the default.
-    bias_correction : bool
-        Whether to apply the Miller-Madow correction. Without it unrelated signals have
-        a positive PTE; with it values can be negative.
+    bias_correction : bool | "shift"
+        Unrelated signals have a positive PTE, whose size depends on each signal's
+        spectrum. ``"shift"`` subtracts what each pair gives when shifted apart in
+        time, and takes up to 11 times as long. Use it to rank nodes or edges. True
+        applies the Miller-Madow correction, which is enough only for independent
+        samples. Corrected values can be negative.
     output : "pte" | "dpte" | list of these
         ``"pte"`` is in bits. ``"dpte"`` is PTE_ij / (PTE_ij + PTE_ji): above 0.5 where
-        node i leads, and 0.5 where neither does. A list gives a list of results.
+        node i leads, and 0.5 where neither does. With ``"shift"``, both directions are
+        given the mean of their two biases first, so that unrelated nodes stay near
+        0.5. A list gives a list of results.
     %(options)s
 
     Returns
@@ -147,7 +152,12 @@ def phase_transfer_entropy(
         check_choice("n_bins", n_bins, phase_rules.BIN_RULES)
     else:
         check_count("n_bins", n_bins, at_least=2)
-    bias_correction = check_flag("bias_correction", bias_correction)
+    if not isinstance(bias_correction, str):
+        bias_correction = check_flag("bias_correction", bias_correction)
+    elif bias_correction != "shift":
+        raise ValueError(
+            f'bias_correction must be "shift", True or False, got {bias_correction!r}.'
+        )
     analysis = prepare(data, **options)
     bands = range(len(analysis.bands))
     delays = [_choose_delay(analysis, band, delay) for band in bands]
@@ -162,14 +172,20 @@ def phase_transfer_entropy(
                 f"({max(cell.lengths) / analysis.sfreq:g} s). Lower delay, which is in "
                 "seconds, raise fmin, or use longer windows."
             )
-        pte = transfer_entropy.phase_transfer_entropy(
-            cell.pieces(history=n_delay),
-            n_delay,
-            bins[cell.band_index],
-            bias_correction=bias_correction,
-            n_jobs=cell.n_jobs,
-        )
-        dpte = transfer_entropy.directed_phase_transfer_entropy(pte)
+        inputs = cell.pieces(history=n_delay), n_delay, bins[cell.band_index]
+        if bias_correction == "shift":
+            plain, bias = transfer_entropy.transfer_and_bias(
+                *inputs, n_jobs=cell.n_jobs
+            )
+            pte = plain - bias
+            # A ratio of two values near zero would be 0 or 1 by chance, so both
+            # directions keep the same bias.
+            flows = pte + (bias + bias.T) / 2
+        else:
+            pte = flows = transfer_entropy.phase_transfer_entropy(
+                *inputs, bias_correction=bias_correction, n_jobs=cell.n_jobs
+            )
+        dpte = transfer_entropy.directed_phase_transfer_entropy(flows)
         return [pte if name == "pte" else dpte for name in outputs]
 
     values = analysis.map(estimate, analytic=True)

@@ -15,6 +15,9 @@ from .transfer_entropy_loops import information_into
 MAX_BINS = 256  # A binned phase is one byte.
 _CHUNK_VALUES = 2**16  # Samples are binned a few at a time, in the CPU's cache.
 _ROUNDING_BITS = 1e-12
+# Shares of the samples, at least a fifth from either end. Steps of the golden ratio
+# fall in time with neither a rhythm nor the epochs.
+_SHIFTS = 0.2 + 0.6 * (np.arange(1, 11) * (5**0.5 - 1) / 2 % 1)
 
 
 def phase_transfer_entropy(
@@ -52,29 +55,60 @@ def phase_transfer_entropy(
     phase-based measure for directed connectivity in networks coupled by oscillatory
     interactions. NeuroImage 85, 853-872.
     """
+    return _transfers(pieces, delay, n_bins, np.zeros(1), bias_correction, n_jobs)[0]
+
+
+def transfer_and_bias(
+    pieces: Pieces, delay: int, n_bins: int, *, n_jobs: int | None = None
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Give ``phase_transfer_entropy``, and its mean with the sources shifted in time.
+
+    The pooled samples of all pieces are rotated as one run, so the result is the same
+    however a stretch is cut into blocks.
+    """
+    transfers = _transfers(pieces, delay, n_bins, np.r_[0, _SHIFTS], False, n_jobs)
+    return transfers[0], transfers[1:].mean(axis=0)
+
+
+def _transfers(
+    pieces: Pieces,
+    delay: int,
+    n_bins: int,
+    shares: NDArray[np.float64],
+    miller_madow: bool,
+    n_jobs: int | None,
+) -> NDArray[np.float64]:
+    """Give the PTE with the sources rotated by each share of the samples, from 0."""
     delay = check_count("delay", delay)
     n_bins = check_count("n_bins", n_bins, at_least=2)
     check_number("n_bins", n_bins, at_most=MAX_BINS)
     bins, pasts = _bin_pieces(pieces, delay, n_bins, n_jobs)
     n_nodes = bins.shape[1]
+    shifts = (shares * len(pasts)).astype(int).tolist()
     counts = np.arange(len(pasts) + 1.0)
     table = xlogy(counts, counts, out=counts)
-    if bias_correction:  # Half a nat for each occupied cell, over the sample count
+    if miller_madow:  # Half a nat for each occupied cell, over the sample count
         table[1:] -= 0.5
 
-    def into(targets: NDArray[np.intp]) -> list[NDArray[np.float64]]:
-        return [
-            information_into(target, bins, pasts, delay, n_bins, table)
-            for target in targets
-        ]
+    def into(targets: NDArray[np.intp]) -> NDArray[np.float64]:
+        return np.array(
+            [
+                [
+                    information_into(target, bins, pasts, delay, n_bins, table, shift)
+                    for shift in shifts
+                ]
+                for target in targets
+            ]
+        )
 
     # Tasks are long enough to hide their overhead, and short enough to interrupt.
-    n_tasks = max(2 * count_threads(n_jobs), n_nodes * bins.size // 2**26)
+    n_values = len(shifts) * n_nodes * bins.size
+    n_tasks = max(2 * count_threads(n_jobs), n_values // 2**26)
     tasks = np.array_split(np.arange(n_nodes), min(n_tasks, n_nodes))
-    nats = np.vstack(list(thread_map(into, tasks, n_jobs))).T
-    pte = nats / (len(pasts) * np.log(2))
-    pte[np.abs(pte) < _ROUNDING_BITS] = 0.0
-    np.fill_diagonal(pte, 0.0)
+    nats = np.vstack(list(thread_map(into, tasks, n_jobs))).transpose(1, 2, 0)
+    # A target adds nothing to its own past, so its sum holds the other two entropies.
+    pte = (nats - nats[0].diagonal()) / (len(pasts) * np.log(2))
+    pte[(np.abs(pte) < _ROUNDING_BITS) | np.eye(n_nodes, dtype=bool)] = 0.0
     return pte
 
 

@@ -20,17 +20,19 @@ def information_into(
     delay: int,
     n_bins: int,
     table: NDArray[np.float64],
+    shift: int,
 ) -> NDArray[np.float64]:
-    """Give the transfer from every node to one target, in nats times samples.
+    """Give -H(target's future | its past, a node's past) in nats times samples.
 
     ``bins`` has shape (n_samples, n_nodes), and ``pasts`` lists the samples that have
     a future. ``table[n]`` is the term of a cell with n samples, up to ``len(pasts)``.
+    The nodes' pasts are taken ``shift`` places further on in ``pasts``, on a circle.
 
     The samples are visited in order of the target's (past, future) state. One state's
     counts of all sources then fit in the fastest cache, and no cube of bins is needed.
     """
     n_nodes = bins.shape[1]
-    order, edges = _sort_by_state(bins, target, pasts, delay, n_bins)
+    order, edges = _sort_by_state(bins, target, pasts, delay, n_bins, shift)
     width = -(-n_nodes // _LANES) * _LANES
     rows = np.zeros((_ROWS, width), np.uint8)
     in_bytes = np.zeros((n_bins, width), np.uint8)
@@ -62,9 +64,7 @@ def information_into(
                 _move(in_state, in_past)
         _add_terms(of_pasts, in_past, table)
         in_past.fill(0)
-    # The target adds nothing to its own past, so its sum holds the other two entropies.
-    total = of_states - of_pasts
-    return total - total[target]
+    return of_states - of_pasts
 
 
 @compiler()
@@ -129,8 +129,9 @@ def _sort_by_state(
     pasts: NDArray[np.intp],
     delay: int,
     n_bins: int,
+    shift: int,
 ) -> tuple[NDArray[np.uint32], NDArray[np.intp]]:
-    """Give the samples in order of state, and where each state's begin."""
+    """Give the sources' samples in order of state, and where each state's begin."""
     own = bins[:, target].copy()
     states = np.empty(len(pasts), np.uint16)
     edges = np.zeros(n_bins * n_bins + 2, np.intp)
@@ -143,6 +144,7 @@ def _sort_by_state(
         edges[state] += edges[state - 1]
     order = np.empty(len(pasts), np.uint32)
     for at in range(len(pasts)):
-        order[np.uint64(slots[states[at]])] = pasts[at]
+        source = at + shift if at + shift < len(pasts) else at + shift - len(pasts)
+        order[np.uint64(slots[states[at]])] = pasts[np.uint64(source)]
         slots[states[at]] += 1
     return order, edges
