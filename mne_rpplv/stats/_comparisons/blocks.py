@@ -133,7 +133,7 @@ class _BlockWindows(Windows):
 
 def in_blocks(analysis: Analysis, blocks: Sequence[Block]) -> Analysis:
     """Give the static analysis of one recording, with ``blocks`` for its epochs."""
-    layout = {
+    layout: dict[str, Any] = {
         "groups": [list(range(len(blocks)))],
         "homes": np.array([[block.stretch] for block in blocks]),
         "stretches_of": {at: [block.stretch] for at, block in enumerate(blocks)},

@@ -44,17 +44,17 @@ class Conditions:
 
 def read_conditions(a: Any, b: Any, options: dict[str, Any]) -> Conditions:
     """Read both conditions, with the common options that choose their samples."""
-    keys = ("picks", "sfreq", "names", "reject_by_annotation")
+    picks, sfreq, names = map(options.get, ("picks", "sfreq", "names"))
     first, second = (
-        to_signals(data, *(options.get(key) for key in keys)).cropped(
+        to_signals(data, picks, sfreq, names, options["reject_by_annotation"]).cropped(
             options.get("tmin"), options.get("tmax")
         )
         for data in (a, b)
     )
     _check_alike(first, second)
-    if options.get("names") is not None and hasattr(a, "info") and hasattr(b, "info"):
+    if names is not None and hasattr(a, "info") and hasattr(b, "info"):
         # New names would hide that the channels differ.
-        own = [to_signals(one, options["picks"], None, None, False) for one in (a, b)]
+        own = [to_signals(one, picks, None, None, False) for one in (a, b)]
         _check_alike(*own)
         rows = [own[1].names.index(name) for name in own[0].names]
     else:

@@ -1,5 +1,6 @@
 """A measure's network for any choice among the epochs or blocks of two conditions."""
 
+import math
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -52,7 +53,8 @@ def own_pool(
     conditions = read_conditions(a, b, common)
     _check_block_options(conditions, block_duration, common["duration"])
     applied = dict.fromkeys(("tmin", "tmax", "sfreq", "names", "picks"))
-    analysis = prepare(conditions.joined(), **common | applied | {"n_jobs": n_jobs})
+    remaining: dict[str, Any] = common | applied | {"n_jobs": n_jobs}
+    analysis = prepare(conditions.joined(), **remaining)
     analysis = replace(
         analysis,
         signals=replace(analysis.signals, is_magnitude=conditions.signals.is_magnitude),
@@ -76,7 +78,7 @@ def own_pool(
     parts = [(pooled, fixed[0])]
     if any(options != fixed[0] for options in fixed[1:]):
         parts = [(pooled.only_band(at), options) for at, options in enumerate(fixed)]
-    n_sums = len(units) * np.prod(pooled.shape) * len(pooled.names) ** 2
+    n_sums = len(units) * math.prod(pooled.shape) * len(pooled.names) ** 2
     reuses_sums = hasattr(function, "pooling") and n_sums <= _MOST_SUMS
     converged = {bool(template.attrs["converged"])}
     by_part = [
@@ -180,7 +182,7 @@ def _rerun(
 def _complete_epochs(analysis: Analysis, n_a: int) -> NDArray[np.intp]:
     """List the epochs that have kept all their windows, or most of their samples."""
     windows, signals = analysis.windows, analysis.signals
-    is_complete = (windows.homes >= 0).all(axis=1)
+    is_complete = windows.homes.min(axis=1) >= 0
     if windows.length is None:
         n_clean: Counter[int] = Counter()
         for stretch in windows.stretches:
@@ -242,7 +244,9 @@ def _check_block_options(
 
 def _epochs_like(item: Any, epochs: NDArray[Any], tmin: float) -> Any:
     if hasattr(item, "info"):
-        return mne.EpochsArray(epochs, item.info, tmin=tmin, proj=False)
+        made = mne.EpochsArray(epochs, item.info, tmin=tmin, proj=False)
+        # mne-connectivity warns of epochs whose annotations are None.
+        return made.set_annotations(mne.Annotations([], [], []))
     if isinstance(item, ScalarEstimate):
         layout = item.vertices, tmin, item.tstep, item.subject
         return [type(item)(epoch, *layout) for epoch in epochs]
