@@ -50,11 +50,12 @@ for ax, conditional in zip(axes, [False, True], strict=True):
 pvalues = rp.stats.surrogate_test(
     rp.cross_correlation, chain, n_surrogates=200, correction="max", rng=0
 )
-lags = rp.cross_correlation(chain, output="lag")
+peaks, lags = rp.cross_correlation(chain, output=["peak", "lag"])
 print("Milliseconds from N1 to each contact:", 1000 * lags.get_data("dense")[0])
-fig = rp.viz.plot_directed(lags, pvalues=pvalues)
+fig = rp.viz.plot_directed(lags, strength=peaks, pvalues=pvalues)
 
 # %%
+# An arrow's colour is its lag, and its width is the peak correlation.
 # The delays add up along the chain. Beyond the first link they run a little over
 # the planted 12 ms a step, because each contact also smooths what it passes on. The
 # indirect links are significant as well: surrogates test whether two signals are

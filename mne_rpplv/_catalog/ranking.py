@@ -132,7 +132,7 @@ def rank_edges_by_peak(edges: Edges, windows: NDArray[np.bool_]) -> Ranking:
     return _rank(edges, values, ~np.isnan(summary), peaks, ties)
 
 
-def places_of(*keys: NDArray[np.float64] | None) -> NDArray[np.intp]:
+def places_of(*keys: NDArray[Any] | None) -> NDArray[np.intp]:
     """Give the largest value place 1, and NaN the last. Later keys part the ties."""
     places = np.ones(len(np.asarray(keys[0])), dtype=np.intp)
     for key in (np.nan_to_num(key, nan=-1.0) for key in keys if key is not None):

@@ -12,6 +12,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colorbar import Colorbar
 from matplotlib.colors import Colormap, Normalize
 from matplotlib.figure import Figure
+from matplotlib.offsetbox import AnnotationBbox, TextArea
 from matplotlib.ticker import FuncFormatter, Locator
 from numpy.typing import ArrayLike, NDArray
 
@@ -21,6 +22,7 @@ MISSING_COLOR = "0.7"
 
 _FONT_SIZES = (6.0, 9.0)  # points: the smallest legible one, and the usual one
 _LINE_SPACING = 1.1
+_VISIBLE = 0.25  # The opacity of an edge half as strong as the strongest
 
 
 def get_axes(
@@ -78,15 +80,19 @@ def color_scale(
     con: Any,
     values: ArrayLike,
     *,
+    strengths: NDArray[np.float64] | None = None,
     cmap: str | Colormap | None = None,
     vlim: tuple[float | None, float | None] = (None, None),
 ) -> ScalarMappable:
     """Choose colours (``.cmap``, ``.norm``) for ``values`` of the result ``con``.
 
-    Signed quantities diverge from their neutral value. Missing values are grey.
+    Signed quantities diverge from their neutral value. Missing values are grey. With
+    ``strengths`` the scale fits the strong values: the longest lags are noise.
     """
     quantity = describe_values(con)
     values = np.asarray(values, dtype=float)
+    if strengths is not None:
+        values = values[opacity(np.where(np.isnan(values), 0, strengths)) >= _VISIBLE]
     departures = values[np.isfinite(values)] - quantity.neutral
     reach = float(np.abs(departures).max(initial=0.0)) or 0.5
     if quantity.is_pvalue:
@@ -109,9 +115,21 @@ def opacity(strengths: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def add_caption(ax: Axes, text: str) -> None:
-    """Say above the axes which part of the edges they show."""
-    if text:
-        ax.set_title(text, loc="left", fontsize="small")
+    """Say which part of the edges is shown: below the axes, so a title has room."""
+    if not text:
+        return
+    caption = AnnotationBbox(
+        TextArea(text, textprops={"size": "small"}),
+        (0, 0),
+        (0, -4),
+        xycoords=("axes fraction", ax.xaxis.label),
+        boxcoords="offset points",
+        box_alignment=(0, 1),
+        frameon=False,
+        pad=0,
+        annotation_clip=False,
+    )
+    ax.add_artist(caption).set_clip_on(False)
 
 
 def add_colorbar(ax: Axes, scale: ScalarMappable, con: Any, **style: Any) -> Colorbar:

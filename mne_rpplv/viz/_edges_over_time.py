@@ -133,7 +133,7 @@ def plot_edges_over_time(
     step = _window_step(con, network.times)
     borders, columns, per_column = _columns(network.times[windows], step)
     rows, strengths = _fill_columns(result, pairs, columns + windows.argmax())
-    scale = color_scale(con, rows, cmap=cmap, vlim=vlim)
+    scale = color_scale(con, rows, strengths=strengths, cmap=cmap, vlim=vlim)
 
     figure, ax = get_axes(
         ax, figsize=(9, 1 + inches_for(len(pairs) * 4 // 3, at_least=2.2))
@@ -148,7 +148,7 @@ def plot_edges_over_time(
     mesh.set(cmap=scale.cmap, norm=scale.norm)
     fading = ""
     if strengths is not None and len(pairs):
-        mesh.set_alpha(opacity(strengths))
+        mesh.set(alpha=opacity(strengths))
         ax.set_facecolor(MISSING_COLOR)
         fading = "Weak windows fade into the grey"
     if colorbar:
@@ -236,7 +236,7 @@ def _columns(
         np.r_[-1, slots, n_slots],
         np.r_[times[0] - step, times, times[-1] + step],
     )
-    return borders, np.searchsorted(slots, starts), per_column
+    return borders, np.asarray(np.searchsorted(slots, starts)), per_column
 
 
 def _fill_columns(

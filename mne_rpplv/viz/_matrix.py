@@ -91,12 +91,13 @@ def plot_matrix(
     network = edges.network
     windows = network.within(tmin, tmax)
     matrix = edges.summary(windows)
-    scale = color_scale(con, matrix, cmap=cmap, vlim=vlim)
+    strengths = edges.strengths(windows) if edges.quantity.is_time else None
+    scale = color_scale(con, matrix, strengths=strengths, cmap=cmap, vlim=vlim)
     side = inches_for(len(matrix), at_least=3.5)
     figure, ax = get_axes(ax, figsize=(side + 2, side + 1), layout="compressed")
     image = ax.imshow(matrix, interpolation="nearest")
     image.set(cmap=scale.cmap, norm=scale.norm)
-    if edges.quantity.is_time and (strengths := edges.strengths(windows)) is not None:
+    if strengths is not None:
         image.set_alpha(opacity(np.where(np.isnan(matrix), 0, strengths)))
         ax.set_facecolor(MISSING_COLOR)
         add_caption(ax, edges.describe_part("Weak edges fade into the grey"))

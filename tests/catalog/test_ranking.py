@@ -47,6 +47,10 @@ def on_brain(con, **options):
     return rp.viz.plot_network_on_brain(con, positions, views="top", **options).axes[0]
 
 
+def caption(ax):
+    return ax.artists[0].offsetbox.get_text()
+
+
 def tied_values(attrs, rng):
     """Few distinct values, so that many edges are tied; one pair is missing."""
     quantity = describe_values(result(np.eye(3), **attrs))
@@ -121,8 +125,9 @@ def test_ties_survive_rounding_and_are_parted_by_the_next_key():
 def test_a_tie_is_never_cut():
     con = result([[0, 0.9, 0.5], [0.5, 0, 0.1], [0, 0, 0]])
     assert arrows(con, n_edges=2) == ["a → b"]
-    caption = on_brain(con, n_edges=2).get_title("left")
-    assert caption == "Largest 1 of 4 edges; the next 2 are tied"
+    assert (
+        caption(on_brain(con, n_edges=2)) == "Largest 1 of 4 edges; the next 2 are tied"
+    )
     floor = result([[1, 0.01, 0.01], [0.01, 1, 0.5], [1, 1, 1]], output="pvalue")
     with pytest.warns(RuntimeWarning, match="3 of 3 edges tie for strongest; all"):
         assert len(on_brain(floor, n_edges=2).patches) == 3
@@ -149,6 +154,8 @@ def test_a_lag_is_ranked_by_its_strength():
     assert arrows(lags, strength=peaks) == ["b → a", "b – c", "a → c"]
     ax = on_brain(lags, strength=peaks, n_edges=1)
     assert {text.get_text() for text in ax.texts} == {"a", "b"}
+    image = rp.viz.plot_matrix(lags, strength=peaks).axes[0].images[0]
+    assert image.norm.vmax == 0.004 and image.get_alpha()[0, 2] < 0.01
     regions = {"a": "x", "b": "y", "c": "y"}
     for combine in ("mean", "strongest"):
         pooled = rp.clinical.pool_by_region(
@@ -212,7 +219,7 @@ def test_pairs_that_share_a_contact_are_marked_and_can_be_left_out(names):
     assert not rp.clinical.to_networkx(con, **without).has_edge(*names[:2])
     assert rp.clinical.node_table(con, **without)["name"][0] == names[2]
     ax = on_brain(con, **without)
-    assert len(ax.patches) == 2 and "share a contact" in ax.get_title("left")
+    assert len(ax.patches) == 2 and "share a contact" in caption(ax)
 
 
 def test_labels_of_one_hemisphere_share_no_contact():

@@ -183,8 +183,12 @@ def shared_limits(
 ) -> tuple[Any, Any]:
     """Choose one colour scale for all states, so that they can be compared."""
     edges = read_edges(con, strength=found.strength, band=found.band)
-    periods = (edges.network.within(**state.period) for state in states)
-    scale = color_scale(con, [edges.summary(windows) for windows in periods])
+    periods = [edges.network.within(**state.period) for state in states]
+    strengths = None
+    if edges.quantity.is_time and edges.companion is not None:
+        strengths = np.array([edges.strengths(windows) for windows in periods])
+    values = [edges.summary(windows) for windows in periods]
+    scale = color_scale(con, values, strengths=strengths)
     return scale.norm.vmin, scale.norm.vmax
 
 

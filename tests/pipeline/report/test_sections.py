@@ -17,7 +17,7 @@ from mne_rpplv.pipeline._steps.preprocessing import preprocess
 from ..conftest import make_raw
 
 MARKUP = "<img src=x onerror=alert(1)>"
-NAMES = ["A1", "A2", MARKUP, "=1+1", r"$\broken{$", "@sum", "EKG <b>"]
+NAMES = ["A1", "A2", MARKUP, "=1+1", r"x$\broken{$", "@sum", "EKG <b>"]
 
 
 @pytest.fixture(scope="module")
@@ -138,12 +138,13 @@ def test_an_empty_network_of_many_nodes_has_a_circle():
 
 def test_an_artefact_does_not_move_a_trace_off_its_row():
     raw = make_raw()
-    raw[3, :128] = 1e-2
+    raw[3, :128] = raw[3, :128][0] + 1e-2
     (ax,) = report_figures.traces(preprocess(raw, Settings()), range(5), 0, 11).axes
     assert np.median(ax.lines[3].get_ydata()) == pytest.approx(3, abs=0.01)
 
 
 @pytest.mark.usefixtures("no_figures")
+@pytest.mark.filterwarnings("ignore:Nodes ranked by this phase transfer entropy")
 @pytest.mark.parametrize(
     ("measure", "output", "words"),
     [
