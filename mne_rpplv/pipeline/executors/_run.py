@@ -2,7 +2,6 @@
 
 import importlib
 import os
-import queue
 import threading
 import time
 from collections import deque
@@ -25,7 +24,7 @@ Work: TypeAlias = Callable[[Task, int], Result]
 Outcomes: TypeAlias = Iterator[tuple[int, Result | Exception]]
 
 _CONNECT_SECONDS = 10
-_POLL_SECONDS = 1.0  # How soon a worker that joins is given a task
+_POLL_SECONDS = 1.0  # How soon a worker that joins or dies is noticed
 # Warning filters, MNE's log level and Matplotlib are global to a process.
 _one_task_at_a_time = threading.Lock()
 
@@ -103,8 +102,7 @@ def run_on_dask(
 
     This needs ``dask[distributed]``. Nothing runs until the first result is asked for.
     Each worker process runs one task at a time, with all of the worker's threads. A
-    task that is lost with its worker is tried again at the end, alone, so that only the
-    one which crashes fails.
+    task stays with its worker, so one that crashes fails alone, and only once.
 
     Parameters
     ----------
@@ -169,42 +167,54 @@ def run_on_dask(
     with client:
         if not client.nthreads():
             logger.info("The cluster has no worker yet. Waiting for one.")
-        suspects = []
-        for index, outcome in _feed(client, work, dict(enumerate(tasks))):
-            # Dask blames every task that was assigned to a worker which died.
-            if isinstance(outcome, distributed.KilledWorker) and len(tasks) > 1:
-                suspects.append(index)
-            else:
-                yield index, outcome
-        for index in suspects:
-            yield from _feed(client, work, {index: tasks[index]})
-
-
-def _feed(client: Any, work: Work, tasks: dict[int, Any]) -> Outcomes[Any]:
-    """Submit tasks as workers come free, so that few are near one that crashes."""
-    waiting = deque(tasks)
-    running: dict[Any, int] = {}
-    done: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    while waiting or running:
+        unfinished = set(range(len(tasks)))
         try:
-            # The spare task lets an adaptive cluster see that there is more to do.
-            while waiting and len(running) <= len(client.nthreads()):
-                future = client.submit(_on_worker, work, tasks[waiting[0]], pure=False)
-                running[future] = waiting.popleft()
-                future.add_done_callback(done.put)
+            for index, outcome in _feed(client, work, tasks):
+                unfinished.remove(index)
+                yield index, outcome
         except (OSError, RuntimeError):
             lost = ConnectionError("The connection to the Dask scheduler was lost.")
-            yield from ((index, lost) for index in (*running.values(), *waiting))
-            return
-        try:
-            future = done.get(timeout=_POLL_SECONDS)
-        except queue.Empty:
-            continue
-        try:
-            outcome = future.result()
-        except Exception as error:
-            outcome = error
-        yield running.pop(future), outcome
+            yield from ((index, lost) for index in sorted(unfinished))
+
+
+def _feed(client: Any, work: Work, tasks: Sequence[Any]) -> Outcomes[Any]:
+    """Bind one task at a time to each worker.
+
+    Left to itself, Dask blames all tasks that were assigned to a worker which died,
+    and sends the guilty one on to kill other workers.
+    """
+    waiting = deque(range(len(tasks)))
+    running: dict[str, tuple[int, Any]] = {}  # By the worker's address
+    has_news = threading.Event()
+    demand = None
+    while waiting or running:
+        has_news.clear()
+        workers = client.nthreads()
+        if not workers and (demand is None or demand.done()):
+            demand = client.submit(int, pure=False)  # It wakes an adaptive cluster.
+        for address in workers:
+            if waiting and address not in running:
+                index = waiting.popleft()
+                future = client.submit(
+                    _on_worker, work, tasks[index], pure=False, workers=[address]
+                )
+                future.add_done_callback(lambda _: has_news.set())
+                running[address] = index, future
+        for address, (index, future) in list(running.items()):
+            if address not in workers:
+                future.cancel()
+                outcome: Any = RuntimeError("Its worker died; is memory short?")
+            elif future.done():
+                try:
+                    outcome = future.result()
+                except Exception as error:
+                    outcome = error
+            else:
+                continue
+            del running[address]
+            has_news.set()
+            yield index, outcome
+        has_news.wait(_POLL_SECONDS)
 
 
 def _on_worker(work: Work, task: Any) -> Any:

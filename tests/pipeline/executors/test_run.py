@@ -2,8 +2,7 @@ import logging
 import os
 import time
 
-import dask
-from distributed import KilledWorker, LocalCluster
+from distributed import LocalCluster
 
 from mne_rpplv.pipeline.executors import run_locally, run_on_dask
 
@@ -23,7 +22,6 @@ def test_a_dask_worker_that_dies_takes_only_its_own_task():
         return os._exit(1) if task == 0 else 6 // (task - 1)
 
     with (
-        dask.config.set({"distributed.scheduler.allowed-failures": 0}),
         LocalCluster(
             n_workers=1,
             threads_per_worker=4,
@@ -35,6 +33,6 @@ def test_a_dask_worker_that_dies_takes_only_its_own_task():
         ) as cluster,
     ):
         outcomes = dict(run_on_dask(work, range(5), cluster.scheduler_address))
-    assert isinstance(outcomes.pop(0), KilledWorker)
+    assert "died" in str(outcomes.pop(0))
     assert isinstance(outcomes.pop(1), ZeroDivisionError)
     assert outcomes == {2: 6, 3: 3, 4: 2}
