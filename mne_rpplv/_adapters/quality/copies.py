@@ -73,7 +73,7 @@ class CopyFinder:
         is_alike = np.abs(probe @ probe.T) > _PROBE_CORRELATION
         is_alike |= np.outer(norms == 0, norms == 0)
         is_alike = np.triu(is_alike, 1)
-        groups, taken = [], set()
+        groups, taken = [], set[int]()
         for leader in np.flatnonzero(is_alike.any(axis=1)):
             first = rows[leader]
             if first in taken:

@@ -71,7 +71,7 @@ def _describe(
     band: Band,
     sfreq: float,
     mains: float,
-    harmonics: NDArray[np.float64],
+    harmonics: NDArray[np.floating],
     names: list[str],
     share: float,
 ) -> str:

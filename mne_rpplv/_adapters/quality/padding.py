@@ -1,7 +1,7 @@
 """Finding filler, such as the zeros that complete a file's last record.
 
 It is too brief to count as flat, but the step into it is common to all channels, and
-links them.
+links them. Filler at the signals' own level makes no such step, and is kept.
 """
 
 from typing import Any
@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 
 from .flat import true_runs
 
-# Coarsely quantised signals also stand still together, but they come to rest gently.
-# These are multiples of a channel's usual step.
-_STEP = 2.0  # into or out of a long standstill
-_JUMP = 10.0  # on both sides of a short one
+# Multiples of a channel's usual step. Coarsely quantised signals also stand still
+# together, but they come to rest gently.
+_JUMP = 15.0
+_STEP = 2.0  # This is enough for a long standstill that lies far from the mean.
 _ZERO = 0.25
-_FINE = 5.0  # A channel whose usual step is this many levels never rests for long.
+_FAR = 2.0  # standard deviations
 _LONG_SAMPLES = 16
 _PROBE_SAMPLES = 256
 
@@ -46,25 +46,23 @@ def padded_runs(samples: NDArray[Any]) -> list[list[int]]:
         return []
     runs = [[start, stop + 1] for start, stop in true_runs(is_still, 1)]
     runs += [[at, at + 1] for at in np.setdiff1d(zero, [*still, *still + 1]).tolist()]
-    is_fine = (usual > _FINE * steps.min(axis=1, initial=np.inf, where=steps > 0)).any()
-    return [
-        [start, stop]
-        for start, stop in runs
-        if (is_fine and stop - start >= _LONG_SAMPLES)
-        or _is_abrupt(samples, rows, usual[rows], start, stop)
-    ]
+    return [run for run in runs if _is_abrupt(samples, rows, usual[rows], stride, *run)]
 
 
 def _is_abrupt(
     samples: NDArray[Any],
     rows: NDArray[np.intp],
     usual: NDArray[Any],
+    stride: int,
     start: int,
     stop: int,
 ) -> bool:
+    """Tell whether two or more of ``rows`` leave their course for the standstill."""
     edges = np.array([at for at in (start, stop) if 0 < at < samples.shape[1]])
     before, after = (samples[np.ix_(rows, at)] for at in (edges - 1, edges))
     steps = np.abs(after - before) / usual[:, None]
-    if stop - start >= _LONG_SAMPLES:
-        return bool((steps > _STEP).any())
-    return np.count_nonzero((steps > _JUMP).all(axis=1)) >= 2
+    if stop - start < _LONG_SAMPLES:
+        return int((steps > _JUMP).all(axis=1).sum()) >= 2
+    rest = np.hstack([samples[rows, :start:stride], samples[rows, stop::stride]])
+    is_far = np.abs(samples[rows, start] - rest.mean(axis=1)) > _FAR * rest.std(axis=1)
+    return int((steps.max(axis=1) > np.where(is_far, _STEP, _JUMP)).sum()) >= 2

@@ -21,8 +21,8 @@ _ROLES = {
     rf"|(?:pulse|PR|HR|RR|rate|heart ?rate|BPM|temperature|position){_WORDS}",
     "a breathing": r"(?:thorax|abdomen|chest|belt|airflow|snore|thermistor|cannula"
     rf"|respiration){_REST}|(?:resp|thor?|abdo?|flow|nasal){_WORDS}",
-    # Nihon Kohden's $ inputs, and the poles of Micromed's: thor+, thor-, thor+-thor-
-    "an auxiliary": r"\$.*|.*\w\+(?:-.*)?|.*[^\W\d]-",
+    # Nihon Kohden's $ inputs, and Micromed's bipolar ones: thor+, thor+-thor-
+    "an auxiliary": r"\$.*|.*\w\+(?:-.*)?",
     "an unused": r"[\W_]*|(?:empty|unused|not[ _]?used|spare|blank|dummy)[ _-]?\d*"
     r"|none|n/a|n\.?c\.?|off|open",
     "a reference": r"ref|gnd|ground",
@@ -53,6 +53,8 @@ def find_roles(types: Mapping[str, str], placed: Collection[str]) -> dict[str, s
         label = repeated_label(name, types)
         if role := _role(name if label is None else label):
             roles[name] = role
+        elif name.endswith("-") and f"{name[:-1]}+" in types:  # The other pole
+            roles[name] = "an auxiliary"
     # The rest could name a shaft too. An intracranial type or a position shows it does.
     doubtful = [
         name

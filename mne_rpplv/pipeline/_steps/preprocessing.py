@@ -1,5 +1,6 @@
 """From a recording as it was read to the signals whose network is estimated."""
 
+import copy
 from dataclasses import dataclass
 
 import mne
@@ -69,7 +70,8 @@ def preprocess(
     it computes its samples as they are read. ``strict`` is that of ``choose_channels``.
     """
     period, private = choose_period(raw, settings), identifiers(raw)
-    raw = raw.copy()
+    raw = copy.copy(raw)  # Only its info is changed here, so the samples can be shared.
+    raw.info = raw.info.copy()
     coord_frame = _place_channels(raw, montage)
     _, left_out = choose_channels(
         raw.info, settings.picks, settings.exclude, strict=strict

@@ -32,10 +32,15 @@ def test_zero_padding_links_nothing(n_zeros):
 
 
 def test_lost_samples_cost_their_window_alone():
-    samples = noise()
+    samples = noise() + 150
     samples[:, 1100:1140] = 0
     with pytest.warns(RuntimeWarning, match="first at 4.29.* 4 of 5 windows"):
         assert starts(samples) == [0, 2, 6, 8]
+
+
+def test_zeros_at_the_level_of_the_real_eeg_are_kept(eeg):
+    assert not eeg.get_data()[:, -80:].any()
+    assert prepare(eeg).stretches == [(0, 0, eeg.n_times)]
 
 
 @pytest.mark.parametrize("sign", [1, -1])

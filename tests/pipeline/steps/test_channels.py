@@ -8,7 +8,16 @@ from mne_rpplv.pipeline._steps.channels import choose_channels
 AUXILIARY = ["EKG", "EKG1", "EKGL", "ECG+", "POL EKG2", "ECG1-ECG2", "EEG EKG-Ref"]
 AUXILIARY += ["LEOG", "EOG ROC", "vEOG", "Chin EMG", "EMG1", "DC1", "POL DC01", "TRIG"]
 AUXILIARY += ["Trigger Event", "STI 014", "MKR1+", "SpO2", "PR", "POL E", "POL $A1"]
-AUXILIARY += ["thor+", "abdo+-abdo-", "Trap-", "R1+", "POL $G13", "$AST1", "SaO2 X9"]
+AUXILIARY += [
+    "thor+",
+    "abdo+-abdo-",
+    "Tr-",
+    "Tr+",
+    "R1+",
+    "POL $G13",
+    "$AST1",
+    "SaO2 X9",
+]
 AUXILIARY += ["Resp oro-nasal", "Thorax", "LOC", "EEG Rate-Ref", "REF", "el065", "xxx3"]
 AUXILIARY += ["-", "....", "--0", "--1", ".-0", ".-1", "Input-0", "Input-1", "EMPTY"]
 CONTACTS = [
@@ -24,7 +33,7 @@ CONTACTS = [
     "TRI1",
 ]
 CONTACTS += ["STI1", "PR1", "ROC1", "LOC2", "CO2", "EM1", "D1", "C3", "Cz", "MEG 0111"]
-CONTACTS += ["TEMP1", "EL1", "X1", "7", "PIFG-1", "PIFG-2", "T8-P8-0", "T8-P8-1"]
+CONTACTS += ["Fz-", "EL1", "X1", "7", "PIFG-1", "PIFG-2", "T8-P8-0", "T8-P8-1"]
 
 
 def choose(names, kinds="eeg", picks=(), exclude=(), bads=(), strict=True):
