@@ -1,5 +1,6 @@
 """One recording in, its network and report out."""
 
+from os import PathLike
 from pathlib import Path
 from typing import Literal
 
@@ -93,6 +94,11 @@ def run_recording(
     >>> Path("results/report.html").exists()
     True
     """
+    if not isinstance(recording, mne.io.BaseRaw | str | PathLike):
+        raise TypeError(
+            f"recording must be a Raw or its path, got {type(recording).__name__}. "
+            "Give Epochs to a measure, such as partial_plv."
+        )
     folder = Path(out)
     count_threads(n_jobs)
     check_folder(folder)

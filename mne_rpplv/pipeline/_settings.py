@@ -30,6 +30,9 @@ class Settings:
         The overlap of the windows in seconds. None is half of ``duration``.
     zero_lag : "keep" | "remove"
         Whether to remove what volume conduction and the reference can make.
+    significant : float | None
+        A level such as 0.05. The edges are then tested, and only those that pass are
+        drawn and ranked.
     picks : list of str
         Channel names, patterns such as ``"LA*"``, or types such as ``"seeg"``. By
         default, and within a type, good data channels are taken unless their names
@@ -79,6 +82,7 @@ class Settings:
     duration: float | None = 2.0
     overlap: float | None = None
     zero_lag: Literal["keep", "remove"] = "keep"
+    significant: float | None = None
     picks: Sequence[str] = ()
     exclude: Sequence[str] = ()
     reference: Literal["bipolar", "average"] | None = None
@@ -104,6 +108,14 @@ class Settings:
             if (value := getattr(self, name)) is not None:
                 above = 0 if name in ("duration", "notch", "resample") else None
                 standard[name] = check_number(name, value, above=above)
+        if self.significant is not None:
+            level = check_number("significant", self.significant, above=0, at_most=0.5)
+            standard["significant"] = level
+            if self.options.get("output") == "pvalue":
+                raise ValueError(
+                    "significant keeps the edges of a network, and saves their "
+                    'p-values beside it. Leave out output="pvalue".'
+                )
         for name in ("occurrence", "n_states"):
             if (value := getattr(self, name)) is not None:
                 standard[name] = check_count(name, value)

@@ -31,6 +31,7 @@ def test_opens_whole_and_finds_its_record(stored, name, con):
     assert name not in cases.MEASURED or find_record(con.method) is not None
 
 
+@pytest.mark.filterwarnings("ignore:Nodes ranked by this phase transfer entropy")
 def test_gives_the_same_tables(stored, name, con):
     for kind, table in cases.tables(con).items():
         if (path := stored / f"results/{name}-{kind}.tsv").exists():

@@ -169,6 +169,12 @@ def _add_analysis(command: argparse.ArgumentParser, several: bool) -> None:
         help="remove: only the coupling that volume conduction and the reference "
         "cannot make (default: keep)",
     )
+    add(
+        "--significant",
+        type=float,
+        metavar="ALPHA",
+        help="test the edges, and draw and rank only those that pass, as at 0.05",
+    )
     add("--n-states", type=int, metavar="N", help="network states (default: automatic)")
     add(
         "--baseline",

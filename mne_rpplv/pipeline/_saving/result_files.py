@@ -13,7 +13,7 @@ import pandas as pd
 from ..._catalog.edges import read_edges
 from ..._version import __version__
 from .._report.sections import make_report
-from .._steps.estimation import Result
+from .._steps.estimation import EXTRAS, Result
 from .._steps.findings import Findings, leaders
 from .atomic import staged, to_json, write_table
 
@@ -32,6 +32,10 @@ class OutputNames(NamedTuple):
     report: str
     sidecar: str
 
+    def extra(self, kind: str) -> str:
+        """Name a further network, such as ``network-pvalues.nc``."""
+        return f"{self.network.removesuffix('con.nc')}{kind}.nc"
+
 
 def write_outputs(
     result: Result,
@@ -47,11 +51,13 @@ def write_outputs(
         names.edges: lambda found: found.edges,
         names.states: _state_table,
     }
-    with staged(folder, names) as stage:
+    with staged(folder, [*map(names.extra, EXTRAS), *names]) as stage:
         with warnings.catch_warnings():
             # mne-connectivity asks for these features in every file, used or not.
             warnings.filterwarnings("ignore", message=".*invalid netcdf features")
             result.con.save(stage / names.network)
+            for kind, con in result.extras.items():
+                con.save(stage / names.extra(kind))
         for name, part in parts.items():
             tables = [
                 _with_band(table, found)

@@ -10,11 +10,13 @@ import numpy as np
 from ..._catalog.records import get_measure
 from .._notes import collected_warnings
 from .._settings import Settings
-from .findings import Findings, find
+from .findings import Findings, find, strength_output
 from .preprocessing import Recording, preprocess
+from .significance import significant_edges
 
 # What mne-connectivity keeps in attrs for itself, or what only epochs make use of.
 _BOOKKEEPING = ("node_names", "indices", "events", "method", "average", "n_epochs_used")
+EXTRAS = ("untested", "pvalues")
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ class Result:
     onset_zone: list[str]  # Nodes
     findings: list[Findings]
     warnings: list[str]
+    extras: dict[str, Any]  # Further networks to save, by the names in ``EXTRAS``
 
     @property
     def resolved(self) -> dict[str, Any]:
@@ -57,25 +60,31 @@ def analyse(
     with collected_warnings() as warnings:
         recording = preprocess(raw, settings, montage=montage, strict=strict)
         baseline = _baseline(recording, settings)
-        con = _estimate(recording, settings, n_jobs)
+        con, strength, extras = _estimate(recording, settings, n_jobs)
         zone = [
             node
             for node in con.names
             if not set(onset_zone).isdisjoint(recording.pairs.get(node, [node]))
         ]
         bands = range(len(settings.bands) or 1)
-        findings = [find(con, band, settings, baseline, zone) for band in bands]
+        findings = [
+            find(con, band, settings, baseline, zone, strength) for band in bands
+        ]
     warnings = [*earlier_warnings, *warnings]
-    return Result(title, settings, recording, con, baseline, zone, findings, warnings)
+    return Result(
+        title, settings, recording, con, baseline, zone, findings, warnings, extras
+    )
 
 
-def _estimate(recording: Recording, settings: Settings, n_jobs: int | None) -> Any:
+def _estimate(
+    recording: Recording, settings: Settings, n_jobs: int | None
+) -> tuple[Any, Any, dict[str, Any]]:
+    """Give the network, the strengths that rank lags or p-values, and any extras."""
     # One band gives a result with no frequency axis.
     fmin, fmax = (
         np.squeeze(settings.bands).T.tolist() if settings.bands else (None, None)
     )
-    con = get_measure(settings.measure)(
-        recording.raw,
+    options = dict(
         fmin=fmin,
         fmax=fmax,
         duration=settings.duration,
@@ -85,17 +94,28 @@ def _estimate(recording: Recording, settings: Settings, n_jobs: int | None) -> A
         n_jobs=n_jobs,
         **settings.options,
     )
+    if companion := strength_output(settings):
+        options["output"] = [options["output"], companion]
+    found = get_measure(settings.measure)(recording.raw, **options)
+    con, strength = found if companion else (found, None)
+    extras = {}
+    if settings.significant is not None:
+        extras["untested"] = con
+        con, extras["pvalues"] = significant_edges(
+            con, recording.raw, settings, options
+        )
     period = recording.period
-    if "times" in con.dims:  # Back onto the axis of the whole recording
-        con.xarray.coords["times"] = np.add(con.times, period.start)
-    con.attrs.update(
-        tmin=period.start,
-        tmax=period.stop,
-        annotation_time=period.anchor,
-        reference=settings.reference or "as recorded",
-        notch=settings.notch,
-    )
-    return con
+    for each in [con, *extras.values(), *([strength] if companion else [])]:
+        if "times" in each.dims:  # Back onto the axis of the whole recording
+            each.xarray.coords["times"] = np.add(each.times, period.start)
+        each.attrs.update(
+            tmin=period.start,
+            tmax=period.stop,
+            annotation_time=period.anchor,
+            reference=settings.reference or "as recorded",
+            notch=settings.notch,
+        )
+    return con, strength, extras
 
 
 def _baseline(recording: Recording, settings: Settings) -> tuple[float, float] | None:
