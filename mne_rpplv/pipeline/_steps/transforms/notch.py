@@ -42,9 +42,9 @@ class Notch:
         if n_short := int((lengths < _SECONDS).sum()):
             warn(
                 f"{n_short} of {len(lengths)} clean stretch(es) are shorter than the "
-                f"notch filter ({_SECONDS:g} s), so mains may remain in them. It also "
-                "reaches a band that ends near it, so analyse a longer period if you "
-                "are warned of mains."
+                f"notch filter ({_SECONDS:g} s), so mains may remain in them. That "
+                "matters for a band that holds it or ends near it: analyse a longer "
+                "period, or choose a band further from it."
             )
 
     def apply(self, read: Read, stretch: Span) -> Read:
