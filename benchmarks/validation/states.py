@@ -6,7 +6,7 @@ from mne_rpplv import partial_plv
 from mne_rpplv.simulation import simulate_roessler
 from mne_rpplv.stats import find_states
 
-from ..harness import print_table, read_seizure
+from ..harness import print_table
 from ..networks import BANDS, Model
 from .auto_penalties import AUTO, GRAPHS
 from .table_1 import PAPER_PENALTIES
@@ -56,7 +56,3 @@ def main():
             for name, row in zip(SETTINGS, rates, strict=True)
         ],
     )
-    raw = read_seizure()
-    for name, setting in SETTINGS.items():
-        found = changes(raw, fmin=4, fmax=40, duration=2, overlap=1, **setting)
-        print(f"Seizure, {name}: changes at {found.round(2).tolist()} s")

@@ -15,9 +15,15 @@ from .._adapters.results.write import make_connectivity, settings_of
 from .._checks import check_count, check_number
 from .._logging import warn
 from .._types import AnyConnectivity
-from ..kernels._change_points.noise import estimate_reach, unsmooth, whiten_features
+from ..kernels._change_points.noise import (
+    estimate_reach,
+    estimate_smoothing,
+    unsmooth,
+    whiten_features,
+)
 from ..kernels._change_points.position import refine_changes
 from ..kernels._change_points.search import settle_changes, split_at_changes, split_into
+from ..kernels._change_points.strongest import N_STRONGEST, add_changes, place_changes
 
 Floats = NDArray[np.float64]
 
@@ -70,7 +76,8 @@ def find_states(
     Notes
     -----
     States are numbered in order of time: a network that returns is a new state.
-    A slow drift is cut into steps.
+    A slow drift is cut into steps. A change is looked for in the whole network and in
+    the few dozen edges that change most.
 
     ``raw.set_annotations(annotations)`` lines the states up with the Raw that was
     analysed, cropped or not, and replaces its annotations. To keep those::
@@ -100,7 +107,8 @@ def find_states(
     attrs = _settings(con, band)
     duration, step = _window_layout(times, attrs)
     is_joined = np.diff(times) < 1.5 * step
-    series = _edge_series(network)
+    edges = _varying_edges(network)
+    series = _edge_series(network, edges)
     # The number of windows that share samples, where the result tells.
     reach = math.ceil(duration / step - 0.01) if duration else estimate_reach(series)
     is_gradual = attrs.get("penalty") == "laplacian"
@@ -113,20 +121,32 @@ def find_states(
             "smoothness, so they are given as one state. Use shorter windows or less "
             "smoothness, or give n_states."
         )
-    if n_states is None and not series.size:
-        bounds = np.array([0, len(times)])
+    # The blur limits the search, but must not push a change off its place.
+    least = min(min_size, _FEWEST_WINDOWS) if min_duration is None else min_size
+    weight = 2 * attrs["smoothness"] if is_gradual else 0.0
+    hidden_noise = _hidden_noise(series, attrs)
+    has_noise = bool(series.size) and not hidden_noise
+    if has_noise:
+        series = _expose_changes(series, is_joined, weight, reach)
+    if n_states is not None:
+        bounds = split_into(series, n_states, min_size)
+    elif series.size:
+        bounds = split_at_changes(series, min_size, reach + 1, hidden_noise)
     else:
-        series, hidden_noise = _expose_changes(series, is_joined, attrs, reach)
+        bounds = np.array([0, len(times)])
+    if has_noise and series.shape[1] > N_STRONGEST:
+        if weight:  # The estimated smoothing has absorbed a part of any change.
+            del series
+            series = unsmooth(_edge_series(network, edges), is_joined, weight)
         if n_states is None:
-            bounds = split_at_changes(series, min_size, reach + 1, hidden_noise)
-        else:
-            bounds = split_into(series, n_states, min_size)
-        if min_duration is None and min_size > _FEWEST_WINDOWS:
-            # The blur limits the search, but must not push a change off its place.
-            min_size = _FEWEST_WINDOWS
-            bounds = settle_changes(series, bounds, min_size)
-        if not hidden_noise:
-            bounds = refine_changes(series, bounds, min_size)
+            size = max(least, reach + 1) if min_duration is None else least
+            bounds = add_changes(series, bounds, size, reach)
+        bounds = place_changes(series, bounds, least)
+    else:
+        if least < min_size:
+            bounds = settle_changes(series, bounds, least)
+        if has_noise:
+            bounds = refine_changes(series, bounds, least)
     networks = [
         make_connectivity(
             replace(network, values=network.values[start:stop]).mean(),
@@ -160,8 +180,8 @@ def _window_layout(times: Floats, attrs: dict[str, Any]) -> tuple[float, float]:
     return 0.0, float(np.median(np.diff(times))) if len(times) > 1 else 1.0
 
 
-def _edge_series(network: Network) -> Floats:
-    """Give the edges that are always known and not constant: (n_times, n_edges)."""
+def _varying_edges(network: Network) -> NDArray[np.bool_]:
+    """Mark the edges that are always known and not constant."""
     values = network.values
     is_edge = ~np.eye(len(network.names), dtype=bool)
     is_edge = is_edge if network.directed else np.triu(is_edge)
@@ -178,7 +198,16 @@ def _edge_series(network: Network) -> Floats:
             f"{n_patchy} edge(s) lack a finite value in some windows, so their changes "
             "are not looked for. Leave out the windows that hold NaN to include them."
         )
-    return values[:, is_edge & (values != values[0]).any(axis=0)]
+    return is_edge & (values.max(axis=0) > values.min(axis=0))
+
+
+def _edge_series(network: Network, edges: NDArray[np.bool_]) -> Floats:
+    """Copy the marked edges, shape (n_times, n_edges), with each window in one run."""
+    series = np.empty((len(network.values), edges.sum()))
+    parts = np.split(series, edges.sum(axis=1).cumsum()[:-1], axis=1)
+    for node, part in enumerate(parts):
+        part[:] = network.values[:, node, edges[node]]
+    return series
 
 
 def _min_size(
@@ -207,20 +236,23 @@ def _min_size(
     return size
 
 
+def _hidden_noise(series: Floats, attrs: dict[str, Any]) -> float:
+    """Give the squared norm of the noise that smoothing has removed for good."""
+    if not attrs.get("smoothness") or attrs.get("penalty") == "laplacian":
+        return 0.0
+    norm = max(np.linalg.norm(series) / math.sqrt(len(series)), _LEAST_NORM)
+    return float(_FLATTENED_NOISE * norm) ** 2
+
+
 def _expose_changes(
-    series: Floats, is_joined: NDArray[np.bool_], attrs: dict[str, Any], reach: int
-) -> tuple[Floats, float]:
-    """Allow for the measure's smoothing; also give the noise that it has removed."""
-    smoothness = attrs.get("smoothness")
-    if not series.size:
-        return series, 0.0
-    if smoothness and attrs.get("penalty") != "laplacian":
-        norm = max(np.linalg.norm(series) / math.sqrt(len(series)), _LEAST_NORM)
-        return series, float(_FLATTENED_NOISE * norm) ** 2
+    series: Floats, is_joined: NDArray[np.bool_], weight: float, reach: int
+) -> Floats:
+    """Undo the measure's smoothing and whiten the noise, overwriting ``series``."""
     series -= series.mean(axis=0)
-    if smoothness:
-        series = unsmooth(series, is_joined, 2 * smoothness, reach)
-    return whiten_features(series), 0.0
+    if weight:
+        strength = estimate_smoothing(series, is_joined, weight, reach)
+        unsmooth(series, is_joined, strength)
+    return whiten_features(series)
 
 
 def _annotate(

@@ -1,3 +1,4 @@
+import tracemalloc
 from contextlib import nullcontext
 
 import mne
@@ -7,6 +8,7 @@ from mne_connectivity import TemporalConnectivity, read_connectivity
 from numpy.testing import assert_allclose, assert_array_equal
 
 from mne_rpplv import partial_plv, phase_locking_value
+from mne_rpplv.clinical import bipolar_montage
 from mne_rpplv.simulation import simulate_roessler, simulate_seizure
 from mne_rpplv.stats import find_states
 
@@ -141,6 +143,30 @@ def test_bad_requests():
 def test_the_real_seizure_changes_at_its_visible_onset(seizure):
     onsets = find_states(partial_plv(seizure, **WINDOWS))[0].onset
     assert ((onsets > 5.5) & (onsets < 8.5)).any()
+
+
+@pytest.mark.filterwarnings("ignore:C may be a grid")
+@pytest.mark.parametrize(
+    "options", [{"tmax": 17}, {"tmax": 20.4}, {"tmax": 16, "smoothness": 10}]
+)
+def test_the_onset_needs_neither_the_artefact_nor_light_smoothing(seizure, options):
+    con = partial_plv(bipolar_montage(seizure.copy()), **WINDOWS, **options)
+    onsets = find_states(con)[0].onset
+    assert ((onsets > 5.5) & (onsets < 9)).any()
+
+
+def test_few_edges_of_thousands_show_without_copies_of_the_result():
+    values = np.random.default_rng(0).standard_normal((100, 100, 400))
+    values[0, 1:31, 150:190] += 1.5
+    raveled = (values + values.swapaxes(0, 1)).reshape(-1, 400)
+    con = TemporalConnectivity(raveled, np.arange(400.0), 100)
+    con.attrs.update(directed=False, mne_rpplv_version="0.1.0")
+    tracemalloc.start()
+    onsets = find_states(con)[0].onset
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert_allclose(onsets, [0, 149.5, 189.5], atol=2)
+    assert peak < 2 * raveled.nbytes
 
 
 def test_blips_of_absent_edges_in_a_long_recording_are_no_states():

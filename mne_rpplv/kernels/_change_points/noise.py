@@ -11,6 +11,7 @@ Floats = NDArray[np.float64]
 
 _SAMPLED_ROWS = 300
 _MAX_REACH = 100
+_CHUNK_VALUES = 2**20
 _ROWS_PER_FEATURE = 5  # Fewer, and the noise's covariance is too uncertain to invert.
 _FEWEST_VALUES = 300  # Independent ones, from which to read the strength of smoothing
 _RIDGE = 0.03
@@ -46,29 +47,38 @@ def estimate_reach(series: Floats) -> int:
     return 1 + int(np.argmax(np.r_[has_levelled, True]))
 
 
-def unsmooth(
-    series: Floats, is_joined: NDArray[np.bool_], weight: float, reach: int
-) -> Floats:
-    """Undo a penalty on squared steps, which made the series from (I + aL)⁻¹ y.
+def unsmooth(series: Floats, is_joined: NDArray[np.bool_], strength: float) -> Floats:
+    """Undo, in place, a penalty on squared steps that made the series (I + aL)⁻¹ y.
 
-    ``a`` is about ``weight``, and more for an ill-conditioned problem. Given enough
-    data, it is raised until rows ``reach`` apart are no more alike than distant ones.
-    ``is_joined`` tells which steps between rows were penalised.
+    ``strength`` is a, and ``is_joined`` tells which steps between rows were penalised.
     """
-    pull = np.zeros_like(series)
-    pull[1:] = np.diff(series, axis=0) * is_joined[:, None]
-    pull[:-1] -= pull[1:]
-    sample = slice(_SAMPLED_ROWS)
-    n_values = len(series[sample]) * effective_dimension(series)
+    weights = strength * is_joined[:, None]
+    for part in np.array_split(series, series.size // _CHUNK_VALUES + 1, axis=1):
+        pull = weights * np.diff(part, axis=0)
+        part[1:] += pull
+        part[:-1] -= pull
+    return series
+
+
+def estimate_smoothing(
+    series: Floats, is_joined: NDArray[np.bool_], weight: float, reach: int
+) -> float:
+    """Find the strength for ``unsmooth``.
+
+    It is about ``weight``, and more for an ill-conditioned problem. Given enough data,
+    it is raised until rows ``reach`` apart are no more alike than distant ones.
+    """
+    sample, is_joined = series[:_SAMPLED_ROWS], is_joined[: _SAMPLED_ROWS - 1]
+    n_values = len(sample) * effective_dimension(series)
     if n_values < _FEWEST_VALUES:
-        return series + weight * pull
+        return weight
     for strength in 0.75 * weight * 1.15 ** np.arange(25):
-        variogram = _variogram(series[sample] + strength * pull[sample], 4 * reach)
+        variogram = _variogram(unsmooth(sample.copy(), is_joined, strength), 4 * reach)
         if len(variogram) <= reach:
             break
         if variogram[reach:].mean() <= (0.98 + n_values**-0.5) * variogram[reach - 1]:
             break
-    return series + strength * pull
+    return float(strength)
 
 
 def has_few_features(series: Floats) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .noise import has_few_features
-from .search import Bounds, split_gains
+from .search import Bounds
 
 Floats = NDArray[np.float64]
 
@@ -47,7 +47,8 @@ def _place(rows: Floats, change: int, min_size: int) -> int:
     variance = np.mean((noise @ step) ** 2) / (step @ step)
 
     sizes = np.arange(min_size, len(rows) - min_size + 1)
-    gains = split_gains(rows.cumsum(axis=0)[sizes - 1], sizes / len(rows)) / len(rows)
+    excess = rows.cumsum(axis=0)[sizes - 1]
+    gains = np.sum(excess**2, axis=1) * len(rows) / (sizes * (len(rows) - sizes))
     sizes = sizes[gains >= gains.max() - 2 * variance * _RULED_OUT]
     scores = _log_likelihoods(rows, sizes, pooled)
     scores += _log_likelihoods(rows[::-1], len(rows) - sizes, pooled)

@@ -17,7 +17,7 @@ from .noise import effective_dimension, lagged_distances
 Floats = NDArray[np.float64]
 Bounds = NDArray[np.intp]
 
-_FALSE_ALARM_RATE = 0.05
+FALSE_ALARM_RATE = 0.05
 # With many features the F test is sharper than the model of the noise is right.
 _MARGIN = 1.35
 _ROUNDING = 1e-12
@@ -26,9 +26,9 @@ _ROUNDING = 1e-12
 def split_into(series: Floats, n_segments: int, min_size: int) -> Bounds:
     """Cut the series into ``n_segments`` of at least ``min_size`` rows."""
 
-    def judge(lengths: Bounds, means: Floats) -> tuple[Floats, int]:
+    def judge(lengths: Bounds, steps: Floats) -> tuple[Floats, int]:
         left, right = lengths[:-1], lengths[1:]
-        gains = _squared_norms(np.diff(means, axis=0)) * left * right / (left + right)
+        gains = _squared_norms(steps) * left * right / (left + right)
         return gains, len(lengths) - n_segments
 
     return _prune(series, min_size, judge)
@@ -47,17 +47,17 @@ def split_at_changes(
     dimension = effective_dimension(series)
     floor = hidden_noise + _ROUNDING * _squared_norms(series).mean()
 
-    def judge(lengths: Bounds, means: Floats) -> tuple[Floats, int]:
+    def judge(lengths: Bounds, steps: Floats) -> tuple[Floats, int]:
         covariance = _autocovariance(lengths, distances)
         covariance[0] += floor
         rows_per_sample = 2 * covariance.sum() / covariance[0] - 1
         freedom = dimension * max((n_rows - len(lengths)) / rows_per_sample, 1)
-        limit = _MARGIN * stats.f.isf(_FALSE_ALARM_RATE / n_rows, dimension, freedom)
+        limit = _MARGIN * stats.f.isf(FALSE_ALARM_RATE / n_rows, dimension, freedom)
         is_brief = lengths < 2 * min_size
         # A blip of a row or two is an outlier, and its segment is rough for it.
         roughness = _roughness(lengths, distances[:, 1] + floor) ** is_brief
         limit *= np.maximum(np.maximum(roughness[:-1], roughness[1:]), 1) ** 2
-        strengths = _jumps(means, is_brief) / (
+        strengths = _jumps(steps, is_brief) / (
             limit * _chance_jumps(lengths, covariance)
         )
         return strengths, int(np.count_nonzero(strengths < 1))
@@ -68,16 +68,9 @@ def split_at_changes(
 def settle_changes(series: Floats, bounds: Bounds, min_size: int) -> Bounds:
     """Move each change to its least-squares place between its neighbours."""
     bounds = bounds.copy()
-    _settle(bounds, _running_sums(series), min_size)
+    sums = _running_sums(series)
+    _settle(bounds, sums, _squared_norms(sums), min_size)
     return bounds
-
-
-def split_gains(excess: Floats, share: Floats) -> Floats:
-    """Give the squared error that each split saves, times the number of rows.
-
-    ``excess`` sums the centred rows before the split, which are ``share`` of all.
-    """
-    return _squared_norms(excess) / (share * (1 - share))
 
 
 def _running_sums(series: Floats) -> Floats:
@@ -92,13 +85,13 @@ def _prune(
     """Remove changes until ``judge`` (strengths, number too weak) is content."""
     n_rows = len(series)
     sums = _running_sums(series)
+    norms = _squared_norms(sums)
     n_segments = max(n_rows // min_size, 1)
     bounds = np.arange(n_segments + 1) * n_rows // n_segments
     while len(bounds) > 2:
-        _settle(bounds, sums, min_size)
+        _settle(bounds, sums, norms, min_size)
         lengths = np.diff(bounds)
-        means = np.diff(sums[bounds], axis=0) / lengths[:, None]
-        strengths, n_weak = judge(lengths, means)
+        strengths, n_weak = judge(lengths, _steps(sums, bounds))
         if n_weak <= 0:
             break
         # Never two neighbours at once: each may be weak only because of the other.
@@ -109,24 +102,37 @@ def _prune(
     return bounds
 
 
-def _settle(bounds: Bounds, sums: Floats, min_size: int) -> None:
-    """Move each change, in place, to where it best splits its two segments."""
+def _steps(sums: Floats, bounds: Bounds) -> Floats:
+    """Give the step of the mean at each change, with no temporary of that size."""
+    steps = np.empty((len(bounds) - 2, sums.shape[1]))
+    for index, step in enumerate(steps):
+        around = bounds[index : index + 3]
+        left, right = 1 / np.diff(around)
+        step[:] = [left, -left - right, right] @ sums[around]
+    return steps
+
+
+def _settle(bounds: Bounds, sums: Floats, norms: Floats, min_size: int) -> None:
+    """Move each change, in place, to where it best splits its two segments.
+
+    ``norms`` are those of ``sums``, squared. With them the gains need only products.
+    """
     for index in range(1, len(bounds) - 1):
         start, stop = bounds[index - 1], bounds[index + 1]
         first, last = start + min_size, stop - min_size
         share = (np.arange(first, last + 1) - start) / (stop - start)
-        excess = sums[first : last + 1] - sums[start]
-        excess -= share[:, None] * (sums[stop] - sums[start])
-        bounds[index] = first + split_gains(excess, share).argmax()
+        ends, weights = sums[[start, stop]], np.c_[1 - share, share]
+        products = weights @ (ends @ ends.T) - 2 * (sums[first : last + 1] @ ends.T)
+        excess = norms[first : last + 1] + np.sum(weights * products, axis=1)
+        bounds[index] = first + np.argmax(excess / (share * (1 - share)))
 
 
-def _jumps(means: Floats, is_brief: NDArray[np.bool_]) -> Floats:
+def _jumps(steps: Floats, is_brief: NDArray[np.bool_]) -> Floats:
     """Square the step at each change.
 
     A brief segment that lies on the way between its neighbours is a transition, not a
     state, so only its distance from that way counts.
     """
-    steps = np.diff(means, axis=0)
     jumps = _squared_norms(steps)
     for index in np.flatnonzero(is_brief[1:-1]):
         step, way = steps[index], steps[index] + steps[index + 1]

@@ -8,6 +8,7 @@ from scipy.ndimage import uniform_filter1d
 from mne_rpplv.kernels._change_points.noise import (
     effective_dimension,
     estimate_reach,
+    estimate_smoothing,
     unsmooth,
 )
 from mne_rpplv.kernels._change_points.search import split_at_changes, split_into
@@ -64,5 +65,7 @@ def test_unsmooth_finds_the_weight_and_respects_a_gap():
     is_joined = np.arange(79) != 39
     difference = np.diff(np.eye(80), axis=0)[is_joined]
     smooth = np.linalg.solve(np.eye(80) + 5 * difference.T @ difference, series)
-    error = unsmooth(smooth, is_joined, 1.0, 1) - series
+    assert_allclose(unsmooth(smooth.copy(), is_joined, 5.0), series, atol=1e-9)
+    strength = estimate_smoothing(smooth, is_joined, 1.0, 1)
+    error = unsmooth(smooth.copy(), is_joined, strength) - series
     assert error.std() < (smooth - series).std() / 3
