@@ -8,7 +8,7 @@ from scipy.signal import hilbert
 from scipy.special import ellipe, ellipk
 
 import mne_rpplv as rp
-from benchmarks.validation.seizure import neighbour_share
+from tests.grid import neighbour_share
 
 PLAIN = {"sfreq": 100, "sparsity": 0, "smoothness": 0}
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
+from scipy.ndimage import uniform_filter1d
 from scipy.special import betaincc, ndtri
 
 from .._common.matrices import adjoint, diagonals, hermitian, outer, unit_diagonal
@@ -17,7 +18,9 @@ from .time_varying_glasso import solve_problem
 SAMPLES_PER_NODE = 2.0
 # Unmixed signals are nearly independent, which is where the lasso is at its best.
 _SAMPLES_PER_UNMIXED_NODE = 6.0
-_LEAST_LEFT = 0.05
+# A power of 1 is exact in white noise, and lets 8% of real absent edges pass at 5%.
+_LEVERAGE_POWER, _LEAST_LEFT = 1.25, 0.05
+_SMOOTHED_BINS = 3
 _ROUGH_TOL, _ROUGH_MAX_ITER = 1e-3, 300
 _TINY = 1e-300
 
@@ -91,7 +94,8 @@ def _count_samples(
         powers = np.abs(spectra) ** 2
         if fitted is not None:
             leverage = np.einsum("if,if->f", spectra.conj(), fitted @ spectra).real
-            powers /= np.sqrt(np.maximum(1 - leverage, _LEAST_LEFT))
+            powers /= np.maximum(1 - leverage, _LEAST_LEFT) ** (_LEVERAGE_POWER / 2)
+            powers = uniform_filter1d(powers, _SMOOTHED_BINS, mode="wrap")
         together = length * (envelopes @ envelopes.T) / energies
         # Coupling alone raises both of these sums, by so much in Gaussian signals.
         coupling = np.abs(own) ** 2 / energies

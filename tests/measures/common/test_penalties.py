@@ -6,12 +6,12 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from benchmarks.networks import Model, edge_f1, windows_of
 from benchmarks.validation.auto_penalties import AUTO, judge
-from benchmarks.validation.seizure import neighbour_share
 from mne_rpplv import partial_correlation, partial_plv
 from mne_rpplv._adapters import prepare
 from mne_rpplv.kernels import correlation
 from mne_rpplv.measures._common.penalties import draw_sample
 from mne_rpplv.simulation import simulate_seizure
+from tests.grid import neighbour_share
 
 WINDOWS = {"fmin": 4, "fmax": 40, "duration": 2, "overlap": 1}
 measures = pytest.mark.parametrize("measure", [partial_plv, partial_correlation])
