@@ -69,12 +69,22 @@ def random_splits(epochs, n_splits=100):
 def planted(epochs, n_runs=5):
     """In one condition, add one channel's signal of 12.5 ms ago to six others."""
     rows, rng = [], np.random.default_rng(1)
-    for weight, sizes in [(0.3, SIZES[0]), (0.3, SIZES[1]), (0.15, SIZES[0])]:
-        found = []
+    # Each channel from another epoch: real waveforms with no volume conduction.
+    apart = np.stack([rng.permutation(row) for row in epochs.swapaxes(0, 1)], axis=1)
+    for name, signals, weight, sizes in [
+        ("Shuffled apart", apart, 0.3, SIZES[0]),
+        ("Shuffled apart", apart, 0.3, SIZES[1]),
+        ("As recorded", epochs, 0.3, SIZES[0]),
+        ("As recorded", epochs, 1.0, SIZES[0]),
+    ]:
+        found, changes = [], []
         for _ in range(n_runs):
-            a, b = map(np.array, split(epochs, sizes, rng))
+            a, b = map(np.array, split(signals, sizes, rng))
             source, *targets = rng.choice(a.shape[1], N_LINKS + 1, replace=False)
+            before = PLV(a, sfreq=160, **BAND).get_data("dense")
             a[:, targets, 2:] += weight * a[:, [source], :-2]
+            after = PLV(a, sfreq=160, **BAND).get_data("dense")
+            changes.append(np.abs(after - before)[source, targets])
             untouched = np.setdiff1d(np.arange(a.shape[1]), targets)
             for options in [{}, {"correction": "nbs"}, {"zero_lag": "remove"}]:
                 marks = is_found(conditions(a, b, rng, **options))
@@ -82,8 +92,11 @@ def planted(epochs, n_runs=5):
                 found.append([marks[source, targets].mean(), false])
         shares = np.reshape(found, (n_runs, 3, 2)).mean(axis=0)
         cells = [f"{hit:.0%} ({false:.0%})" for hit, false in shares]
-        rows.append([weight, "{} and {}".format(*sizes), *cells])
-    print_table(["Weight", "Counts", *CORRECTIONS, "max, remove"], rows)
+        change = f"{np.mean(changes):.2f}"
+        rows.append([name, weight, "{} and {}".format(*sizes), change, *cells])
+    print_table(
+        ["Channels", "Weight", "Counts", "Change", *CORRECTIONS, "max, remove"], rows
+    )
 
 
 def periods(n_runs=40):

@@ -1,5 +1,6 @@
 """From each labelling's statistics to corrected p-values."""
 
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain
@@ -98,6 +99,7 @@ class PermutationTest:
             found = component_pvalues(
                 rows, len(labels), edges.mask, cutoff, signed=signed
             ).reshape(observed.shape)
+            deque(statistics, maxlen=0)  # Its source mutes warnings until it ends.
         else:
             found = _share_reaching(observed, statistics, self.correction == "max")
         is_tested = ~np.isnan(observed)
