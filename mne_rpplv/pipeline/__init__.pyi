@@ -1,11 +1,13 @@
 from . import executors
 from ._bids.run_bids import run_bids
+from ._report.make_report import make_report
 from ._run_recording import run_recording
 from ._settings import Settings
 
 __all__ = [
     "Settings",
     "executors",
+    "make_report",
     "run_bids",
     "run_recording",
 ]

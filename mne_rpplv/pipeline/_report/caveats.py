@@ -1,6 +1,6 @@
 """What a reader must know before trusting a network's edges, in plain words."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,8 @@ import numpy as np
 from ..._catalog.node_names import share_a_contact
 from ..._catalog.records import describe_values, find_record
 from ..._checks import list_names
+from .axes import band_limits
+from .contents import Contents
 
 _MOSTLY_IN_PHASE = 0.7  # Midway between lags of any phase and real recordings
 
@@ -28,8 +30,9 @@ _OVER_TIME = {
 }
 
 
-def for_overview(con: Any, bands: Sequence[str]) -> Iterator[tuple[str, str | None]]:
+def for_overview(contents: Contents) -> Iterator[tuple[str, str | None]]:
     """Yield paragraphs, each with the kind of box that it needs or None."""
+    con, words = contents.con, contents.words
     if "times" in con.dims and (rule := _OVER_TIME.get(describe_values(con).over_time)):
         yield rule, None
     if con.attrs.get("alpha") is not None:
@@ -37,49 +40,57 @@ def for_overview(con: Any, bands: Sequence[str]) -> Iterator[tuple[str, str | No
     if con.attrs.get("zero_lag") == "remove":
         yield (
             "Coupling at zero lag was removed. One source that reaches several "
-            "channels at once, through volume conduction, the reference or source "
-            "leakage, therefore makes no edge. True coupling with no delay is lost "
-            "too, and that with a very short delay is weakened, so a missing edge does "
-            "not show that two regions are unconnected.",
+            f"{words.plural} at once, through {words.mixing}, therefore makes no edge. "
+            "True coupling with no delay is lost too, and that with a very short delay "
+            "is weakened, so a missing edge does not show that two regions are "
+            "unconnected.",
             None,
         )
-    elif shares := zero_lag_shares(con, bands):
-        is_high = np.max(con.attrs["zero_lag_share"]) > _MOSTLY_IN_PHASE
+    elif shares := zero_lag_shares(contents):
+        is_high = max(_shares(contents).values()) > _MOSTLY_IN_PHASE
         verdict = (
-            "Much of this network may therefore show where the electrodes lie, and not "
-            "which regions interact. "
+            f"Much of this network may therefore show where the {words.plural} lie, "
+            "and not what interacts. "
         )
+        remedy = "--zero-lag remove" if contents.is_command else 'zero_lag="remove"'
         yield (
             f"The share of this network that lies at zero lag is {shares}. Signals "
             "rise and fall together with no delay when one source reaches several "
-            "channels, through volume conduction or the reference, even if nothing "
+            f"{words.plural}, through {words.mixing}, even if nothing "
             "connects them. Delays of any length give about 50%, and real recordings "
             f"often give over 90%. {verdict if is_high else ''}To see only the "
-            "coupling that such mixing cannot make, run again with --zero-lag remove.",
+            f"coupling that such mixing cannot make, run again with {remedy}.",
             "info" if is_high else None,
         )
     if share_a_contact([str(name) for name in con.names]).any():
         yield (
             "Bipolar channels with a contact in common, such as A1-A2 and A2-A3, are "
-            "coupled by that contact's signal whatever the brain does. The table of "
-            "edges marks their edges in the column shares_contact.",
+            "coupled by that contact's signal whatever the brain does. The tables of "
+            "edges mark those that share a contact.",
             None,
         )
 
 
-def zero_lag_shares(con: Any, bands: Sequence[str]) -> str:
+def zero_lag_shares(contents: Contents) -> str:
     """Give the in-phase share of each band in words; empty if there is none."""
-    if (stored := con.attrs.get("zero_lag_share")) is None:
-        return ""
-    shares = np.atleast_1d(stored)
-    if not shares.any():  # A network with no edge
+    shares = _shares(contents)
+    if not any(shares.values()):  # None is stored, or the network has no edge.
         return ""
     if len(shares) == 1:
-        return f"{shares[0]:.0%}"
-    words = [
-        f"{share:.0%} in {band}" for share, band in zip(shares, bands, strict=True)
-    ]
+        return f"{max(shares.values()):.0%}"
+    words = [f"{share:.0%} in {band}" for band, share in shares.items()]
     return list_names(words, most=len(words))
+
+
+def _shares(contents: Contents) -> dict[str, float]:
+    stored = contents.con.attrs.get("zero_lag_share")
+    if stored is None:
+        return {}
+    shares, limits = np.atleast_1d(stored), band_limits(contents.con)
+    return {
+        found.title: shares[limits.index(found.edges_hz) if len(shares) > 1 else 0]
+        for found in contents.findings
+    }
 
 
 def significance(con: Any) -> str:

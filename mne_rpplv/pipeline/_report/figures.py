@@ -8,9 +8,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from mne.defaults import DEFAULTS
 from mne_connectivity.viz import plot_connectivity_circle
-from numpy.typing import NDArray
 
 from ... import viz
 from ..._catalog.edges import read_edges
@@ -23,13 +21,13 @@ from ..._drawing.common import (
     label_nodes,
     plain,
 )
-from ..._nodes.contact_names import parse_contact
+from ..._nodes.contact_names import parse_contact, parse_pair
 from .._steps.findings import Findings, State
-from .._steps.preprocessing import Recording
+from .contents import Contents
+from .signals import Excerpt, Mark, extremes_of
 
 N_EDGES = 40
 MOST_ON_CIRCLE = 100
-ALPHA = 0.05  # Below it a p-value is drawn as an edge.
 
 _DPI = 120
 _WIDTH = 10.5  # inches
@@ -37,39 +35,34 @@ _TRACE_BINS = 1200
 _MOST_MARKS = 36  # More labels than this cannot be read.
 
 
-def traces(recording: Recording, rows: range, start: float, stop: float) -> Figure:
-    """Draw some channels from ``start`` to ``stop`` seconds, with the annotations."""
-    raw, origin = recording.raw, recording.period.start
-    first, last = raw.time_as_index([start - origin, stop - origin], use_rounding=True)
-    signals = np.ma.masked_invalid(raw.get_data(list(rows), first, last + 1).real)
-    # Not the mean, which an artefact would move to the row of another channel.
-    signals -= np.ma.median(signals, axis=1, keepdims=True)
-    types, scales = np.array(raw.get_channel_types(list(rows))), []
-    for kind in dict.fromkeys(types):
-        own = signals[types == kind]
-        spacing = float(f"{6 * np.ma.median(own.std(axis=1)):.1g}") or 1.0
-        signals[types == kind] = own / spacing
-        factor, unit = DEFAULTS["scalings"].get(kind, 1), DEFAULTS["units"].get(kind)
-        scales.append(f"{spacing * factor:g} {unit or 'a.u.'}")
-    samples, envelope = _envelope(signals.filled(np.nan))
-    times = origin + (first + samples) / raw.info["sfreq"]
+def traces(
+    excerpt: Excerpt, rows: range, period: tuple[float, float], marks: Sequence[Mark]
+) -> Figure:
+    """Draw some channels over a period in seconds, with the annotations."""
+    first, last = np.searchsorted(excerpt.times, period)
+    lows, highs = excerpt.extremes[:, rows, first : last + 1]
+    width = lows.shape[1] // _TRACE_BINS + 1
+    envelope = extremes_of(lows, highs, width).transpose(2, 0, 1).reshape(-1, len(rows))
+    times = excerpt.times[first : last + 1 : width] + excerpt.step * (width - 1) / 2
+    scales = dict.fromkeys(excerpt.scales[excerpt.types[row]] for row in rows)
 
     figure = _figure(_WIDTH, 1.6 + max(0.15 * len(rows), 2))
     ax = figure.add_subplot()
-    ax.plot(times, np.arange(len(rows)) - envelope.T, color="0.1", linewidth=0.35)
-    ax.set(xlim=(start, stop), ylim=(len(rows), -1), xlabel="Time (s)")
-    ax.set_ylabel(f"Channel\n(rows are {' and '.join(scales)} apart; positive is up)")
-    label_nodes(ax, "y", [raw.ch_names[row] for row in rows])
-    _draw_marks(ax, recording.marks)
+    heights = np.arange(len(rows)) - envelope
+    ax.plot(np.repeat(times, 2), heights, color="0.1", linewidth=0.35)
+    ax.set(xlim=period, ylim=(len(rows), -1), xlabel="Time (s)")
+    ax.set_ylabel(f"Rows are {' or '.join(scales)} apart; positive is up")
+    label_nodes(ax, "y", [excerpt.names[row] for row in rows])
+    _draw_marks(ax, marks)
     return figure
 
 
-def timeline(con: Any, findings: Findings, recording: Recording) -> Figure:
+def timeline(contents: Contents, findings: Findings) -> Figure:
     """Draw the strongest edges over time, under the states and the annotations."""
     figure = _figure(_WIDTH, 8)
     strip, ax = figure.subplots(2, sharex=True, height_ratios=[1, 22])
     viz.plot_edges_over_time(
-        con,
+        findings.con,
         n_edges=N_EDGES,
         order="time",
         strength=findings.strength,
@@ -77,8 +70,10 @@ def timeline(con: Any, findings: Findings, recording: Recording) -> Figure:
         ax=ax,
         show=False,
     )
-    ax.set(xlim=recording.period[:2], facecolor=MISSING_COLOR)
-    strip.set(ylim=(0, 1), yticks=[0.5], yticklabels=["State"])
+    ax.set(facecolor=MISSING_COLOR)
+    if contents.period is not None and np.ptp(contents.period):
+        ax.set(xlim=contents.period)
+    strip.set(ylim=(0, 1), yticks=[0.5], yticklabels=["State" * bool(findings.states)])
     strip.tick_params(length=0)
     for state in findings.states:
         color = colormaps["Set3"]((state.number - 1) % 12)
@@ -89,10 +84,10 @@ def timeline(con: Any, findings: Findings, recording: Recording) -> Figure:
     if len(findings.states) <= _MOST_MARKS // 3:
         for state in findings.states[1:]:
             ax.axvline(state.start, color="white", linewidth=1, linestyle="--")
-    if len(recording.marks) <= _MOST_MARKS // 3:
-        for start, *_ in recording.marks:
+    if len(contents.marks) <= _MOST_MARKS // 3:
+        for start, *_ in contents.marks:
             ax.axvline(start, color="tab:red", linewidth=1)
-    _draw_marks(strip, recording.marks)
+    _draw_marks(strip, contents.marks)
     return figure
 
 
@@ -105,7 +100,14 @@ def matrix(con: Any, **selection: Any) -> Figure:
 
 
 def circle(
-    con: Any, *, band: int, tmin: Any, tmax: Any, vlim: Any, strength: Any = None
+    con: Any,
+    *,
+    band: int,
+    tmin: Any,
+    tmax: Any,
+    vlim: Any,
+    alpha: float = 0.05,
+    strength: Any = None,
 ) -> Figure:
     """Draw a state's strongest edges on a circle; directed ones as arrows."""
     edges = read_edges(con, strength=strength, band=band)
@@ -118,13 +120,13 @@ def circle(
         return viz.plot_directed(
             con,
             n_edges=N_EDGES,
-            alpha=ALPHA,
+            alpha=alpha,
             strength=strength,
             **selection,
             ax=figure.add_subplot(),
             show=False,
         )
-    drawn = rank_edges(edges, network.within(tmin, tmax), alpha=ALPHA).strongest(
+    drawn = rank_edges(edges, network.within(tmin, tmax), alpha=alpha).strongest(
         N_EDGES
     )
     pairs, n_nodes = drawn.pairs, len(network.names)
@@ -156,16 +158,18 @@ def circle(
     return figure
 
 
-def electrodes(con: Any, montage: Any, **selection: Any) -> Figure:
-    """Draw a state's strongest edges between the electrodes, from three sides."""
+def on_brain(con: Any, contents: Contents, **selection: Any) -> Figure:
+    """Draw a state's strongest edges between the nodes' positions."""
+    assert contents.positions is not None
+    options = {"n_edges": N_EDGES, **contents.brain_options, **selection}
+    views = options.get("views")
     figure = _figure(_WIDTH + 1.5, 5.5)
     return viz.plot_network_on_brain(
         con,
-        montage,
-        n_edges=N_EDGES,
-        alpha=ALPHA,
-        **selection,
-        ax=figure.subplots(1, 3),
+        contents.positions,
+        highlight=contents.onset_zone,
+        **options,
+        ax=figure.subplots(1, 3 if views is None else np.size(views)),
         show=False,
     )
 
@@ -179,16 +183,17 @@ def penalty_selection(con: Any, band: int) -> Figure:
 
 
 def shared_limits(
-    con: Any, found: Findings, states: Sequence[State]
+    findings: Sequence[Findings], states: Sequence[State] = (State(1),)
 ) -> tuple[Any, Any]:
-    """Choose one colour scale for all states, so that they can be compared."""
-    edges = read_edges(con, strength=found.strength, band=found.band)
-    periods = [edges.network.within(**state.period) for state in states]
-    strengths = None
-    if edges.quantity.is_time and edges.companion is not None:
-        strengths = np.array([edges.strengths(windows) for windows in periods])
-    values = [edges.summary(windows) for windows in periods]
-    scale = color_scale(con, values, strengths=strengths)
+    """Choose one colour scale for networks and states that are to be compared."""
+    values, strengths = [], []
+    for edges in (found.read() for found in findings):
+        for windows in (edges.network.within(**state.period) for state in states):
+            values.append(edges.summary(windows, warn_unweighted=False))
+            if edges.quantity.is_time and edges.companion is not None:
+                strengths.append(edges.strengths(windows))
+    weights = np.array(strengths) if strengths else None
+    scale = color_scale(findings[0].con, values, strengths=weights)
     return scale.norm.vmin, scale.norm.vmax
 
 
@@ -196,17 +201,7 @@ def _figure(width: float, height: float) -> Figure:
     return Figure(figsize=(width, height), dpi=_DPI, layout="constrained")
 
 
-def _envelope(signals: NDArray[np.float64]) -> tuple[NDArray[Any], NDArray[Any]]:
-    """Keep each bin's lowest and highest sample, so that no spike is thinned away."""
-    n_samples = signals.shape[1]
-    if n_samples <= 4 * _TRACE_BINS:
-        return np.arange(n_samples), signals
-    starts = np.linspace(0, n_samples, _TRACE_BINS, endpoint=False).astype(int)
-    ends = [extreme.reduceat(signals, starts, axis=1) for extreme in (np.fmin, np.fmax)]
-    return np.repeat(starts, 2), np.stack(ends, axis=-1).reshape(len(signals), -1)
-
-
-def _draw_marks(ax: Axes, marks: list[tuple[float, float, str]]) -> None:
+def _draw_marks(ax: Axes, marks: Sequence[Mark]) -> None:
     """Mark annotations, and name them above the axes where there is room."""
     low, high = ax.get_xlim()
     shown = [
@@ -245,7 +240,7 @@ def _draw_marks(ax: Axes, marks: list[tuple[float, float, str]]) -> None:
 
 
 def _shaft_colors(names: Sequence[str]) -> list[Any]:
-    contacts = [parse_contact(name.partition("-")[0]) for name in names]
+    contacts = [(parse_pair(name) or [parse_contact(name)])[0] for name in names]
     shafts = groupby(contacts, key=lambda contact: contact and contact.shaft)
     palette = colormaps["tab10"]
     return [palette(at % 10) for at, (_, run) in enumerate(shafts) for _ in run]

@@ -1,57 +1,68 @@
 """The report of one result: which sections it has, and in which order."""
 
 import math
+import re
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import mne
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..._catalog.options import own_options
 from ..._catalog.records import describe_values
 from .._notes import collected_warnings, optional
 from .._privacy import redact
 from .._steps.estimation import Result
 from .._steps.findings import Findings, State
 from . import figures, methods, text
+from .contents import Contents
+from .from_run import contents_of
+from .signals import Excerpt, read_excerpt
 
-_TRACE_SECONDS = 30.0
+_EXCERPT_SECONDS = 120.0
+_FIGURE_SECONDS = 30.0
 _TRACES_A_FIGURE = 80
 _MOST_STATES_DRAWN = 6
 _OVERVIEW = "Overview"
+_SEIZURE = re.compile(r"seiz|onset|\bictal|\bsz\b", re.IGNORECASE)
 
 
 def make_report(
     result: Result, versions: dict[str, str]
 ) -> tuple[mne.Report, list[str]]:
-    """Build the report, and list all warnings in it, those of its own figures too.
+    """Build the report of a run of the pipeline."""
+    return build(contents_of(result, versions))
 
-    Neither the recording's header nor its file name goes in.
-    """
-    title = ": ".join(filter(None, ["Network report", result.title]))
+
+def build(contents: Contents) -> tuple[mne.Report, list[str]]:
+    """Build the report, and list all warnings in it, those of its own figures too."""
+    title = ": ".join(filter(None, ["Network report", contents.title]))
     with collected_warnings() as warnings, mne.use_log_level("warning"):
         page = _Page(title)
         page.add_text(_OVERVIEW, None, str)  # Keeps its place until all is known.
-        _add_traces(page, result)
-        for found in result.findings:
-            _add_band(page, result, found)
-        options = own_options(result.settings.measure)
-        page.add_text("What was left out", None, partial(text.left_out, result))
-        if "selection_score" in result.con.attrs:
-            for found in result.findings:
-                draw = partial(figures.penalty_selection, result.con, found.band)
+        excerpt = cache(partial(_excerpt, contents))
+        if contents.signals is not None:
+            _add_traces(page, contents, excerpt)
+        for found in contents.findings:
+            _add_band(page, contents, found)
+        for extra in contents.extras:
+            if extra.is_figure:
+                page.add_figure(extra.title, extra.section, extra.caption, extra.make)
+            else:
+                page.add_text(extra.title, extra.section, extra.make)
+        page.add_text("What was left out", None, partial(text.left_out, contents))
+        for found in contents.findings:
+            if "selection_score" in found.con.attrs:
+                draw = partial(figures.penalty_selection, found.con, found.band)
                 page.add_figure(found.title, "Choice of penalties", None, draw)
-        page.add_text("Settings", None, partial(text.settings, result, versions))
-        page.add_text(
-            "Methods", None, partial(methods.describe, result, versions, options)
-        )
+        page.add_text("Settings", None, partial(text.settings, contents))
+        page.add_text("Methods", None, partial(methods.describe, contents))
     notes = [
-        redact(note, result.recording.identifiers)
-        for note in dict.fromkeys([*result.warnings, *warnings])
+        redact(note, contents.identifiers)
+        for note in dict.fromkeys([*contents.warnings, *warnings])
     ]
-    page.add_text(_OVERVIEW, None, partial(text.overview, result, notes))
+    page.add_text(_OVERVIEW, None, partial(text.overview, contents, notes))
     return page.report, notes
 
 
@@ -72,7 +83,11 @@ class _Page:
         self.report.add_html(html, title, section=section, tags=("text",), replace=True)
 
     def add_figure(
-        self, title: str, section: str, caption: str | None, draw: Callable[[], Figure]
+        self,
+        title: str,
+        section: str | None,
+        caption: str | None,
+        draw: Callable[[], Figure],
     ) -> None:
         with optional(f'The figure "{title}" ({section})'):
             self.report.add_figure(
@@ -85,40 +100,91 @@ class _Page:
         self.add_text(title, section, missing)
 
 
-def _add_traces(page: _Page, result: Result) -> None:
-    recording = result.recording
-    start, stop, anchor = recording.period
-    caption = "The signals as they were analysed, before the band-pass filter."
-    if stop - start > 2 * _TRACE_SECONDS + 1:
-        landmarks = [("the chosen annotation", anchor)] if anchor is not None else []
-        landmarks += [
-            ("the first change of state", s.start)
-            for s in result.findings[0].states[1:2]
-        ]
-        what, centre = next(iter(landmarks), ("the start", start))
-        start = float(
-            np.clip(centre - _TRACE_SECONDS / 2, start, stop - _TRACE_SECONDS)
-        )
-        stop = start + _TRACE_SECONDS
-        caption += f" These are {_TRACE_SECONDS:g} s at {what}."
-    n_channels = len(recording.raw.ch_names)
+def _landmark(contents: Contents) -> tuple[str, float]:
+    """Give the time that the traces of a long recording are to show, and its name."""
+    assert contents.period is not None
+    marks = [
+        at for at in contents.marks if not at[2].lower().startswith(("bad", "edge"))
+    ]
+    changes = contents.findings[0].states[1:]
+    landmarks = [("the chosen annotation", contents.anchor)]
+    landmarks += [
+        ("the annotated seizure", a) for a, _, t in marks if _SEIZURE.search(t)
+    ]
+    landmarks += [("the first change of state", state.start) for state in changes]
+    landmarks += [("the first annotation", start) for start, *_ in marks]
+    known = ((name, time) for name, time in landmarks if time is not None)
+    return next(known, ("the start", contents.period[0]))
+
+
+def _around(
+    period: tuple[float, float], time: float, before: float, seconds: float
+) -> tuple[float, float]:
+    """Give at most ``seconds`` of a period, from ``before`` seconds ahead of a time."""
+    if period[1] - period[0] <= seconds:
+        return period
+    start = float(np.clip(time - before, period[0], period[1] - seconds))
+    return start, start + seconds
+
+
+def _trace_period(contents: Contents) -> tuple[float, float]:
+    assert contents.period is not None
+    if contents.trace_period is not None:
+        start, stop = np.clip(contents.trace_period, *contents.period)
+        return start, stop
+    _, time = _landmark(contents)
+    return _around(contents.period, time, _EXCERPT_SECONDS / 6, _EXCERPT_SECONDS)
+
+
+def _excerpt(contents: Contents) -> Excerpt:
+    assert contents.signals is not None
+    return read_excerpt(contents.signals, *_trace_period(contents))
+
+
+def _add_traces(
+    page: _Page, contents: Contents, excerpt: Callable[[], Excerpt]
+) -> None:
+    assert contents.signals is not None
+    period, caption = _trace_period(contents), contents.signals.caption
+    if contents.trace_period is None and np.ptp(period) > 2 * _FIGURE_SECONDS + 1:
+        name, time = _landmark(contents)
+        period = _around(period, time, _FIGURE_SECONDS / 2, _FIGURE_SECONDS)
+        caption += f" These are {_FIGURE_SECONDS:g} s at {name}."
+
+    def draw(rows: range) -> Figure:
+        return figures.traces(excerpt(), rows, period, contents.marks)
+
+    n_channels = len(contents.signals.names)
     size = math.ceil(n_channels / math.ceil(n_channels / _TRACES_A_FIGURE))
     for first in range(0, n_channels, size):
         rows = range(first, min(first + size, n_channels))
-        draw = partial(figures.traces, recording, rows, start, stop)
-        page.add_figure(f"Channels {first + 1} to {rows.stop}", "Traces", caption, draw)
-    page.add_text("Annotations", "Traces", partial(text.annotations, result))
+        title = f"{contents.words.plural.capitalize()} {first + 1} to {rows.stop}"
+        page.add_figure(title, "Traces", caption, partial(draw, rows))
+    if isinstance(contents.signals.inst, mne.io.BaseRaw):
+        page.add_text("Annotations", "Traces", partial(text.annotations, contents))
 
 
-def _add_band(page: _Page, result: Result, found: Findings) -> None:
-    prefix = f"{found.title}: " if len(result.findings) > 1 else ""
-    if result.settings.duration is not None:
-        section = f"{prefix}Network over time"
+def _name(contents: Contents, found: Findings) -> str:
+    """Tell a network from the report's others, by its output and band."""
+    outputs = {describe_values(each.con).name for each in contents.findings}
+    parts = [describe_values(found.con).name] if len(outputs) > 1 else []
+    return ", ".join(parts + [found.title] * (len(contents.bands) > 1))
+
+
+def _can_be_ranked(found: Findings) -> bool:
+    return found.strength is not None or not describe_values(found.con).is_time
+
+
+def _add_band(page: _Page, contents: Contents, found: Findings) -> None:
+    prefix = f"{name}: " if (name := _name(contents, found)) else ""
+    section = f"{prefix}Network over time"
+    if "times" in found.con.dims and _can_be_ranked(found):
         caption = (
             "Each row is an edge, those that are active earliest at the top. Grey "
-            "times have no window of their own. Red marks are annotations."
+            "times have no window of their own."
         )
-        draw = partial(figures.timeline, result.con, found, result.recording)
+        caption += " Red marks are annotations." if contents.marks else ""
+        draw = partial(figures.timeline, contents, found)
         page.add_figure("Strongest edges", section, caption, draw)
         if found.states:
             page.add_text("States", section, partial(text.states, found))
@@ -129,39 +195,53 @@ def _add_band(page: _Page, result: Result, found: Findings) -> None:
         page.add_text("Which are drawn", section, partial(text.paragraph, note))
     vlim = (None, None)
     with optional("One colour scale for all states"):
-        vlim = figures.shared_limits(result.con, found, drawn)
+        vlim = figures.shared_limits([found], drawn)
     for state in drawn:
-        name = f"State {state.number} ({state.start:.1f} to {state.stop:.1f} s)"
-        section = prefix + (name if found.states else "Network of the whole period")
-        selection = {"band": found.band, "strength": found.strength, "vlim": vlim}
-        _add_state(page, result, section, **selection, **state.period)
+        name = "Network of the whole period"
+        if found.states:
+            name = f"State {state.number} ({text.span_words(state.start, state.stop)})"
+        elif describe_values(found.con).difference_of and "alpha" in found.con.attrs:
+            name = "Significant differences"
+        _add_state(page, contents, found, prefix + name, vlim=vlim, **state.period)
+    if _can_be_ranked(found):
+        make = partial(text.strongest_edges, contents, found)
+        page.add_text(f"{prefix}Ranked edges", None, make)
     if found.nodes is not None:
-        make = partial(text.nodes, result, found.nodes)
+        make = partial(text.nodes, contents, found, found.nodes)
         page.add_text(f"{prefix}Ranked nodes", None, make)
-    elif not describe_values(result.con).is_strength:
+    elif not any(describe_values(each.con).is_strength for each in contents.findings):
         note = (
             "Lags and p-values are not strengths, so they give no ranks and no states."
         )
         page.add_text(f"{prefix}Ranked nodes", None, partial(text.paragraph, note))
 
 
-def _add_state(page: _Page, result: Result, section: str, **selection: Any) -> None:
-    con, strongest = result.con, "The strongest edges"
+def _add_state(
+    page: _Page, contents: Contents, found: Findings, section: str, **selection: Any
+) -> None:
+    con, strongest = found.con, "The strongest edges"
+    selection |= {"band": found.band, "strength": found.strength}
     if describe_values(con).is_pvalue:
-        strongest += f" with p below {figures.ALPHA:g}"
+        strongest += f" with p below {contents.alpha:g}"
     caption = "All edges of the period. Names are thinned where they crowd."
     page.add_figure(
         "Matrix", section, caption, partial(figures.matrix, con, **selection)
     )
+    if not _can_be_ranked(found):
+        note = (
+            "A lag or latency does not say which edges are strong, so none are picked "
+            f"out. {found.read().request}."
+        )
+        page.add_text("Strongest edges", section, partial(text.paragraph, note, "info"))
+        return
+    selection["alpha"] = contents.alpha
     caption = f"{strongest}."
     if con.n_nodes > figures.MOST_ON_CIRCLE:
         caption += " Nodes with none of them may be left off the circle."
     page.add_figure(
         "Circle", section, caption, partial(figures.circle, con, **selection)
     )
-    if (montage := result.recording.montage) is not None:
-        rings = " Red rings mark the given onset zone." if result.onset_zone else ""
-        draw = partial(
-            figures.electrodes, con, montage, highlight=result.onset_zone, **selection
-        )
-        page.add_figure("On the electrodes", section, f"{strongest}.{rings}", draw)
+    if contents.positions is not None:
+        rings = " Red rings mark the given onset zone." if contents.onset_zone else ""
+        draw = partial(figures.on_brain, con, contents, **selection)
+        page.add_figure(contents.words.place, section, f"{strongest}.{rings}", draw)

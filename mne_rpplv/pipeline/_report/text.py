@@ -7,13 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..._catalog.edges import read_edges
+from ..._catalog.ranking import count_leading, rank_edges
 from ..._catalog.records import describe_values
-from .._settings import Settings
 from .._steps.channels import group_by_reason
-from .._steps.estimation import Result
 from .._steps.findings import Findings
 from .._steps.preprocessing import UNUSABLE
 from . import caveats
+from .axes import band_limits
+from .contents import Contents
 
 NOTICE = (
     "This report comes from a research tool, not a medical device. It has not been "
@@ -21,14 +23,8 @@ NOTICE = (
     "not thereby part of the seizure onset zone."
 )
 
-_MOST_ROWS = 200
+_MOST_ROWS, _MOST_EDGES = 200, 100
 _WHY_UNUSABLE = "a channel is flat, or the clean time is too short for a window"
-
-REFERENCE_WORDS = {
-    None: "kept in their recorded reference",
-    "average": "referred to their average",
-    "bipolar": "derived as a bipolar montage of neighbouring contacts",
-}
 
 
 def paragraph(text: str, alert: str | None = None) -> str:
@@ -52,29 +48,36 @@ def table(frame: pd.DataFrame, *, most: int = _MOST_ROWS) -> str:
     return f'<div style="max-height: 36em; overflow: auto">{html}</div>{more}'
 
 
-def overview(result: Result, warnings: list[str]) -> str:
+def overview(contents: Contents, warnings: list[str]) -> str:
     """Say what was analysed, with the notice and every warning."""
-    con, period, settings = result.con, result.recording.period, result.settings
-    windows = "none: one network for the whole period"
-    if settings.duration is not None:
-        windows = f"{len(con.times)} {window_words(settings)}"
+    con, period = contents.con, contents.period
+    quantities = dict.fromkeys(describe_values(each.con) for each in contents.findings)
+    is_locked = contents.signals is not None and contents.signals.origin < 0
     facts = {
-        "Measure": describe_values(con).label,
-        "Band": ", ".join(found.title for found in result.findings),
-        "Nodes": f"{con.n_nodes}, {REFERENCE_WORDS[settings.reference]}",
-        "Period": f"{period.start:.1f} to {period.stop:.1f} s of the recording",
-        "Windows": windows,
+        "Measure": "; ".join(quantity.label for quantity in quantities),
+        "Band": ", ".join(contents.bands),
+        "Nodes": f"{con.n_nodes} {contents.words.plural}".removesuffix(" nodes"),
+        "Period": span_words(*period) + " from the event" * is_locked if period else "",
+        "Windows": f"{len(con.times)} {window_words(con)}"
+        if "times" in con.dims
+        else "none: one network for the whole period",
+        **contents.facts,
     }
-    boxes = [paragraph(text, "warning") for text in warnings]
-    meaning = paragraph(describe_values(con).explanation)
-    bands = [found.title for found in result.findings]
-    meaning += "".join(paragraph(*note) for note in caveats.for_overview(con, bands))
-    return "".join([paragraph(NOTICE, "info"), _facts(facts.items()), meaning, *boxes])
+    meanings = [*(quantity.explanation for quantity in quantities), *contents.remarks]
+    return "".join(
+        [
+            paragraph(NOTICE, "info"),
+            _facts((name, fact) for name, fact in facts.items() if fact),
+            *map(paragraph, meanings),
+            *(paragraph(*note) for note in caveats.for_overview(contents)),
+            *(paragraph(text, "warning") for text in warnings),
+        ]
+    )
 
 
-def annotations(result: Result) -> str:
+def annotations(contents: Contents) -> str:
     """List the annotations of the analysed period."""
-    rows = [(f"{a:.2f}", f"{b - a:.2f}", text) for a, b, text in result.recording.marks]
+    rows = [(f"{a:.2f}", f"{b - a:.2f}", text) for a, b, text in contents.marks]
     if not rows:
         return paragraph("The analysed period has no annotations.")
     return table(pd.DataFrame(rows, columns=["Time (s)", "Duration (s)", "Annotation"]))
@@ -82,24 +85,52 @@ def annotations(result: Result) -> str:
 
 def states(found: Findings) -> str:
     """List the states with their strongest nodes."""
+    digits = _digits(found.states[-1].stop - found.states[0].start)
     rows = [
-        (
-            state.number,
-            f"{state.start:.1f}",
-            f"{state.stop:.1f}",
-            ", ".join(state.leaders),
-        )
-        for state in found.states
+        (number, f"{start:.{digits}f}", f"{stop:.{digits}f}", ", ".join(leaders))
+        for number, start, stop, leaders in found.states
     ]
     columns = ["State", "From (s)", "To (s)", "Strongest nodes"]
     intro = "A state is a period in which the network stays alike."
     return paragraph(intro) + table(pd.DataFrame(rows, columns=columns))
 
 
-def nodes(result: Result, ranked: pd.DataFrame) -> str:
+def strongest_edges(contents: Contents, found: Findings) -> str:
+    """List the strongest edges of the whole period, with what else is known of them."""
+    edges = found.read()
+    windows = edges.network.within(None, None)
+    ranking = rank_edges(edges, windows, alpha=contents.alpha)
+    if not (n_edges := len(ranking)):
+        was_tested = edges.quantity.is_pvalue or "alpha" in found.con.attrs
+        return paragraph(
+            "No edge is significant." if was_tested else "There is no edge."
+        )
+    ranking = ranking.where(slice(count_leading(ranking.places, _MOST_EDGES)))
+    columns: dict[str, Any] = {
+        "Rank": ranking.places,
+        "Edge": ranking.labels(edges.network.names),
+        edges.quantity.label: ranking.values,
+    }
+    others = {} if edges.companion is None else {"": edges.companion}
+    for heading, con in contents.columns.items():
+        limits = band_limits(con)
+        band = limits.index(found.edges_hz) if found.edges_hz in limits else None
+        if band is not None or len(limits) == 1:
+            others[heading] = read_edges(con, band=band)
+    for heading, other in others.items():
+        values = other.summary(windows, warn_unweighted=False)
+        columns[heading or other.quantity.label] = values[*ranking.pairs.T]
+    if (is_shared := edges.is_shared[*ranking.pairs.T]).any():
+        columns["Shares a contact"] = np.where(is_shared, "yes", "")
+    intro = f"These are {len(ranking)} of the {n_edges} edges of the whole period."
+    return paragraph(intro) + table(pd.DataFrame(columns))
+
+
+def nodes(contents: Contents, found: Findings, ranked: pd.DataFrame) -> str:
     """List the ranked nodes, and say what the columns mean."""
-    intro = "A node's strength is the sum of its edges, averaged over time."
-    if (quantity := describe_values(result.con)).signed:
+    over_time = ", averaged over time" if "times" in found.con.dims else ""
+    intro = f"A node's strength is the sum of its edges{over_time}."
+    if (quantity := describe_values(found.con)).signed:
         intro += f" An edge counts by its distance from {quantity.neutral:g}."
     intro += " Nodes of equal strength share a rank."
     if "increase" in ranked:
@@ -112,11 +143,12 @@ def nodes(result: Result, ranked: pd.DataFrame) -> str:
             " Shared strength is the part that lies on edges to channels with a "
             "contact in common."
         )
-    if "change" in ranked and result.baseline is not None:
+    if "change" in ranked and contents.baseline is not None:
         intro += (
-            " The baseline is the windows centred from {:.1f} to {:.1f} s. Strength is "
-            "that of the other windows, and change is the difference."
-        ).format(*result.baseline)
+            " The baseline is the windows centred from "
+            f"{span_words(*contents.baseline)}. Strength is that of the other windows, "
+            "and change is the difference."
+        )
     shown = ranked
     if "onset_zone" in shown:
         shown = shown.assign(onset_zone=np.where(shown["onset_zone"], "yes", ""))
@@ -127,17 +159,20 @@ def nodes(result: Result, ranked: pd.DataFrame) -> str:
     return paragraph(intro) + table(shown, most=len(shown))
 
 
-def left_out(result: Result) -> str:
+def left_out(contents: Contents) -> str:
     """List the channels and the time that were left out, and why."""
-    groups = group_by_reason(result.recording.left_out)
+    groups = group_by_reason(dict(contents.left_out or {}))
     rows = [(", ".join(names), reason) for reason, names in groups.items()]
     cause = "BAD annotations, joins or flat channels"
-    if n_dropped := result.con.attrs["n_windows_dropped"]:
+    if n_dropped := contents.con.attrs.get("n_windows_dropped"):
         rows.append((f"{n_dropped} windows", f"touched by {cause}"))
-    bad = [mark for mark in result.recording.marks if mark[2].lower().startswith("bad")]
+    is_heeded = contents.con.attrs.get("reject_by_annotation")
+    bad = [at for at in contents.marks if is_heeded and at[2].lower().startswith("bad")]
     for start, stop, text in bad:
         why = _WHY_UNUSABLE if text == UNUSABLE else f"annotated as {text}"
         rows.append((f"{start:.2f} to {stop:.2f} s", why))
+    if not rows and contents.left_out is None:
+        return paragraph("The result does not say that anything was left out.")
     if not rows:
         return paragraph(
             "No channel and no window of the analysed period was left out."
@@ -145,22 +180,31 @@ def left_out(result: Result) -> str:
     return table(pd.DataFrame(rows, columns=["Left out", "Why"]))
 
 
-def settings(result: Result, versions: dict[str, str]) -> str:
+def settings(contents: Contents) -> str:
     """List the settings, with automatic choices resolved, and the versions."""
-    given = {
-        name: getattr(result.settings, name) or None
-        for name in ("picks", "exclude", "resample", "n_states")
-    }
-    entries = {"measure": result.settings.measure} | given | result.resolved | versions
-    entries.pop("mne_rpplv_version")
+    entries = {"measure": contents.con.method, **contents.settings, **contents.versions}
+    entries.pop("mne_rpplv_version", None)
     return _facts(
         (name, value_words(at)) for name, at in entries.items() if at is not None
     )
 
 
-def window_words(chosen: Settings) -> str:
-    """Give the windows' length and overlap in words."""
-    return f"windows of {chosen.duration:g} s with {chosen.overlap:g} s of overlap"
+def window_words(con: Any) -> str:
+    """Give the windows' length and overlap in words, where the result tells them."""
+    duration, overlap = con.attrs.get("duration"), con.attrs.get("overlap")
+    if not duration:
+        return "points in time"
+    return f"windows of {duration:g} s with {overlap or 0:g} s of overlap"
+
+
+def span_words(start: float, stop: float) -> str:
+    """Give a period in seconds, as finely as its length calls for."""
+    digits = _digits(stop - start)
+    return f"{start:z.{digits}f} to {stop:z.{digits}f} s"
+
+
+def _digits(seconds: float) -> int:
+    return 1 if seconds >= 3 else 2 if seconds >= 0.5 else 3
 
 
 def _facts(rows: Iterable[tuple[str, str]]) -> str:

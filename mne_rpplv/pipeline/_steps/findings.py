@@ -1,5 +1,6 @@
 """What is read off one band's network: its states, ranked nodes and edges."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -7,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ... import clinical, stats
+from ..._catalog.edges import Edges, read_edges
 from ..._catalog.ranking import count_leading, places_of
 from ..._catalog.records import describe_values, find_record
 from .._notes import optional
@@ -35,17 +37,25 @@ class State(NamedTuple):
 class Findings:
     """One band's results. What does not apply, or failed, is empty or None."""
 
+    con: Any
     band: int
-    edges_hz: tuple[float, float] | None
+    edges_hz: tuple[float, float] | None = None
+    strength: Any = None  # The result that ranks lags, or parts tied p-values
     states: list[State] = field(default_factory=list)
     nodes: pd.DataFrame | None = None
     edges: pd.DataFrame | None = None
-    strength: Any = None  # The result that ranks lags, or parts tied p-values
 
     @property
     def title(self) -> str:
-        """The band in words."""
-        return "{:g}–{:g} Hz".format(*self.edges_hz) if self.edges_hz else "Unfiltered"
+        """The band in words; empty where the result does not tell it."""
+        if self.edges_hz is None:
+            return "Unfiltered" if find_record(self.con.method) else ""
+        ends = dict.fromkeys(f"{end:.4g}" for end in self.edges_hz)
+        return f"{'–'.join(ends)} Hz"
+
+    def read(self) -> Edges:
+        """Read the band's edges."""
+        return read_edges(self.con, strength=self.strength, band=self.band)
 
 
 def strength_output(settings: Settings) -> str | None:
@@ -75,13 +85,22 @@ def find(
     strength: Any = None,
 ) -> Findings:
     """Derive all findings of a band. A part that fails gives a warning."""
-    found = Findings(
-        band, settings.bands[band] if settings.bands else None, strength=strength
-    )
+    edges_hz = settings.bands[band] if settings.bands else None
+    found = Findings(con, band, edges_hz, strength)
     with optional("The table of edges"):
         found.edges = clinical.edge_table(con, strength=strength, band=band)
+    add_ranks(found, baseline, onset_zone)
+    add_states(found, settings.n_states)
+    return found
+
+
+def add_ranks(
+    found: Findings, baseline: tuple[float, float] | None, onset_zone: Sequence[str]
+) -> None:
+    """Rank the nodes, if the values are strengths."""
+    con, band = found.con, found.band
     if not describe_values(con).is_strength:
-        return found
+        return
     with optional("The ranking of nodes"):
         found.nodes = clinical.node_table(con, band=band)
     if baseline is not None:
@@ -93,10 +112,13 @@ def find(
         found.nodes.insert(0, "rank", places_of(strengths))
         if onset_zone:
             found.nodes["onset_zone"] = found.nodes["name"].isin(onset_zone)
-    if settings.duration is not None:
+
+
+def add_states(found: Findings, n_states: int | None) -> None:
+    """Divide the network into states, if it is dynamic and its values are strengths."""
+    if "times" in found.con.dims and describe_values(found.con).is_strength:
         with optional("The division into states"):
-            found.states = _states(con, band, settings.n_states)
-    return found
+            found.states = _states(found.con, found.band, n_states)
 
 
 def _states(con: Any, band: int, n_states: int | None) -> list[State]:

@@ -12,7 +12,7 @@ from mne_connectivity import read_connectivity
 from mne_rpplv import partial_plv, stats
 from mne_rpplv.pipeline import Settings, run_recording
 from mne_rpplv.pipeline._report import figures as report_figures
-from mne_rpplv.pipeline._steps.preprocessing import preprocess
+from mne_rpplv.pipeline._report.signals import Signals, read_excerpt
 
 from ..conftest import make_raw
 
@@ -136,10 +136,15 @@ def test_an_empty_network_of_many_nodes_has_a_circle():
     assert len(figure.axes[0].texts) == 101
 
 
+def draw_traces(raw, start, stop):
+    excerpt = read_excerpt(Signals(raw, raw.ch_names, raw.first_time, ""), start, stop)
+    return report_figures.traces(excerpt, range(5), (start, stop), []).axes[0]
+
+
 def test_an_artefact_does_not_move_a_trace_off_its_row():
     raw = make_raw()
     raw[3, :128] = raw[3, :128][0] + 1e-2
-    (ax,) = report_figures.traces(preprocess(raw, Settings()), range(5), 0, 11).axes
+    ax = draw_traces(raw, 0, 11)
     assert np.median(ax.lines[3].get_ydata()) == pytest.approx(3, abs=0.01)
 
 
@@ -161,8 +166,7 @@ def test_the_overview_explains_the_chosen_output(tmp_path, measure, output, word
 def test_thinned_traces_keep_a_spike_at_its_time():
     raw = make_raw(seconds=60)
     raw[3, 128 * 41 + 1] = 1e-2
-    recording = preprocess(raw, Settings(tmin=10))
-    (ax,) = report_figures.traces(recording, range(5), 10, 59).axes
+    ax = draw_traces(raw.crop(5), 10, 59)
     times, heights = ax.lines[3].get_data()
     assert len(times) < 3000
     assert times[heights.argmin()] == pytest.approx(41, abs=0.05)

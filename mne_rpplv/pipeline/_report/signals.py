@@ -1,0 +1,99 @@
+"""The part of the signals that a report shows, read in blocks and thinned."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import mne
+import numpy as np
+from mne.defaults import DEFAULTS
+from numpy.typing import NDArray
+
+Mark = tuple[float, float, str]  # An annotation's start, stop and text
+
+_MOST_BINS = 1_600_000  # Of all channels together. Each takes 2.7 bytes in the file.
+_BLOCK_VALUES = 2**22
+
+
+class Signals(NamedTuple):
+    """The nodes' signals, of which a Raw need not be loaded."""
+
+    inst: mne.io.BaseRaw | mne.Evoked
+    names: list[str]
+    origin: float  # The time of the first sample, on the result's axis
+    caption: str
+
+    @property
+    def end(self) -> float:
+        """The time of the last sample."""
+        is_raw = isinstance(self.inst, mne.io.BaseRaw)
+        n_times = self.inst.n_times if is_raw else len(self.inst.times)
+        return float(self.origin + (n_times - 1) / self.inst.info["sfreq"])
+
+
+@dataclass(frozen=True)
+class Excerpt:
+    """Traces in units of the distance between two rows, each around zero."""
+
+    names: list[str]
+    # The lowest and highest sample of each bin, shape (2, n_channels, n_bins)
+    extremes: NDArray[np.float32]
+    start: float
+    step: float  # The seconds from one bin to the next
+    scales: dict[str, str]  # The distance between rows with its unit, by channel type
+    types: list[str]
+
+    @property
+    def times(self) -> NDArray[np.float64]:
+        """The time of each bin's middle."""
+        return self.start + self.step * np.arange(self.extremes.shape[2])
+
+
+def read_excerpt(signals: Signals, start: float, stop: float) -> Excerpt:
+    """Read from ``start`` to ``stop`` seconds, so that no spike is thinned away."""
+    inst, sfreq = signals.inst, signals.inst.info["sfreq"]
+    picks = [inst.ch_names.index(name) for name in signals.names]
+    first, last = (round((time - signals.origin) * sfreq) for time in (start, stop))
+    width = math.ceil((last + 1 - first) * len(picks) / _MOST_BINS)
+    block = max(_BLOCK_VALUES // (len(picks) * width), 1) * width
+    parts = []
+    for at in range(first, last + 1, block):
+        end = min(at + block, last + 1)
+        is_raw = isinstance(inst, mne.io.BaseRaw)
+        data = inst.get_data(picks, at, end) if is_raw else inst.data[picks, at:end]
+        parts.append(extremes_of(data.real, data.real, width))
+    extremes = np.concatenate(parts, axis=2)
+    extremes[~np.isfinite(extremes)] = np.nan
+    types = inst.get_channel_types(picks)
+    scales = _fit_to_rows(extremes, types)
+    middle = signals.origin + (first + (width - 1) / 2) / sfreq
+    return Excerpt(
+        signals.names, extremes.astype(np.float32), middle, width / sfreq, scales, types
+    )
+
+
+def extremes_of(lows: NDArray[Any], highs: NDArray[Any], width: int) -> NDArray[Any]:
+    """Give the lowest and highest of every ``width`` columns: (2, n_rows, n_bins)."""
+    extremes = np.array([lows[:, ::width], highs[:, ::width]])
+    for offset in range(1, width):
+        low, high = lows[:, offset::width], highs[:, offset::width]
+        lowest, highest = extremes[..., : low.shape[1]]
+        np.fmin(lowest, low, out=lowest)
+        np.fmax(highest, high, out=highest)
+    return extremes
+
+
+def _fit_to_rows(extremes: NDArray[Any], types: list[str]) -> dict[str, str]:
+    """Centre and scale in place, with one round scale for each type of channel."""
+    some = extremes[..., :: extremes.shape[2] // 1000 + 1]
+    known = np.ma.masked_invalid(np.hstack(list(some)))
+    # Not the mean, which an artefact would move to the row of another channel.
+    extremes -= np.ma.median(known, axis=1).filled(0)[:, None]
+    spreads, scales = known.std(axis=1).filled(0), {}
+    for kind in dict.fromkeys(types):
+        is_own = np.equal(types, kind)
+        spacing = float(f"{6 * np.median(spreads[is_own]):.1g}") or 1.0
+        extremes[:, is_own] /= spacing
+        factor, unit = DEFAULTS["scalings"].get(kind, 1), DEFAULTS["units"].get(kind)
+        scales[kind] = f"{spacing * factor:g} {unit or 'a.u.'}"
+    return scales
