@@ -1,8 +1,9 @@
 """MNE objects in, windows of band-limited signals out; and arrays back to results."""
 
 from .._types import AnyConnectivity, Data
-from .analysis import Analysis, prepare
+from .analysis import Analysis
 from .options import CommonOptions, measure
+from .preparation import prepare
 from .results.read import Network, read_network
 from .results.records import ALL_SURROGATES, Quantity, Record, pvalue, strength
 from .results.write import make_connectivity, to_connectivity

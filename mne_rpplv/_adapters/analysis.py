@@ -4,27 +4,25 @@ import threading
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
-from itertools import product
-from typing import Any, Literal, TypeVar
+from functools import cached_property
+from itertools import chain, product
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import check_choice, check_flag
-from .._logging import logger, progress, warn
-from .._threads import count_threads, thread_map
-from .._types import Picks
-from .input.containers import SIGNED_SOURCES, to_signals
-from .input.limits import check_result_size
-from .input.rates import check_band_was_recorded
+from .._logging import progress, warn
+from .._threads import thread_map
+from .input.containers import SIGNED_SOURCES
 from .input.signals import Signals, Span
 from .quality.drift import warn_if_drifting
 from .quality.rank import RANK_CAUSES, Rank, lowest_rank
-from .quality.screening import screen
 from .unmixing.excerpts import mixing_step, read_excerpts
 from .unmixing.innovations import unmixing_matrix
-from .windowing.bands import Band, design_filter, make_bands, warn_if_short
-from .windowing.cells import Cell, Read, Transform, read_from
+from .windowing.bands import Band, warn_of_long_filter
+from .windowing.cells import Cell, Read, SharedParts, Transform, read_from
+from .windowing.decimation import Grid, largest_step
+from .windowing.filter_bank import FilterBank
 from .windowing.filtering import BandReader
 from .windowing.windows import Windows
 
@@ -41,11 +39,14 @@ class Analysis:
     settings: dict[str, Any]
     has_band_axis: bool
     n_jobs: int | None
+    _bank: FilterBank
+    _seconds: float  # The length of a window, or of a usual stretch
+    _tolerances: Sequence[float] = ()  # For each band; with none, all samples count.
     _transform: Transform | None = None
     _transforms_cells: bool = False
     _whole_band: Band | None = None  # Of which ``bands`` are the halves
     # The latest reader is kept, so that a second pass finds its blocks filtered.
-    _latest: dict[Any, Read] = field(default_factory=dict)
+    _latest: dict[Any, tuple[Read, SharedParts | None]] = field(default_factory=dict)
     # Shared with every transformed copy.
     _memo: dict[Any, Any] = field(default_factory=dict)
     _lock: Any = field(default_factory=threading.RLock)
@@ -75,6 +76,15 @@ class Analysis:
         """Whether the cells are unmixed, and only lagged coupling is wanted."""
         return self.settings["zero_lag"] == "remove"
 
+    @cached_property
+    def steps(self) -> list[int]:
+        """For each band, of how many samples its cells hold one."""
+        tolerances = self._tolerances or [0.0] * len(self.bands)
+        return [
+            largest_step(band, self.sfreq, self._seconds, tolerance)
+            for band, tolerance in zip(self.bands, tolerances, strict=True)
+        ]
+
     @property
     def rank(self) -> Rank:
         """The rank of the unfiltered signals, where it is lowest."""
@@ -97,14 +107,14 @@ class Analysis:
         """Give the samples of one network: real, or complex if ``analytic``."""
         n_jobs = self.n_jobs if self.shape[0] * self.shape[2] == 1 else 1
         spans = self.windows.spans(group, window)
-        return self._cell(spans, band, n_jobs, analytic, filtered)
+        return self._cell(spans, band, n_jobs, analytic, filtered, is_window=True)
 
     def whole(
         self, band: int, *, analytic: bool = False, filtered: bool = True
     ) -> Cell:
         """Give all the clean data of one band, for choices that hold for all cells."""
         spans = list(enumerate(self.stretches))
-        return self._cell(spans, band, self.n_jobs, analytic, filtered)
+        return self._cell(spans, band, self.n_jobs, analytic, filtered, is_window=False)
 
     def stream(
         self,
@@ -127,8 +137,10 @@ class Analysis:
     ) -> NDArray[Any]:
         """Stack ``function`` of every cell: (n_groups, n_bands, n_windows, ...)."""
         values = None
-        for band in range(len(self.bands)):
-            indices = self.indices(band)
+        passes = [self.indices(band) for band in range(len(self.bands))]
+        if filtered and self._takes_bands_together:
+            passes = [list(chain.from_iterable(zip(*passes, strict=True)))]
+        for indices in passes:
             stream = self.stream(
                 function, indices, analytic=analytic, filtered=filtered
             )
@@ -142,6 +154,20 @@ class Analysis:
                     values[index] = result
         assert values is not None
         return values
+
+    def decimated(self, tolerance: float | Sequence[float]) -> "Analysis":
+        """Give a copy whose filtered cells hold only as many samples as a mean needs.
+
+        ``tolerance`` is how far a PLV may move, in all bands or in each. It is for
+        measures that neither count samples nor resolve lags, and ``full_rate``
+        overrules it. The copy's ``sfreq`` and ``windows`` stay those of the recording.
+        """
+        if self.settings["full_rate"]:
+            return self
+        tolerances = np.broadcast_to(tolerance, len(self.bands)).tolist()
+        copy = replace(self, _tolerances=tolerances)
+        rates = [self.sfreq / step for step in copy.steps]
+        return replace(copy, settings=self.settings | {"sfreq_used": rates})
 
     def transformed(self, transform: Transform, *, by_cell: bool = False) -> "Analysis":
         """Give a copy whose signals pass through ``transform`` after filtering.
@@ -175,13 +201,14 @@ class Analysis:
         """Give the analysis of one band, with no band axis."""
         edges = {
             name: None if self.settings[name] is None else [self.settings[name][index]]
-            for name in Band._fields
+            for name in (*Band._fields, "sfreq_used")
         }
         return replace(
             self,
             bands=[self.bands[index]],
             settings=self.settings | edges,
             has_band_axis=False,
+            _tolerances=self._tolerances[index : index + 1],
             _latest={},
             # The filtered bands, whose keys are tuples, stay behind.
             _memo={key: val for key, val in self._memo.items() if isinstance(key, str)},
@@ -190,7 +217,14 @@ class Analysis:
     def halved(self, index: int) -> "Analysis":
         """Give an analysis whose bands are the halves of one band, or that band."""
         band = self.bands[index]
-        return replace(self, bands=band.halves(), _whole_band=band, _latest={})
+        halves = band.halves()
+        return replace(
+            self,
+            bands=halves,
+            _tolerances=[*self._tolerances[index : index + 1]] * len(halves),
+            _whole_band=band,
+            _latest={},
+        )
 
     def check_full_rank(self, what: str, remedy: str) -> None:
         """Raise, saying that ``what`` is undefined, if channels depend on others."""
@@ -221,35 +255,48 @@ class Analysis:
         n_jobs: int | None,
         analytic: bool,
         filtered: bool,
+        is_window: bool,
     ) -> Cell:
-        key = (band if filtered else None, analytic)
-        read = self._latest.get(key)
-        if read is None:
-            self._latest.clear()
-            read = self._latest[key] = self._reader(*key)
-        length = self.signals.block_length
-        cell = Cell(self.bands[band], band, n_jobs, spans, read, length)
+        step = self.steps[band] if filtered else 1
+        grid = Grid.of_recording(step, self.signals.first_samp)
+        key = (band if filtered else None, analytic, grid)
+        source = self._latest.get(key)
+        if source is None:
+            if not (filtered and self._takes_bands_together):
+                self._latest.clear()
+            source = self._latest[key] = self._reader(*key), self._shared_parts(grid)
+        read, shared = source
+        if step > 1:
+            spans = [(index, grid.thinned(span)) for index, span in spans]
+            spans = [(index, span) for index, span in spans if span.n_samples]
+        length = self.signals.block_length // step
+        shared = shared if is_window else None
+        cell = Cell(self.bands[band], band, n_jobs, spans, read, length, shared)
         if self._transform is not None and self._transforms_cells:
             return cell.transformed(self._transform)
         return cell
 
-    def _reader(self, band: int | None, analytic: bool) -> Read:
-        if self.signals.is_magnitude:
-            self._once("signed", lambda: _object_to_magnitudes(analytic))
+    @property
+    def _takes_bands_together(self) -> bool:
+        """Whether the bands are small enough for a few blocks of each to be held."""
+        is_thinned = min(self.steps) > 1 and self._transform is None
+        return is_thinned and len(self.windows.groups[0]) == 1
+
+    def _shared_parts(self, grid: Grid) -> SharedParts | None:
+        starts, length = self.windows.starts, self.windows.length
+        if grid.step == 1 or length is None or len(self.windows.groups[0]) > 1:
+            return None
+        return SharedParts.between(grid.places(starts), grid.places(starts + length))
+
+    def _reader(self, band: int | None, analytic: bool, grid: Grid) -> Read:
         stretches = self.stretches
         edges = Band() if band is None else self.bands[band]
+        self._check_band(edges, analytic)
         is_pooled = len(self.windows.groups[0]) > 1
-        if analytic and edges.fmin is None:
-            # Pooled windows may be short: their phases differ from epoch to epoch.
-            length = None if is_pooled else self.windows.length
-            self._once(
-                "drift", lambda: warn_if_drifting(self.signals, stretches, length)
-            )
         reader = BandReader(
-            self.signals,
-            self._once(
-                ("taps", edges), lambda: design_filter(edges, self.sfreq, stretches)
-            ),
+            self._bank,
+            edges,
+            grid,
             analytic=analytic,
             unmixing=self._unmixing(self._whole_band or edges),
             # Every window of pooled epochs returns to every epoch.
@@ -258,11 +305,28 @@ class Analysis:
         )
         if self._transform is None:
             return lambda index, span: reader.read(stretches[index], span)
+        thinned = [grid.thinned(stretch) for stretch in stretches]
         arrays = self._once(
-            (edges, analytic), lambda: [reader.read(span, span) for span in stretches]
+            (edges, analytic, grid), lambda: list(map(reader.read, stretches, thinned))
         )
-        return read_from(
-            arrays if self._transforms_cells else self._transform(arrays), stretches
+        if not self._transforms_cells:
+            # A stretch that is shorter than a step may hold no sample of the grid.
+            made = iter(self._transform([array for array in arrays if array.size]))
+            arrays = [next(made) if array.size else array for array in arrays]
+        return read_from(arrays, thinned)
+
+    def _check_band(self, band: Band, analytic: bool) -> None:
+        signals, stretches = self.signals, self.stretches
+        if signals.is_magnitude:
+            self._once("signed", lambda: _object_to_magnitudes(analytic))
+        if analytic and band.fmin is None:
+            # Pooled windows may be short: their phases differ from epoch to epoch.
+            length = None if len(self.windows.groups[0]) > 1 else self.windows.length
+            self._once("drift", lambda: warn_if_drifting(signals, stretches, length))
+        n_taps = len(self._bank.taps(band))
+        self._once(
+            ("taps", band),
+            lambda: warn_of_long_filter(band, self.sfreq, n_taps, stretches),
         )
 
     def _unmixing(self, band: Band) -> NDArray[np.float64] | None:
@@ -273,68 +337,6 @@ class Analysis:
             f"unmixing {step}",
             lambda: unmixing_matrix(*read_excerpts(self.signals, self.stretches, step)),
         )
-
-
-def prepare(
-    data: Any,
-    *,
-    fmin: float | Sequence[float] | None = None,
-    fmax: float | Sequence[float] | None = None,
-    duration: float | None = None,
-    overlap: float = 0.0,
-    zero_lag: Literal["keep", "remove"] = "keep",
-    average: bool = True,
-    picks: Picks = None,
-    tmin: float | None = None,
-    tmax: float | None = None,
-    reject_by_annotation: bool = True,
-    sfreq: float | None = None,
-    names: Sequence[str] | None = None,
-    n_jobs: int | None = None,
-    verbose: bool | str | int | None = None,
-) -> Analysis:
-    """Check the data and the common options, and lay out the bands and windows.
-
-    An ``Analysis`` passes through, taking on ``n_jobs`` alone. ``verbose`` has already
-    been applied by the ``measure`` decorator.
-    """
-    count_threads(n_jobs)
-    if isinstance(data, Analysis):
-        return replace(data, n_jobs=n_jobs)
-    check_choice("zero_lag", zero_lag, ("keep", "remove"))
-    average = check_flag("average", average)
-    reject_by_annotation = check_flag("reject_by_annotation", reject_by_annotation)
-    signals = to_signals(data, picks, sfreq, names, reject_by_annotation)
-    signals = signals.cropped(tmin, tmax)
-    bands = make_bands(fmin, fmax, signals.sfreq)
-    check_band_was_recorded(data, picks, fmax)
-    windows = screen(signals, bands, duration, overlap, average)
-    n_networks = len(windows.groups) * len(bands) * len(windows.starts)
-    check_result_size(n_networks, len(signals.names))
-
-    n_samples = sum(span.n_samples for _, span in windows.spans(0, 0))
-    for band in bands:
-        warn_if_short(band, signals.sfreq, n_samples / signals.sfreq)
-    logger.info(f"Estimating {n_networks} network(s) of {len(signals.names)} nodes.")
-    settings = {
-        "fmin": _edges(fmin, [band.edges(signals.sfreq)[0] for band in bands]),
-        "fmax": _edges(fmax, [band.edges(signals.sfreq)[1] for band in bands]),
-        "duration": duration,
-        "overlap": overlap,
-        "zero_lag": zero_lag,
-        "average": average,
-        "tmin": tmin,
-        "tmax": tmax,
-        "reject_by_annotation": reject_by_annotation,
-        "sfreq": signals.sfreq,
-        "n_windows_dropped": windows.n_planned - windows.n_used,
-    }
-    has_band_axis = bool(np.ndim(fmin) or np.ndim(fmax))  # type: ignore[arg-type]
-    return Analysis(signals, bands, windows, settings, has_band_axis, n_jobs)
-
-
-def _edges(given: Any, resolved: list[float]) -> list[float] | None:
-    return None if given is None else resolved
 
 
 def _object_to_magnitudes(needs_phase: bool) -> None:

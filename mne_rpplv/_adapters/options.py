@@ -9,7 +9,7 @@ from typing import Any, Literal, TypedDict, TypeVar
 import mne
 
 from .._types import Picks
-from .analysis import prepare
+from .preparation import prepare
 from .results.records import Record
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -28,6 +28,7 @@ class CommonOptions(TypedDict, total=False):
     tmin: float | None
     tmax: float | None
     reject_by_annotation: bool
+    full_rate: bool
     sfreq: float | None
     names: Sequence[str] | None
     n_jobs: int | None
@@ -62,6 +63,10 @@ tmin, tmax : float | None
     outside them has no influence, also not through the filter.
 reject_by_annotation : bool
     Whether to leave out what BAD annotations cover. Joins are never crossed.
+full_rate : bool
+    Whether to use every sample. Otherwise the phase locking values and the partial
+    correlation take a band of a fast recording at a lower rate, which moves a value
+    by a few thousandths at most. ``attrs["sfreq_used"]`` holds each band's rate.
 sfreq : float | None
     Sampling rate in Hz. Needed for arrays only.
 names : sequence of str | None

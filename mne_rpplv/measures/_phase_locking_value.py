@@ -22,7 +22,7 @@ from .._adapters import (
 from .._checks import check_choice
 from ..kernels._common.matrices import unit_diagonal
 from ..kernels._phase.synchrony import analytic_products, lagged_share
-from ._common.estimators import ESTIMATORS, Estimator
+from ._common.estimators import ESTIMATORS, Estimator, pool_analytic
 from ._common.zero_lag import InPhaseShare
 
 _RECORD = Record(
@@ -119,13 +119,13 @@ def phase_locking_value(
     (36, 36, 2)
     """
     check_choice("estimator", estimator, ESTIMATORS)
-    analysis = prepare(data, **options)
+    analysis = prepare(data, **options).decimated(ESTIMATORS[estimator].tolerance)
     share = InPhaseShare(analysis)
 
     def estimate(cell: Cell) -> NDArray[np.float64]:
-        edges = ESTIMATORS[estimator].pool(cell.pieces())
+        edges = pool_analytic(cell, ESTIMATORS[estimator].pool, inverted=False)
         share.add(cell.band_index, edges)
-        return _to_plv(edges, analysis, estimator)
+        return _to_plv(edges, analysis, estimator).astype(float, copy=False)
 
     values = analysis.map(estimate, analytic=True)
     return to_connectivity(

@@ -30,7 +30,8 @@ SETTINGS = {
 }
 COMMON = [
     *("fmin", "fmax", "duration", "overlap", "zero_lag", "average", "picks", "tmin"),
-    *("tmax", "reject_by_annotation", "sfreq", "names", "n_jobs", "verbose"),
+    *("tmax", "reject_by_annotation", "full_rate", "sfreq", "names", "n_jobs"),
+    "verbose",
 ]
 
 pytestmark = [

@@ -18,7 +18,7 @@ from ..quality.gaps import annotated_gaps, concerns
 from .formats.marks import list_marks, true_marks
 from .picks import node_names, pick_channels, pick_rows
 from .rates import refusing_misreads, reread
-from .signals import Signals, Span
+from .signals import SCREENED, Signals, Span
 
 SIGNED_SOURCES = (
     'Phase needs signed sources: apply the inverse with pick_ori="normal" (on volumes, '
@@ -47,7 +47,13 @@ def to_signals(
     if isinstance(data, _RECORDINGS):
         signals = _from_recording(data, picks, reject_by_annotation)
         names = node_names(names, signals.names)
-        signals = replace(signals, names=names, line_freq=data.info["line_freq"])
+        signals = replace(
+            signals,
+            names=names,
+            line_freq=data.info["line_freq"],
+            # The faults were marked by annotations, and count only if those do.
+            is_screened=reject_by_annotation and data.info.get("temp") == SCREENED,
+        )
     elif isinstance(data, np.ndarray):
         signals = _from_array(data, picks, sfreq, names)
     elif isinstance(data, _SCALAR_ESTIMATES + _VECTOR_ESTIMATES):

@@ -48,25 +48,28 @@ def make_bands(fmin: Any, fmax: Any, sfreq: float) -> list[Band]:
     return [_band(low, high, sfreq) for low, high in zip(lows, highs, strict=True)]
 
 
-def design_filter(
-    band: Band, sfreq: float, stretches: Sequence[Span]
-) -> NDArray[np.float64] | None:
+def design_filter(band: Band, sfreq: float) -> NDArray[np.float64]:
     """Give the taps of the zero-phase FIR filter that ``raw.filter`` would use."""
     if band == Band():
-        return None
+        return np.ones(1)
     with silenced():
-        taps = mne.filter.create_filter(None, sfreq, *band)
+        return mne.filter.create_filter(None, sfreq, *band)
+
+
+def warn_of_long_filter(
+    band: Band, sfreq: float, n_taps: int, stretches: Sequence[Span]
+) -> None:
+    """Warn where much of the data lies in stretches shorter than the filter."""
     lengths = np.array([stretch.n_samples for stretch in stretches])
-    is_short = lengths < len(taps)
+    is_short = lengths < n_taps
     if lengths[is_short].sum() > lengths.sum() / 4:
         low, high = band.edges(sfreq)
         warn(
-            f"The filter for {low:g}-{high:g} Hz is {len(taps) / sfreq:.3g} s long, "
+            f"The filter for {low:g}-{high:g} Hz is {n_taps / sfreq:.3g} s long, "
             f"but {is_short.sum()} of {len(lengths)} epochs or clean stretches are "
             f"shorter (down to {lengths.min() / sfreq:.3g} s), so distortion is "
             "likely. Use longer ones, raise fmin, or filter the continuous data first."
         )
-    return taps
 
 
 def warn_if_short(band: Band, sfreq: float, seconds: float) -> None:

@@ -29,6 +29,14 @@ class Windows:
         """The number of windows that are used, counted in every epoch."""
         return sum(int((self.homes[group] >= 0).sum()) for group in self.groups)
 
+    @property
+    def usual_length(self) -> float:
+        """The samples in a window or, at the least, in a network's mean stretch."""
+        if self.length is not None:
+            return self.length
+        parts = (self.spans(group, 0) for group in range(len(self.groups)))
+        return min(sum(s.n_samples for _, s in spans) / len(spans) for spans in parts)
+
     def spans(self, group: int, window: int) -> list[tuple[int, Span]]:
         """List the samples of one network, each with the index of its stretch."""
         epochs = self.groups[group]

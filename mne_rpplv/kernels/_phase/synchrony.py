@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import hyp2f1
 
-from .._common.matrices import adjoint, hermitian, unit_diagonal
+from .._common.matrices import adjoint, diagonals, hermitian, outer, unit_diagonal
 from .._common.pieces import Pieces, checked_pieces
 
 
@@ -23,7 +23,7 @@ def phase_synchrony(pieces: Pieces) -> NDArray[np.complex128]:
     synchrony : ndarray, shape (n_nodes, n_nodes)
         Hermitian and positive semi-definite, with a unit diagonal.
     """
-    return _normalised(analytic_products(pieces, phases=True))
+    return normalised(analytic_products(pieces, phases=True))
 
 
 def analytic_products(pieces: Pieces, *, phases: bool) -> NDArray[np.complex128]:
@@ -32,9 +32,29 @@ def analytic_products(pieces: Pieces, *, phases: bool) -> NDArray[np.complex128]
     for piece in checked_pieces(pieces, real=False):
         if np.isrealobj(piece):
             raise TypeError("Phases need analytic signals: apply scipy.signal.hilbert.")
-        if phases:  # A sample of zero amplitude has no phase, and adds nothing.
-            piece = piece * (1 / np.maximum(np.abs(piece), np.finfo(float).tiny))
-        products = products + piece @ adjoint(piece)
+        products = products + piece_products(piece, phases=phases)
+    return products
+
+
+def piece_products(piece: NDArray[Any], *, phases: bool) -> NDArray[Any]:
+    """Sum z zᴴ over one analytic piece, (n_nodes, n_samples), in its own precision.
+
+    With z = x + iy the sum is x xᵀ + y yᵀ + i (y xᵀ - x yᵀ), whose symmetries save half
+    the work of a complex product.
+    """
+    parts = np.empty((len(piece), 2, piece.shape[1]), piece.real.dtype)
+    real, imag = parts[:, 0], parts[:, 1]
+    if phases:  # A sample of zero amplitude has no phase, and adds nothing.
+        moduli = np.abs(piece)
+        np.maximum(moduli, np.finfo(parts.dtype).tiny, out=moduli)
+        np.divide(piece.real, moduli, out=real)
+        np.divide(piece.imag, moduli, out=imag)
+    else:
+        real[:], imag[:] = piece.real, piece.imag
+    both, cross = parts.reshape(len(piece), -1), imag @ real.T
+    products = np.empty(cross.shape, piece.dtype)
+    products.real = both @ both.T
+    np.subtract(cross, cross.T, out=products.imag)
     return products
 
 
@@ -62,7 +82,7 @@ def correlation(pieces: Pieces) -> NDArray[Any]:
             sums = sums + piece.sum(axis=1)
         products = products + piece @ adjoint(piece)
         n_samples += piece.shape[1]
-    return _normalised(products - np.outer(sums, sums) / n_samples)
+    return normalised(hermitian(products - np.outer(sums, sums) / n_samples))
 
 
 def gaussian_plv(coherence: NDArray[Any]) -> NDArray[np.float64]:
@@ -120,7 +140,9 @@ def lagged_share(
     return np.maximum(sine - (1 - sine) * sparsity / modulus, 0.0)
 
 
-def _normalised(products: NDArray[Any]) -> NDArray[Any]:
-    if (silent := np.flatnonzero(np.diagonal(products).real <= 0)).size:
+def normalised(products: NDArray[Any]) -> NDArray[Any]:
+    """Scale summed products, which are Hermitian, to a unit diagonal."""
+    powers = diagonals(products)
+    if (silent := np.flatnonzero(powers <= 0)).size:
         raise ValueError(f"Rows {silent.tolist()} are flat. Leave them out.")
-    return unit_diagonal(hermitian(products))
+    return products * outer(1 / np.sqrt(powers))

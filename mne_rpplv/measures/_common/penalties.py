@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scipy.linalg import block_diag
 
 from ..._adapters import Analysis, Cell
+from ..._adapters.windowing.decimation import PLV_TOLERANCE
 from ..._checks import check_number
 from ..._logging import logger
 from ..._threads import single_threaded_blas
@@ -92,9 +93,8 @@ def resolve_penalties(
             attrs[name][band] = choice.value
             rows += [(band, name == "sparsity", *row) for row in choice.scores.items()]
         if follows_noise:
-            attrs["sparsity"][band] = _above_noise(
-                *parts_of_band(analysis, band)[0], pool
-            )
+            lowest, *_ = parts_of_band(analysis.decimated(PLV_TOLERANCE), band)
+            attrs["sparsity"][band] = _above_noise(*lowest, pool)
     columns = {"band": int, "is_sparsity": int, "penalty": float, "score": float}
     for index, (column, kind) in enumerate(columns.items() if rows else ()):
         attrs[f"selection_{column}"] = [kind(row[index]) for row in rows]

@@ -12,9 +12,11 @@ from numpy.typing import NDArray
 from ..._adapters import (
     Analysis,
     AnyConnectivity,
+    Cell,
     Quantity,
     to_connectivity,
 )
+from ..._adapters.windowing.decimation import PLV_TOLERANCE
 from ..._checks import check_choice, check_count, check_flag, check_number
 from ..._logging import progress_bar
 from ...kernels._common.matrices import unit_diagonal
@@ -22,10 +24,15 @@ from ...kernels._glasso.blocks import solve_in_blocks
 from ...kernels._glasso.problem import PENALTIES
 from ...kernels._glasso.problem import Penalty as Penalty
 from ...kernels._phase.synchrony import lagged_share
-from .penalties import Pool, parts_of_band, resolve_penalties
+from .estimators import pool_analytic
+from .penalties import DEFAULT_SPARSITY, Pool, parts_of_band, resolve_penalties
 from .zero_lag import InPhaseShare
 
 CellIndex: TypeAlias = tuple[int, int, int]  # Group, band and window
+
+_TOLERANCE = 0.002  # By which a lower rate may move a value
+# Smoothing averages the errors of neighbouring windows, and so more than halves them.
+_FEWEST_AVERAGED, _LEAST_SPARSITY = 3, 0.03
 
 SOLVER_DOCS = {
     "%(penalties)s": """\
@@ -93,13 +100,16 @@ def partial_network(
             f"{method} with sparsity=0", "Use sparsity > 0, or pick fewer nodes."
         )
 
+    weights_of = list(zip(chosen["sparsity"], chosen["smoothness"], strict=True))
+    analysis = analysis.decimated(
+        [_tolerance(analysis, *weights, solver) for weights in weights_of]
+    )
     values = np.zeros(analysis.shape + (len(analysis.names),) * 2)
     share = InPhaseShare(analysis)
     parts = [parts_of_band(analysis, band) for band in range(len(analysis.bands))]
     n_cells = len(analysis.indices(0)) * sum(map(len, parts))
     solving = _Solving(pool, analytic, solver, n_cells)
-    for band, own_parts in enumerate(parts):
-        weights = chosen["sparsity"][band], chosen["smoothness"][band]
+    for band, (own_parts, weights) in enumerate(zip(parts, weights_of, strict=True)):
         for part in own_parts:
             for (group, _, window), precision in solving.precisions(*part, *weights):
                 edges, target = unit_diagonal(precision), values[group, band, window]
@@ -125,6 +135,24 @@ def partial_network(
     )
 
 
+def _tolerance(
+    analysis: Analysis, sparsity: float, smoothness: float, solver: dict[str, Any]
+) -> float:
+    """Give how far the pooled matrices may move, for the values to hold still."""
+    if solver["refit"]:  # An edge is there in full or not at all.
+        return 0.0
+    shortest_run = min(
+        len(run)
+        for group in range(analysis.shape[0])
+        for run in analysis.windows.runs(group)
+    )
+    is_averaged = solver["penalty"] == "laplacian" and smoothness >= 1
+    if is_averaged and shortest_run >= _FEWEST_AVERAGED and sparsity >= _LEAST_SPARSITY:
+        return PLV_TOLERANCE
+    # The weaker the penalty, the more the inverse magnifies an error.
+    return _TOLERANCE * min(sparsity / DEFAULT_SPARSITY, 1.0) ** 0.5
+
+
 class _Solving:
     """Solves band after band, with one progress bar and one certificate for all."""
 
@@ -141,11 +169,7 @@ class _Solving:
     ) -> Iterator[tuple[CellIndex, NDArray[Any]]]:
         """Yield the index and the precision matrix of each cell of one band."""
         for weight, cells in _runs(analysis, band, smoothness):
-            matrices = analysis.stream(
-                lambda cell: self._pool(cell.pieces(centred=True)),
-                cells,
-                analytic=self._analytic,
-            )
+            matrices = analysis.stream(self._matrix, cells, analytic=self._analytic)
             blocks = solve_in_blocks(
                 matrices,
                 len(cells),
@@ -164,6 +188,11 @@ class _Solving:
                     for precision in block.precision:
                         yield next(targets), precision
             self._n_done += len(cells)
+
+    def _matrix(self, cell: Cell) -> NDArray[Any]:
+        if self._analytic:
+            return pool_analytic(cell, self._pool, inverted=True)
+        return self._pool(cell.pieces(centred=True))
 
     def _report(self, n_in_run: int, fraction: float) -> None:
         n_done = self._n_done + fraction * n_in_run

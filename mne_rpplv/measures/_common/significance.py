@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._adapters import Analysis, AnyConnectivity, Cell, pvalue, to_connectivity
+from ..._adapters.windowing.decimation import PLV_TOLERANCE
 from ..._logging import warn
 from ...kernels._common.pieces import Rereadable
 from ...kernels._glasso.significance import SAMPLES_PER_NODE, conditional_pvalues
@@ -32,6 +33,8 @@ def pvalue_network(
     **attrs: Any,
 ) -> AnyConnectivity:
     """Test every edge of every cell, whose pieces ``read`` gives."""
+    if filtered:  # Samples are counted by their spectra, so the rate does not enter.
+        analysis = analysis.decimated(PLV_TOLERANCE)
     rank, supplies = max(analysis.rank.clear, 2), []
 
     def test(cell: Cell) -> NDArray[np.float64]:

@@ -134,6 +134,7 @@ def flow_networks(
             order=orders,
             max_order=settings.max_order,
             decim=decims,
+            sfreq_used=[analysis.sfreq / decim for decim in decims],
         )
         for stack, (name, _) in zip(values, flows, strict=True)
     ]

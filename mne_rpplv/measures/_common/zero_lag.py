@@ -26,7 +26,8 @@ class InPhaseShare:
 
     def add(self, band: int, edges: NDArray[Any]) -> None:
         """Count one network, a Hermitian matrix with a unit diagonal."""
-        real, imag = edges.real - np.eye(len(edges)), edges.imag.copy()
+        real, imag = edges.real.copy(), edges.imag.copy()
+        np.fill_diagonal(real, 0.0)
         self._powers[band].append((np.vdot(real, real), np.vdot(imag, imag)))
 
     @property
