@@ -11,10 +11,13 @@ from .._adapters.results.other_records import DEBIASED_METHODS
 from .._checks import check_choice
 from .._logging import warn
 from .node_names import share_a_contact
-from .records import describe_values
+from .records import BASELINE_KEY, describe_values, links_signed_sources
 from .summaries import strength_of, summarise
 
 SharedContacts: TypeAlias = Literal["keep", "remove"]
+
+# Turning one signal upside down reverses their direction.
+_POLARITY_METHODS = ("imcoh", "dpli")
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,7 @@ class Edges:
     companion: "Edges | None"  # The strengths that go with the values
     is_shared: NDArray[np.bool_]  # The two bipolar nodes have a contact in common.
     is_left_out: NDArray[np.bool_]  # The diagonal, and what the user removed
+    baseline_note: str = ""  # The period that was subtracted, in words
 
     @property
     def request(self) -> str:
@@ -39,7 +43,7 @@ class Edges:
         """Join a figure's notes on which edges it shows, and add what was removed."""
         if (self.is_left_out & self.is_shared).any():
             notes += ("Pairs that share a contact are left out",)
-        return "\n".join(filter(None, notes))
+        return "\n".join(filter(None, (*notes, self.baseline_note)))
 
     def summary(
         self, windows: NDArray[np.bool_], *, warn_unweighted: bool = True
@@ -112,6 +116,12 @@ def read_edges(
     """Read one epoch and band of a result, and of the strengths that go with it."""
     check_choice("shared_contacts", shared_contacts, ("keep", "remove"))
     network = read_network(con, epoch=epoch, band=band)
+    if network.method in _POLARITY_METHODS and links_signed_sources(con):
+        warn(
+            f"Between sources, the direction of {network.method} follows their "
+            "polarity, which is arbitrary. Read its size alone, or use a measure such "
+            "as the phase slope index."
+        )
     is_shared = share_a_contact(network.names)
     is_left_out = np.eye(len(is_shared), dtype=bool)
     if shared_contacts == "remove":
@@ -130,7 +140,12 @@ def read_edges(
                 "windows as the network. Compute both in one call, as with "
                 'output=["peak", "lag"].'
             )
-    return Edges(network, _describe(con, network), companion, is_shared, is_left_out)
+    note = ""
+    if BASELINE_KEY in con.attrs:
+        start, stop = np.round(con.attrs[BASELINE_KEY], 3) + 0.0
+        note = f"The baseline is from {start:g} to {stop:g} s"
+    quantity = _describe(con, network)
+    return Edges(network, quantity, companion, is_shared, is_left_out, note)
 
 
 def _describe(con: AnyConnectivity, network: Network) -> Quantity:

@@ -1,6 +1,8 @@
 """Finding the record of a measure, and the meaning of any result's values."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from .. import measures
@@ -9,6 +11,10 @@ from .._adapters.results.other_records import OTHER_METHODS, TESTED, foreign_qua
 from .._checks import check_choice
 
 MEASURES = tuple(measures.__all__)
+BASELINE_KEY = "baseline_subtracted"  # In attrs: its start and stop, in seconds
+
+# MNE's cortical labels, and the vertices of a source estimate.
+_SOURCE_NAME = re.compile(r".+-[lr]h|([lr]h|vol\d+)-\d+")
 
 
 def get_measure(name: str) -> Callable[..., Any]:
@@ -25,10 +31,23 @@ def find_record(method: object) -> Record | None:
 def describe_values(con: AnyConnectivity) -> Quantity:
     """Describe the values of a result: of any release, or of another package."""
     quantity = _describe_output(con)
-    is_difference = con.attrs.get("contrast") == "difference"
-    return (
-        quantity.difference() if is_difference and not quantity.is_pvalue else quantity
-    )
+    if quantity.is_pvalue:
+        return quantity
+    if quantity.signed and not quantity.directed and links_signed_sources(con):
+        quantity = replace(quantity, has_arbitrary_sign=True)
+    if con.attrs.get("contrast") == "difference":
+        quantity = quantity.difference()
+    return quantity.change() if BASELINE_KEY in con.attrs else quantity
+
+
+def links_signed_sources(con: AnyConnectivity) -> bool:
+    """Tell whether the nodes are sources, whose polarity is a convention.
+
+    Where a result does not record it, the names of its nodes tell.
+    """
+    if (stated := con.attrs.get("arbitrary_sign")) is not None:
+        return bool(stated)
+    return any(_SOURCE_NAME.fullmatch(str(name)) for name in con.names)
 
 
 def _describe_output(con: AnyConnectivity) -> Quantity:

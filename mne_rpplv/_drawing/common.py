@@ -1,6 +1,7 @@
 """What every figure shares: axes, plain-text labels, node ticks and colour scales."""
 
 import math
+import textwrap
 from collections.abc import Sequence
 from typing import Any, Literal, cast
 
@@ -10,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.cm import ScalarMappable
 from matplotlib.colorbar import Colorbar
-from matplotlib.colors import Colormap, Normalize
+from matplotlib.colors import Colormap, ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.offsetbox import AnnotationBbox, TextArea
 from matplotlib.ticker import FuncFormatter, Locator
@@ -22,6 +23,7 @@ MISSING_COLOR = "0.7"
 
 _FONT_SIZES = (6.0, 9.0)  # points: the smallest legible one, and the usual one
 _LINE_SPACING = 1.1
+_LABEL_WIDTH = 42  # Characters that fit along a short colour bar
 _VISIBLE = 0.25  # The opacity of an edge half as strong as the strongest
 
 
@@ -86,8 +88,9 @@ def color_scale(
 ) -> ScalarMappable:
     """Choose colours (``.cmap``, ``.norm``) for ``values`` of the result ``con``.
 
-    Signed quantities diverge from their neutral value. Missing values are grey. With
-    ``strengths`` the scale fits the strong values: the longest lags are noise.
+    Signed quantities diverge from their neutral value, but an arbitrary sign gets no
+    colour. Missing values are grey. With ``strengths`` the scale fits the strong
+    values: the longest lags are noise.
     """
     quantity = describe_values(con)
     values = np.asarray(values, dtype=float)
@@ -97,15 +100,22 @@ def color_scale(
     reach = float(np.abs(departures).max(initial=0.0)) or 0.5
     if quantity.is_pvalue:
         default, limits = "viridis_r", (0.0, 1.0)
-    elif quantity.signed or (departures < 0).any():
+    elif not quantity.has_arbitrary_sign and (
+        quantity.signed or (departures < 0).any()
+    ):
         default, limits = "RdBu_r", (quantity.neutral - reach, quantity.neutral + reach)
     else:
         default, limits = "viridis", (0.0, reach)
     low, high = (a if b is None else b for a, b in zip(limits, vlim, strict=True))
+    if quantity.has_arbitrary_sign:
+        low, high = max(low, 0.0), max(high, -low)
     if not low < high:
         raise ValueError(f"vlim must be (low, high), got ({low:g}, {high:g}).")
-    colors = plt.get_cmap(cmap or default).with_extremes(bad=MISSING_COLOR)
-    return ScalarMappable(Normalize(low, high), colors)
+    colors = plt.get_cmap(cmap or default)
+    if quantity.has_arbitrary_sign:  # Mirrored at zero, so that any plot can use it.
+        sizes = np.abs(np.linspace(-high, high, 2 * colors.N - 1))
+        colors, low = ListedColormap(colors(Normalize(low, high)(sizes))), -high
+    return ScalarMappable(Normalize(low, high), colors.with_extremes(bad=MISSING_COLOR))
 
 
 def opacity(strengths: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -132,11 +142,19 @@ def add_caption(ax: Axes, text: str) -> None:
     ax.add_artist(caption).set_clip_on(False)
 
 
-def add_colorbar(ax: Axes, scale: ScalarMappable, con: Any, **style: Any) -> Colorbar:
+def add_colorbar(
+    ax: Axes | list[Axes], scale: ScalarMappable, con: Any, **style: Any
+) -> Colorbar:
     """Put a colour bar beside ``ax``, named for the values of ``con`` with units."""
     style = {"fraction": 0.05, "pad": 0.02, "aspect": 30} | style
-    label = plain(describe_values(con).label)
-    return ax.figure.colorbar(scale, ax=ax, label=label, **style)
+    quantity = describe_values(con)
+    label = quantity.label + (", absolute value" if quantity.has_arbitrary_sign else "")
+    label = textwrap.fill(plain(label), _LABEL_WIDTH, break_on_hyphens=False)
+    figure = (ax[0] if isinstance(ax, list) else ax).figure
+    bar = figure.colorbar(scale, ax=ax, label=label, **style)
+    if quantity.has_arbitrary_sign:
+        bar.ax.set_ylim(bottom=0)
+    return bar
 
 
 def _length_in_points(axis: Any) -> float:

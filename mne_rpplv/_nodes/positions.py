@@ -33,6 +33,10 @@ _FRAME_OF_CODE = {
 _FURTHEST, _NEAREST = 0.5, 1e-3  # metres from the origin
 
 
+class NoPositionError(ValueError):
+    """None of the nodes has a position."""
+
+
 class Positions(NamedTuple):
     """Points, shape (n_nodes, 3) in metres, NaN where a node has no position."""
 
@@ -113,7 +117,7 @@ def read_positions(positions: Any, names: Sequence[str] | None = None) -> Positi
         if ends and np.isfinite([by_name[end] for end in ends]).all():
             points[row] = np.mean([by_name[end] for end in ends], axis=0)
     if np.isnan(points).all():
-        raise ValueError(
+        raise NoPositionError(
             f"There is no position for any of {list_names(names)}. Set a montage, or "
             f"pass the data that the network was computed from."
         )

@@ -1,5 +1,6 @@
 from ._anatomy.label_contacts import label_contacts
 from ._anatomy.pool_by_region import pool_by_region
+from ._anatomy.region_positions import region_positions
 from ._anatomy.scores_to_nifti import scores_to_nifti
 from ._bipolar import bipolar_montage, bipolar_pairs
 from ._concordance.compare_inverses import InverseComparison, compare_inverses
@@ -27,6 +28,7 @@ __all__ = [
     "read_electrodes",
     "read_onset_zone",
     "read_stimulation_events",
+    "region_positions",
     "scores_to_nifti",
     "to_networkx",
 ]

@@ -12,6 +12,7 @@ from matplotlib.patches import FancyArrowPatch
 from numpy.typing import NDArray
 
 from .._adapters import Quantity
+from .._catalog.baseline import Baseline, less_baseline
 from .._catalog.edges import Edges, SharedContacts, have_the_same_axes, read_edges
 from .._catalog.ranking import Ranking, rank_edges
 from .._checks import check_number
@@ -33,6 +34,7 @@ def plot_directed(
     alpha: float = 0.05,
     tmin: float | None = None,
     tmax: float | None = None,
+    baseline: Baseline = None,
     strength: AnyConnectivity | None = None,
     shared_contacts: SharedContacts = "keep",
     epoch: int | None = None,
@@ -70,6 +72,9 @@ def plot_directed(
     tmin, tmax : float | None
         A dynamic network is summarised over the windows centred in this period, in
         seconds. None reaches to its start or end.
+    baseline : tuple of float | None
+        A period in seconds, such as ``(None, 0)``. Each edge is then shown as its
+        change from its mean over the windows that lie wholly in this period.
     strength : Connectivity | None
         For lags or latencies, the peak correlation or amplitude that goes with them.
         It ranks them and weighs their windows. Of any other ``con`` it parts the ties.
@@ -109,6 +114,7 @@ def plot_directed(
     >>> len(fig.axes)  # The circle and its colour bar.
     2
     """
+    con = less_baseline(con, baseline)
     edges = read_edges(
         con, strength=strength, shared_contacts=shared_contacts, epoch=epoch, band=band
     )

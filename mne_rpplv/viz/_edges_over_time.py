@@ -11,10 +11,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import Colormap
 from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
 from numpy.typing import NDArray
 
 from .._adapters import Network
 from .._adapters.results.read import mean_of_known
+from .._catalog.baseline import Baseline, half_window, less_baseline
 from .._catalog.edges import Edges, SharedContacts, read_edges
 from .._catalog.ranking import places_of, rank_edges_by_peak
 from .._catalog.summaries import strength_of, summarise
@@ -45,6 +47,7 @@ def plot_edges_over_time(
     order: Literal["nodes", "strength", "time"] = "nodes",
     tmin: float | None = None,
     tmax: float | None = None,
+    baseline: Baseline = None,
     strength: AnyConnectivity | None = None,
     shared_contacts: SharedContacts = "keep",
     epoch: int | None = None,
@@ -58,7 +61,8 @@ def plot_edges_over_time(
     """Plot each edge as a row and each window as a column.
 
     Windows that were left out, and missing values, are grey. Beyond 700 windows a
-    column summarises several, as the axis then says.
+    column summarises several, as the axis then says. If the data begins before time
+    zero, as epochs do, a dashed line marks the event.
 
     Parameters
     ----------
@@ -75,6 +79,9 @@ def plot_edges_over_time(
         are active earliest first, which brings out the stages of a seizure.
     tmin, tmax : float | None
         The period to show, in seconds. None reaches to the start or the end.
+    baseline : tuple of float | None
+        A period in seconds, such as ``(None, 0)``. Each edge is then shown as its
+        change from its mean over the windows that lie wholly in this period.
     strength : Connectivity | None
         For lags or latencies, the peak correlation or amplitude that goes with them.
         It ranks them, and weak windows fade into the grey. Of any other ``con`` it
@@ -115,6 +122,7 @@ def plot_edges_over_time(
     'Time (s)'
     """
     check_choice("order", order, ("nodes", "strength", "time"))
+    con = less_baseline(con, baseline)
     result = read_edges(
         con, strength=strength, shared_contacts=shared_contacts, epoch=epoch, band=band
     )
@@ -159,11 +167,21 @@ def plot_edges_over_time(
         summary = _SUMMARY_WORDS[result.quantity.over_time]
         xlabel += f"; a column is the {summary} of {per_column} windows"
     ax.set(xlabel=xlabel, ylabel="Edge", ylim=levels[[-1, 0]])
+    _mark_event(ax, con, network.times)
     if edges is None:
         add_caption(ax, result.describe_part(caption, fading))
     else:
-        add_caption(ax, fading)
+        add_caption(ax, "\n".join(filter(None, [fading, result.baseline_note])))
     return finish(figure, show)
+
+
+def _mark_event(ax: Axes, con: Any, times: NDArray[np.float64]) -> None:
+    """Draw a line at time zero, unless that is merely where a recording starts."""
+    sample = 1 / (con.attrs.get("sfreq") or 1e9)
+    low, high = ax.get_xlim()
+    if times[0] - half_window(con) < -sample and low < 0 < high:
+        halo = [withStroke(linewidth=2.6, foreground="w")]
+        ax.axvline(0, color="k", linestyle="--", linewidth=1.2, path_effects=halo)
 
 
 def _choose_rows(

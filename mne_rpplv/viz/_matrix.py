@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import Colormap
 from matplotlib.figure import Figure
 
+from .._catalog.baseline import Baseline, less_baseline
 from .._catalog.edges import SharedContacts, read_edges
 from .._drawing.common import (
     MISSING_COLOR,
@@ -25,6 +26,7 @@ def plot_matrix(
     *,
     tmin: float | None = None,
     tmax: float | None = None,
+    baseline: Baseline = None,
     strength: AnyConnectivity | None = None,
     shared_contacts: SharedContacts = "keep",
     epoch: int | None = None,
@@ -47,6 +49,9 @@ def plot_matrix(
     tmin, tmax : float | None
         A dynamic network is summarised over the windows centred in this period, in
         seconds. None reaches to its start or end.
+    baseline : tuple of float | None
+        A period in seconds, such as ``(None, 0)``. Each edge is then shown as its
+        change from its mean over the windows that lie wholly in this period.
     strength : Connectivity | None
         For lags or latencies, the peak correlation or amplitude that goes with them.
         It weighs their windows, and weak edges fade into the grey.
@@ -85,6 +90,7 @@ def plot_matrix(
     >>> [label.get_text() for label in fig.axes[0].get_yticklabels()]
     ['N1', 'N2', 'N3']
     """
+    con = less_baseline(con, baseline)
     edges = read_edges(
         con, strength=strength, shared_contacts=shared_contacts, epoch=epoch, band=band
     )

@@ -32,6 +32,8 @@ class Quantity:
     ranked_by: str | None = None  # Of a time: the output that holds its strength
     # Of a difference between two networks: what those networks hold.
     difference_of: "Quantity | None" = None
+    # Of a correlation between sources, each of which could as well be upside down.
+    has_arbitrary_sign: bool = False
 
     @property
     def label(self) -> str:
@@ -74,6 +76,18 @@ class Quantity:
             explanation=f"{self.explanation} Each value here is that of the first "
             "condition or group less that of the second.",
             difference_of=self,
+        )
+
+    def change(self) -> "Quantity":
+        """Describe such a network less its own baseline."""
+        size = " (absolute)" if self.has_arbitrary_sign else ""
+        return replace(
+            self.difference(),
+            name=f"{self.name}{size}, change from baseline",
+            explanation=f"{self.explanation} Each value here is the change from the "
+            "baseline.",
+            difference_of=self.difference_of or self,
+            has_arbitrary_sign=False,
         )
 
 

@@ -10,10 +10,7 @@ import pandas as pd
 from nibabel.spatialimages import SpatialImage
 
 from ..._checks import check_number, list_names
-from ..._nodes.label_regions import freesurfer_regions
-from ..._nodes.positions import read_positions
-from ..._types import FilePath, HeadToMri, NodePositions
-from .images import (
+from ..._nodes.images import (
     Template,
     check_placed,
     is_inside,
@@ -21,6 +18,9 @@ from .images import (
     to_voxels,
     voxels_around,
 )
+from ..._nodes.label_regions import freesurfer_regions
+from ..._nodes.positions import read_positions
+from ..._types import FilePath, HeadToMri, NodePositions
 
 
 def label_contacts(

@@ -1,12 +1,10 @@
 """A network of contacts, pooled into a network of regions."""
 
-from collections.abc import Mapping
 from functools import partial
 from itertools import product
 from typing import Any, Literal
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from ..._adapters.results.read import BLOCK_VALUES, mean_of_known
@@ -15,13 +13,13 @@ from ..._catalog.edges import Edges, SharedContacts, read_edges
 from ..._catalog.summaries import strength_of, summarise, weighted_median
 from ..._checks import check_choice, list_names
 from ..._logging import logger, warn
-from ..._nodes.contact_names import match_names
 from ..._types import AnyConnectivity, ConnectivityT
+from .members import Regions, find_members, read_regions
 
 
 def pool_by_region(
     con: ConnectivityT,
-    regions: Mapping[str, str | None] | pd.Series | pd.DataFrame,
+    regions: Regions,
     *,
     combine: Literal["mean", "strongest"] = "mean",
     strength: AnyConnectivity | None = None,
@@ -40,7 +38,8 @@ def pool_by_region(
         What stands for the edges from one region to another: their mean, or the one
         furthest from "no connection". Correlations of opposite signs cancel in a mean;
         the strongest edge grows with the number of contacts. For lags and latencies
-        the mean is the median of the strong edges.
+        the mean is the median of the strong edges. Between sources, whose sign is
+        arbitrary, correlations are pooled by their absolute value.
     strength : Connectivity | None
         For lags or latencies, the peak correlation or amplitude that goes with them.
         It says which edges count.
@@ -57,6 +56,7 @@ def pool_by_region(
     See Also
     --------
     label_contacts : Find the region of each contact in an atlas.
+    region_positions : Give the regions a position, to draw them on the brain.
 
     Examples
     --------
@@ -104,30 +104,19 @@ def pool_by_region(
     result[..., np.eye(len(members), dtype=bool)] = 0
 
     settings = settings_of(con) | {"pooled": combine}
+    if quantity.has_arbitrary_sign:  # The regions' names no longer tell.
+        settings["arbitrary_sign"] = True
     return connectivity_like(con, result, list(members), **settings)
 
 
 def _members(names: list[str], regions: Any) -> dict[str, list[int]]:
-    if isinstance(regions, pd.DataFrame) and "region" in regions:
-        named = regions.set_index("name") if "name" in regions else regions
-        regions = named["region"]
-    if not isinstance(regions, Mapping | pd.Series):
-        raise TypeError(
-            "regions must map each node's name to its region, or be the table of "
-            "label_contacts."
-        )
-    regions = {str(name): region for name, region in regions.items()}
-    matches = match_names(names, list(regions))
-    members: dict[str, list[int]] = {}
-    for index, match in enumerate(matches):
-        if match is not None and not pd.isna(regions[match]):
-            members.setdefault(str(regions[match]), []).append(index)
+    members, absent = find_members(names, read_regions(regions))
     if len(members) < 2:
         raise ValueError(
             f"A network needs two regions, but the nodes ({list_names(names)}) lie in "
             f"{len(members)}. Check that regions has their names."
         )
-    if absent := [n for n, match in zip(names, matches, strict=True) if match is None]:
+    if absent:
         warn(f"regions does not list {list_names(absent)}, so they are left out.")
     n_pooled = sum(map(len, members.values()))
     logger.info(f"Pooling {n_pooled} of {len(names)} nodes into {len(members)} regions")
@@ -147,6 +136,7 @@ def _pool(edges: Edges, pairs: NDArray[np.intp], combine: str) -> NDArray[np.flo
             edges.network.values[cells].T,
             edges.strengths_of_times(*cells),
         )
+        values = np.abs(values) if edges.quantity.has_arbitrary_sign else values
         own = None if strengths is None else strengths.T
         if combine == "mean":
             pooled[cells[0]] = summarise(edges.quantity, values, own)

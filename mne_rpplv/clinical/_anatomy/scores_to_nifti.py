@@ -9,9 +9,7 @@ from nibabel.spatialimages import SpatialImage
 
 from ..._checks import check_number, list_names
 from ..._logging import warn
-from ..._nodes.positions import read_positions
-from ..._types import FilePath, HeadToMri, NodePositions
-from .images import (
+from ..._nodes.images import (
     Template,
     check_placed,
     is_inside,
@@ -20,6 +18,8 @@ from .images import (
     to_voxels,
     voxels_around,
 )
+from ..._nodes.positions import read_positions
+from ..._types import FilePath, HeadToMri, NodePositions
 
 
 def scores_to_nifti(

@@ -9,9 +9,9 @@ from nibabel.affines import apply_affine, voxel_sizes
 from nibabel.spatialimages import SpatialImage
 from numpy.typing import NDArray
 
-from ..._checks import check_choice, list_names
-from ..._logging import warn
-from ..._nodes.positions import FRAME_NAMES, Positions
+from .._checks import check_choice, list_names
+from .._logging import warn
+from .positions import FRAME_NAMES, Positions
 
 Template: TypeAlias = Literal["MNI305", "MNI152"] | None
 

@@ -1,0 +1,1 @@
+"""What lies behind a network: views, the MRI and the head."""

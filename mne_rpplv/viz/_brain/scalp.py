@@ -1,0 +1,67 @@
+"""Scalp electrodes and MEG sensors on a flattened head, as in a topographic map."""
+
+from typing import Any
+
+import mne
+import numpy as np
+from matplotlib.axes import Axes
+from numpy.typing import NDArray
+
+from ..._nodes.contact_names import match_names
+from ..._nodes.positions import Positions
+
+_INSIDE_TYPES = {"seeg", "ecog", "dbs", "misc"}
+# In head coordinates (m). The scalp lies some 9.5 cm from here, and the cortex 6.5 cm.
+_BRAIN_CENTRE = np.array([0.0, 0.015, 0.04])
+_SCALP_FROM = 0.08
+
+
+def lie_on_scalp(positions: Any, nodes: Positions) -> bool:
+    """Tell sensors outside the head from contacts, which files often type as EEG."""
+    if isinstance(info := getattr(positions, "info", positions), mne.Info):
+        own = list(filter(None, match_names(nodes.names, info.ch_names)))
+        if _INSIDE_TYPES.intersection(info.get_channel_types(own or None)):
+            return False
+    if (points := _in_head_frame(positions, nodes)) is None:
+        return False
+    distances = np.linalg.norm(points[nodes.is_known] - _BRAIN_CENTRE, axis=1)
+    return bool(np.median(distances) > _SCALP_FROM)
+
+
+def flatten(positions: Any, nodes: Positions) -> NDArray[np.float64]:
+    """Unroll the head from its top: the level of the nasion and ears is at radius 1."""
+    if (points := _in_head_frame(positions, nodes)) is None:
+        raise ValueError(
+            'The view "head" needs positions in head coordinates, or a montage with '
+            "the nasion and both ears. Set a montage on the recording, and pass the "
+            'recording; or choose the view "top".'
+        )
+    x, y, z = points.T
+    radius, azimuth = np.arctan2(np.hypot(x, y), z) / (np.pi / 2), np.arctan2(y, x)
+    return np.c_[radius * np.cos(azimuth), radius * np.sin(azimuth)]
+
+
+def draw_head(ax: Axes, flat: NDArray[np.float64]) -> None:
+    """Draw the outline with the nose up, and fit the axes to it and to the nodes."""
+    around = np.exp(1j * np.linspace(0, 2 * np.pi, 121))
+    nose = [np.exp(1j * np.radians(97)), 1.13j, np.exp(1j * np.radians(83))]
+    half = np.linspace(-np.pi / 2, np.pi / 2, 21)
+    ear = 0.987 + 0.09 * np.cos(half) + 0.16j * np.sin(half)
+    for line in (around, np.array(nose), ear, -ear):
+        ax.plot(line.real, line.imag, color="0.45", linewidth=1, zorder=1)
+    reach = max(np.nanmax(np.abs(flat)), 1.05) + 0.15
+    ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
+    ax.set(xticks=[], yticks=[], frame_on=False)
+    ax.set_xlabel("Seen from above, flattened", fontsize=9)
+
+
+def _in_head_frame(positions: Any, nodes: Positions) -> NDArray[np.float64] | None:
+    if nodes.frame == "head":
+        return nodes.points
+    if not isinstance(positions, mne.channels.DigMontage):
+        return None
+    stated = positions.get_positions()
+    if any(stated[landmark] is None for landmark in ("nasion", "lpa", "rpa")):
+        return None
+    to_head = mne.channels.compute_native_head_t(positions)
+    return mne.transforms.apply_trans(to_head, nodes.points)
