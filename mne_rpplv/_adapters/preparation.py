@@ -54,7 +54,9 @@ def prepare(
     signals = signals.cropped(tmin, tmax)
     bands = make_bands(fmin, fmax, signals.sfreq)
     check_band_was_recorded(data, picks, fmax)
-    windows = screen(signals, bands, duration, overlap, average)
+    bank = FilterBank(signals, bands, is_shared=len(bands) > 1 or zero_lag == "remove")
+    listener = None if full_rate else bank.listener(n_jobs)
+    windows = screen(signals, bands, duration, overlap, average, n_jobs, listener)
     n_networks = len(windows.groups) * len(bands) * len(windows.starts)
     check_result_size(n_networks, len(signals.names))
 
@@ -78,7 +80,6 @@ def prepare(
         "n_windows_dropped": windows.n_planned - windows.n_used,
     }
     has_band_axis = bool(np.ndim(fmin) or np.ndim(fmax))  # type: ignore[arg-type]
-    bank = FilterBank(signals, bands, is_shared=len(bands) > 1 or zero_lag == "remove")
     seconds = windows.usual_length / signals.sfreq
     return Analysis(
         signals, bands, windows, settings, has_band_axis, n_jobs, bank, seconds

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,6 +46,10 @@ class Span(NamedTuple):
         """Average each row over the span, read in blocks: shape (n_nodes,)."""
         sums = [read(block).sum(axis=1) for block in self.blocks(length)]
         return np.sum(sums, axis=0) / self.n_samples
+
+
+# It is given each block that is read, in order: (its stretch, the block, its samples).
+Listener: TypeAlias = Callable[[Span, Span, NDArray[Any]], None]
 
 
 @dataclass(frozen=True)

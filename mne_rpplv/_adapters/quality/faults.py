@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +11,8 @@ from numpy.typing import NDArray
 
 from ..._checks import list_names
 from ..._logging import warn
-from ..input.signals import Signals, Span, row_chunks
+from ..._threads import count_threads, thread_map
+from ..input.signals import Listener, Signals, Span, row_chunks
 from .clipping import clipped_runs
 from .copies import Copy, CopyFinder
 from .flat import FlatFinder
@@ -57,10 +59,13 @@ def scan(
     stretches: Sequence[Span],
     min_flat: int,
     pairs: Mapping[str, tuple[str, str]],
+    n_jobs: int | None = 1,
+    listener: Listener | None = None,
 ) -> Faults:
     """Read the stretches once. Flat runs count from ``min_flat`` samples.
 
     The differences of ``pairs`` follow as further rows: bridged contacts are flat.
+    A ``listener`` is given each block too.
     """
     n_nodes = len(signals.names)
     flat, copies = FlatFinder(n_nodes, min_flat), CopyFinder(n_nodes)
@@ -70,9 +75,16 @@ def scan(
     clipped: dict[int, list[Span]] = defaultdict(list)
     padding: list[Span] = []
     least_clipped = max(round(_LEAST_CLIPPED_SECONDS * signals.sfreq), 2)
-    for stretch in stretches:
-        for block in stretch.blocks(signals.block_length, history=2 * min_flat):
-            samples = signals.read(block)
+    blocks = [
+        (stretch, block)
+        for stretch in stretches
+        for block in stretch.blocks(signals.block_length, history=2 * min_flat)
+    ]
+    # The next blocks are read while this one is scanned.
+    n_readers = min(count_threads(n_jobs), 2) if signals.n_epochs == 1 else 1
+    reading = thread_map(lambda pair: signals.read(pair[1]), blocks, n_readers)
+    with closing(reading):
+        for (stretch, block), samples in zip(blocks, reading, strict=True):
             is_real = np.isrealobj(samples)
             peaks = np.empty(n_nodes)
             for rows in row_chunks(samples):
@@ -94,6 +106,8 @@ def scan(
                 flat_pairs.add(block, samples, peaks)
                 if copied_pairs.has_candidates:
                     copied_pairs.add(samples[ends[:, 0]] - samples[ends[:, 1]])
+            if listener is not None:
+                listener(stretch, block, samples)
     dead = np.flatnonzero(~np.r_[flat.varies, flat_pairs.varies]).tolist()
     repeats, runs_of = copies.copies(), flat.runs()
     if pairs:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from itertools import chain
 
 from ..._logging import logger, warn
-from ..input.signals import Signals, Span
+from ..input.signals import Listener, Signals, Span
 from ..windowing.bands import Band
 from ..windowing.windows import Windows, place_windows, window_starts
 from .faults import LEAVE_OUT, Faults, channels_are, object_to_channels, scan
@@ -22,6 +22,8 @@ def screen(
     duration: float | None,
     overlap: float,
     average: bool,
+    n_jobs: int | None = 1,
+    listener: Listener | None = None,
 ) -> Windows:
     """Give the windows that are free of BAD annotations, joins and faulty samples."""
     screening = Screening(signals, duration, overlap, average)
@@ -29,7 +31,7 @@ def screen(
     if loss := _describe_loss(signals, windows):
         logger.info(f"BAD annotations and joins leave {loss}.")
     if not signals.is_screened:
-        windows = screening.drop(screening.find_faults({}))
+        windows = screening.drop(screening.find_faults({}, n_jobs, listener))
     warn_of_mains(signals, windows.stretches, bands)
     return windows
 
@@ -61,13 +63,18 @@ class Screening:
             self._starts, self._length, stretches, signals.n_epochs, self._average
         )
 
-    def find_faults(self, pairs: Mapping[str, tuple[str, str]]) -> Faults:
+    def find_faults(
+        self,
+        pairs: Mapping[str, tuple[str, str]],
+        n_jobs: int | None = 1,
+        listener: Listener | None = None,
+    ) -> Faults:
         """Scan the samples of the unmarked windows' stretches, and ``pairs`` too."""
         signals = self._signals
         n_samples = self._length or signals.stop - signals.start
         min_flat = min(round(_FLAT_SECONDS * signals.sfreq) + 1, n_samples // 2)
         min_flat = max(min_flat, min(_FEWEST_FLAT_SAMPLES, n_samples))
-        return scan(signals, self.unmarked.stretches, min_flat, pairs)
+        return scan(signals, self.unmarked.stretches, min_flat, pairs, n_jobs, listener)
 
     def drop(self, faults: Faults) -> Windows:
         """Raise for unusable channels, and give the windows that no fault touches."""

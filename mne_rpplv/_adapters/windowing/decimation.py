@@ -49,6 +49,11 @@ def stop_edge(fmax: float) -> float:
     return fmax + max(fmax / 4, 2.0)
 
 
+def may_be_decimated(band: Band, sfreq: float) -> bool:
+    """Tell whether a band could do with fewer samples, in windows of some length."""
+    return largest_step(band, sfreq, _LONGEST_SECONDS, PLV_TOLERANCE) > 1
+
+
 def largest_step(band: Band, sfreq: float, seconds: float, tolerance: float) -> int:
     """Give the step at which a PLV over ``seconds`` stays within ``tolerance``."""
     if not (band.fmin and band.fmax) or sfreq < _LOWEST_SFREQ:

@@ -1,7 +1,9 @@
 """The filters of all bands, applied to one reading of each block."""
 
-from collections.abc import Callable, Sequence
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -9,16 +11,17 @@ import scipy.fft
 from numpy.typing import NDArray
 
 from ..._threads import thread_map
-from ..input.signals import Signals, Span
+from ..input.signals import Listener, Signals, Span
 from .bands import Band, design_filter
 from .cache import ArrayCache
-from .decimation import COMMON_MULTIPLE, Grid, stop_edge
+from .decimation import COMMON_MULTIPLE, Grid, may_be_decimated, stop_edge
 
 _SHARED_BYTES = 2**28
 _BLOCK_REACHES = 20  # The margins then add a tenth at most.
 _KEPT_BEYOND_STOP_EDGE = 2.0  # So far, what leaks through the stop band still counts.
 _SINGLE_PRECISION_RANGE = 1e15  # Powers of values within it, or its inverse, are safe.
 _PROBE_SAMPLES = 64
+_MOST_HEARD_BLOCKS = 8
 _CHUNK_VALUES, _LANES = 2**17, 4  # The FFT does so many rows at once.
 
 
@@ -34,6 +37,7 @@ class FilterBank:
     ) -> None:
         self.signals, self._bands = signals, bands
         self._shared = ArrayCache(_SHARED_BYTES if is_shared else 0)
+        self._heard: dict[tuple[Span, Span], NDArray[Any]] = {}
         self._responses = ArrayCache(_SHARED_BYTES // 16)
         self._taps, self._means = ArrayCache(), ArrayCache()
 
@@ -100,9 +104,14 @@ class FilterBank:
         The band has both edges, so the lower part of the spectrum is all that it needs.
         """
         n_fft, kept = self._n_fft(block.n_samples), grid.thinned(block)
-        spectra = self._shared.get(
-            ("spectra", block), lambda: self._spectra(stretch, block, n_jobs)
-        )
+        extent = self._with_margins(stretch, block)
+        spectra = self._heard.get((block, extent))
+        if spectra is None:
+            read = self.signals.read
+            spectra = self._shared.get(
+                (block, extent),
+                lambda: self._spectra(stretch, block, [read(extent)], n_jobs),
+            )
         n_out = n_fft // grid.step
         n_bins = min(self._n_bins(band, n_fft), (n_out + 1) // 2)
         lead = self._reach + grid.sample(kept.start) - block.start
@@ -123,6 +132,41 @@ class FilterBank:
 
         in_chunks(fill, n_nodes, n_out, n_jobs)
         return result.view(real if n_parts == 1 else spectra.dtype)[..., 0]
+
+    def listener(self, n_jobs: int | None) -> Listener | None:
+        """Give a function that takes the blocks of another pass, so as to spare one.
+
+        It prepares what ``on_grid`` needs, for as much of the recording as can be kept.
+        There is none where no band has a coarser grid, or the blocks would be large.
+        """
+        signals = self.signals
+        if not any(may_be_decimated(band, signals.sfreq) for band in self._bands):
+            return None
+        if self.block_length > _MOST_HEARD_BLOCKS * signals.block_length:
+            return None
+        n_jobs = n_jobs if signals.n_epochs == 1 else 1
+        heard: deque[tuple[Span, NDArray[Any]]] = deque()
+        waiting: deque[Span] = deque()
+        room = _SHARED_BYTES // 2
+
+        def listen(stretch: Span, span: Span, samples: NDArray[Any]) -> None:
+            nonlocal room
+            if room > 0 and span.start == stretch.start:
+                waiting.extend(stretch.blocks(self.block_length))
+            heard.append((span, samples))
+            while room > 0 and waiting:
+                extent = self._with_margins(stretch, waiting[0])
+                while heard and heard[0][0].stop <= extent.start:
+                    heard.popleft()
+                if extent.stop > span.stop:
+                    return
+                block, pieces = waiting.popleft(), _cut(heard, extent)
+                spectra = self._spectra(stretch, block, pieces, n_jobs)
+                self._heard[block, extent] = spectra
+                room -= spectra.nbytes
+            heard.clear()
+
+        return listen
 
     @cached_property
     def _reach(self) -> int:
@@ -146,39 +190,49 @@ class FilterBank:
         places = (np.arange(len(taps)) - len(taps) // 2 - lead) % n_fft
         return scipy.fft.rfft(np.bincount(places, taps, n_fft))
 
-    def _spectra(self, stretch: Span, block: Span, n_jobs: int | None) -> NDArray[Any]:
+    def _spectra(
+        self, stretch: Span, block: Span, pieces: list[NDArray[Any]], n_jobs: int | None
+    ) -> NDArray[Any]:
         """Give the spectra of a block with its margins: (n_parts, n_nodes, n_bins).
 
-        The parts are the real and, of complex signals, the imaginary one.
+        Those samples come in consecutive ``pieces``. The parts are the real and, of
+        complex signals, the imaginary one.
         """
         extent, n_fft = self._with_margins(stretch, block), self._n_fft(block.n_samples)
-        samples = self.signals.read(extent)
-        parts = [samples] if np.isrealobj(samples) else [samples.real, samples.imag]
-        probe = np.s_[:, :: max(extent.n_samples // _PROBE_SAMPLES, 1)]
-        real = _least_precision(samples[probe])
         first = self._reach - (block.start - extent.start)
-        last, end = first + extent.n_samples, block.n_samples + 2 * self._reach
+        bounds = list(accumulate((piece.shape[1] for piece in pieces), initial=first))
+        last, end = bounds[-1], block.n_samples + 2 * self._reach
         # As in MNE, a stretch is continued by its mirror image, and then by zeros.
         before, after = (min(n, stretch.n_samples - 1) for n in (first, end - last))
+        stride = max(extent.n_samples // _PROBE_SAMPLES, 1)
+        probe = np.hstack(
+            [
+                piece[:, (first - start) % stride :: stride]
+                for piece, start in zip(pieces, bounds, strict=False)
+            ]
+        )
+        # An offset would cost digits. Only zeros beside it need the true mean.
+        is_short = stretch.n_samples <= self._reach
+        level = (np.hstack(pieces) if is_short else probe).mean(axis=1, keepdims=True)
+        parts = [np.real] if np.isrealobj(probe) else [np.real, np.imag]
         n_bins = max(self._n_bins(band, n_fft) for band in self._bands)
-        spectra = np.empty((len(parts), len(samples), n_bins), np.result_type(real, 1j))
+        real = _least_precision(probe - level)
+        spectra = np.empty((len(parts), len(probe), n_bins), np.result_type(real, 1j))
 
         def fill(rows: slice) -> None:
-            for part, spectrum in zip(parts, spectra, strict=True):
-                chunk = part[rows]
-                padded = np.empty((len(chunk), n_fft), real)
+            for part, spectrum in zip(parts, spectra[:, rows], strict=True):
+                padded = np.empty((len(spectrum), n_fft), real)
                 padded[:, :first] = padded[:, last:] = 0.0
+                for piece, (start, stop) in zip(pieces, pairwise(bounds), strict=True):
+                    target = padded[:, start:stop]
+                    np.subtract(part(piece[rows]), part(level[rows]), out=target)
                 own = padded[:, first:last]
-                # An offset would cost digits. Only zeros beside it need the true mean.
-                level = chunk if block == stretch else chunk[probe]
-                level = level.mean(axis=1, keepdims=True)
-                np.subtract(chunk, level, out=own, casting="same_kind")
                 padded[:, first - before : first] = 2 * own[:, :1] - own[:, before:0:-1]
                 mirrored = own[:, ::-1][:, 1 : after + 1]
                 padded[:, last : last + after] = 2 * own[:, -1:] - mirrored
-                spectrum[rows] = scipy.fft.rfft(padded, overwrite_x=True)[:, :n_bins]
+                spectrum[:] = scipy.fft.rfft(padded, overwrite_x=True)[:, :n_bins]
 
-        in_chunks(fill, len(samples), n_fft, n_jobs)
+        in_chunks(fill, len(probe), n_fft, n_jobs)
         return spectra
 
 
@@ -189,6 +243,16 @@ def in_chunks(
     size = max(_CHUNK_VALUES // max(n_columns, 1) // _LANES, 1) * _LANES
     chunks = [slice(first, first + size) for first in range(0, n_rows, size)]
     list(thread_map(fill, chunks, n_jobs if len(chunks) > 1 else 1))
+
+
+def _cut(blocks: Iterable[tuple[Span, NDArray[Any]]], span: Span) -> list[NDArray[Any]]:
+    """Give ``span`` as consecutive views of blocks, which may overlap."""
+    pieces, start = [], span.start
+    for block, samples in blocks:
+        if (stop := min(block.stop, span.stop)) > start:
+            pieces.append(samples[:, start - block.start : stop - block.start])
+            start = stop
+    return pieces
 
 
 def _convolve(
@@ -210,6 +274,6 @@ def _convolve(
 
 
 def _least_precision(probe: NDArray[Any]) -> np.dtype[Any]:
-    sizes = np.abs(probe - probe[:, :1]).max(axis=1)
+    sizes = np.abs(probe).max(axis=1)
     is_safe = (sizes > 1 / _SINGLE_PRECISION_RANGE) & (sizes < _SINGLE_PRECISION_RANGE)
     return np.dtype(np.float32 if is_safe.all() else float)
