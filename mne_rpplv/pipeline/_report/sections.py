@@ -17,6 +17,7 @@ from .._steps.estimation import Result
 from .._steps.findings import Findings, State
 from . import figures, methods, text
 from .contents import Contents
+from .explorer.page import explorer
 from .from_run import contents_of
 from .signals import Excerpt, read_excerpt
 
@@ -42,6 +43,7 @@ def build(contents: Contents) -> tuple[mne.Report, list[str]]:
         page = _Page(title)
         page.add_text(_OVERVIEW, None, str)  # Keeps its place until all is known.
         excerpt = cache(partial(_excerpt, contents))
+        _add_explorer(page, contents, excerpt)
         if contents.signals is not None:
             _add_traces(page, contents, excerpt)
         for found in contents.findings:
@@ -139,6 +141,26 @@ def _trace_period(contents: Contents) -> tuple[float, float]:
 def _excerpt(contents: Contents) -> Excerpt:
     assert contents.signals is not None
     return read_excerpt(contents.signals, *_trace_period(contents))
+
+
+def _add_explorer(
+    page: _Page, contents: Contents, excerpt: Callable[[], Excerpt]
+) -> None:
+    networks = {
+        _name(contents, found): found
+        for found in contents.findings
+        if "times" in found.con.dims and _can_be_ranked(found)
+    }
+
+    def make() -> str:
+        shown = None
+        if contents.signals is not None:
+            with optional("The traces beside each moment's network"):
+                shown = excerpt()
+        return explorer(contents, networks, shown, _landmark(contents)[1])
+
+    if networks:
+        page.add_text("Moment by moment", None, make)
 
 
 def _add_traces(

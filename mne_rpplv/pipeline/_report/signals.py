@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 Mark = tuple[float, float, str]  # An annotation's start, stop and text
 
 _MOST_BINS = 1_600_000  # Of all channels together. Each takes 2.7 bytes in the file.
+_FINEST_RATE = 300  # Bins in a second. A screen shows no more of a page of 2 s.
 _BLOCK_VALUES = 2**22
 
 
@@ -54,7 +55,8 @@ def read_excerpt(signals: Signals, start: float, stop: float) -> Excerpt:
     inst, sfreq = signals.inst, signals.inst.info["sfreq"]
     picks = [inst.ch_names.index(name) for name in signals.names]
     first, last = (round((time - signals.origin) * sfreq) for time in (start, stop))
-    width = math.ceil((last + 1 - first) * len(picks) / _MOST_BINS)
+    n_bins = min(_MOST_BINS // len(picks), _FINEST_RATE * max(stop - start, 10))
+    width = math.ceil((last + 1 - first) / n_bins)
     block = max(_BLOCK_VALUES // (len(picks) * width), 1) * width
     parts = []
     for at in range(first, last + 1, block):

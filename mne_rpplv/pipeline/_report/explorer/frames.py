@@ -1,0 +1,121 @@
+"""The strongest edges at each position of the slider."""
+
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...._catalog.edges import Edges
+from ...._catalog.ranking import count_leading, places_of
+from ...._catalog.summaries import strength_of, summarise
+
+_MOST_TIED = 4  # Times the number of edges. A larger tie for the first is not drawn.
+_NEARLY = 1 - 1e-6  # Keeps what may count as tied with the last edge.
+
+
+class Frames(NamedTuple):
+    """Evenly spaced moments, and the edges of all of them in a row."""
+
+    times: NDArray[np.float64]
+    n_windows: int  # As many as one frame summarises at most
+    # One value for each frame, which is NaN or -1 where there is no window
+    levels: NDArray[np.float64]  # The mean strength of all pairs of nodes
+    n_present: NDArray[np.intp]  # The edges that there are, drawn or not
+    offsets: NDArray[np.intp]  # Where each frame's edges start, and the last ones end
+    # One row for each edge, and in each frame the strongest first
+    pairs: NDArray[np.intp]
+    values: NDArray[np.float64]
+    strengths: NDArray[np.float64]
+    has_arrow: NDArray[np.bool_]
+
+
+def make_frames(edges: Edges, *, n_edges: int, alpha: float, most: int) -> Frames:
+    """Choose edges as ``rank_edges`` does, at a small part of its cost for each."""
+    assert edges.network.times is not None
+    times, borders, n_windows = _moments(edges.network.times, most)
+    is_mirrored = edges.is_mirrored(edges.network.values[0])
+    is_pair = ~edges.is_left_out
+    cells = np.flatnonzero(is_pair if edges.network.directed else np.triu(is_pair))
+    is_backward = np.tri(len(is_pair), dtype=bool).ravel()[cells]
+    neutral = edges.quantity.neutral
+    levels, n_present = np.full(len(times), np.nan), np.full(len(times), -1)
+    offsets, rows = np.zeros(len(times) + 1, dtype=np.intp), []
+    for frame, values, strengths, ties in _summaries(edges, borders, cells):
+        if is_mirrored:  # From the leader, and a lag of zero once
+            strengths[(values < neutral) | ((values == neutral) & is_backward)] = 0
+        levels[frame] = strengths.mean() * (1 + is_mirrored)
+        if edges.quantity.is_pvalue:
+            strengths[values >= alpha] = 0
+        n_present[frame] = np.count_nonzero(strengths)
+        kept = _strongest(strengths, ties, n_edges)
+        rows.append((cells[kept], values[kept], strengths[kept]))
+        offsets[frame + 1] = len(kept)
+    drawn, values, strengths = map(np.concatenate, zip(*rows, strict=True))
+    return Frames(
+        times,
+        n_windows,
+        levels,
+        n_present,
+        offsets.cumsum(),
+        np.column_stack(np.divmod(drawn, len(is_pair))),
+        values,
+        strengths,
+        values > neutral
+        if is_mirrored
+        else np.full(len(drawn), edges.network.directed),
+    )
+
+
+def _moments(
+    times: NDArray[np.float64], most: int
+) -> tuple[NDArray[np.float64], NDArray[np.intp], int]:
+    """Give the frames' times, their borders in windows, and the windows in each."""
+    gaps = np.diff(times)
+    step = np.median(gaps[gaps < 1.5 * gaps.min()]) if len(gaps) else 1.0
+    slots = np.r_[0, np.rint(gaps / step).cumsum()].astype(np.intp)
+    size = math.ceil((slots[-1] + 1) / most)
+    starts = np.r_[0 : slots[-1] + 1 : size, slots[-1] + 1]
+    middles = (starts[:-1] + starts[1:] - 1) / 2
+    return np.interp(middles, slots, times), np.searchsorted(slots, starts), size
+
+
+def _summaries(
+    edges: Edges, borders: NDArray[np.intp], cells: NDArray[np.intp]
+) -> Iterator[tuple[int, NDArray[np.float64], NDArray[np.float64], Any]]:
+    """Yield each frame that has a window, with values, strengths and tiebreaks."""
+    companion = edges.companion
+    for frame, (first, stop) in enumerate(pairwise(borders)):
+        if first == stop:
+            continue
+        values = _summary(edges, slice(first, stop)).take(cells)
+        strengths, ties = strength_of(edges.quantity, values), None
+        if companion is not None:
+            own = _summary(companion, slice(first, stop))
+            ties = edges.either_way(strength_of(companion.quantity, own)).take(cells)
+            if edges.quantity.is_time:
+                strengths, ties = strengths * ties, None
+        yield frame, values, np.fmax(strengths, 0), ties
+
+
+def _summary(edges: Edges, windows: slice) -> NDArray[np.float64]:
+    values = edges.network.values[windows]
+    if len(values) == 1:
+        return values[0]
+    return summarise(edges.quantity, values, edges.strengths_of_times(windows))
+
+
+def _strongest(
+    strengths: NDArray[np.float64], ties: NDArray[np.float64] | None, n_edges: int
+) -> NDArray[np.intp]:
+    """Give the indices of the strongest in order, and never a part of a tie."""
+    kept = np.flatnonzero(strengths)
+    if len(kept) > n_edges:
+        least = np.partition(strengths[kept], -n_edges)[-n_edges]
+        kept = kept[strengths[kept] >= least * _NEARLY]
+    places = places_of(strengths[kept], None if ties is None else ties[kept])
+    order = places.argsort(kind="stable")
+    n_kept = count_leading(places[order], n_edges)
+    return kept[order[: n_kept if n_kept <= _MOST_TIED * n_edges else 0]]
