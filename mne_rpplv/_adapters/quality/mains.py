@@ -38,7 +38,7 @@ def warn_of_mains(
     prominences = dict.fromkeys(_USUAL_MAINS, _PROMINENCE)
     if signals.line_freq:
         prominences = {**prominences, float(signals.line_freq): _STATED_PROMINENCE}
-    excerpts = _excerpts(stretches, sfreq)
+    excerpts = spread_excerpts(stretches, sfreq)
     length = excerpts[0].n_samples
     candidates = [f for f in prominences if _FEWEST_CYCLES / length < f / sfreq < 0.5]
     if not candidates:
@@ -90,7 +90,7 @@ def _describe(
     )
 
 
-def _excerpts(stretches: Sequence[Span], sfreq: float) -> list[Span]:
+def spread_excerpts(stretches: Sequence[Span], sfreq: float) -> list[Span]:
     """Spread excerpts of one length evenly over the clean data."""
     lengths = np.sort([stretch.n_samples for stretch in stretches])
     typical = lengths[np.searchsorted(lengths.cumsum(), lengths.sum() / 2)]

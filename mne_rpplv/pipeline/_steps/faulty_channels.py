@@ -12,10 +12,15 @@ import mne
 import numpy as np
 
 from ..._adapters.input.containers import to_signals
+from ..._adapters.input.formats.marks import list_marks
 from ..._adapters.input.signals import SCREENED, Signals, Span
+from ..._adapters.quality.faults import channels_are
+from ..._adapters.quality.gaps import annotated_gaps, clean_stretches, concerns
 from ..._adapters.quality.screening import Screening
 from ..._adapters.windowing.windows import Windows
+from ..._logging import warn
 from .._settings import Settings
+from .amplitudes import FAINT, LOUD, out_of_scale
 
 UNUSABLE = "BAD_unusable"  # The annotation of what screening leaves out
 
@@ -35,21 +40,35 @@ class Survey:
     ) -> None:
         self._signals = _signals(raw)
         self._pairs, self._n_channels = pairs, len(raw.ch_names)
+        self._marked = _mostly_marked(raw, self._signals)
+        if self._marked:  # Their marks hide the others, so those are scanned later.
+            return
         self._screening = Screening(
             self._signals, settings.duration, settings.overlap or 0.0, average=True
         )
         self._faults = self._screening.find_faults(pairs)
+        self._faint: list[str] = []
+        self._loud: list[str] = []
+        if settings.reference:
+            dead = [self._faults.names[row] for row in self._faults.dead]
+            self._faint, self._loud = out_of_scale(
+                raw.info, self._signals, self._screening.unmarked.stretches, dead
+            )
 
     def holds_for(self, raw: mne.io.BaseRaw) -> bool:
         """Tell whether fewer channels still have the samples that were scanned.
 
         A channel takes with it the marks that name it, and perhaps the highest rate.
         """
+        if self._marked:
+            return False
         fewer = _signals(raw)
         return (fewer.sfreq, fewer.gaps) == (self._signals.sfreq, self._signals.gaps)
 
     def faulty(self) -> dict[str, str]:
         """Give the reason for leaving out each dead or repeated channel or pair."""
+        if self._marked:
+            return dict.fromkeys(self._marked, "marked as bad in most of the period")
         names, faults = self._faults.names, self._faults
         used = np.full(len(names), _amount(self._screening.unmarked))
         for row in {*faults.flat, *faults.clipped}:
@@ -61,6 +80,8 @@ class Survey:
             names[row]: "flat or clipped in most of the period"
             for row in np.flatnonzero(used < least)
         }
+        faint = f"all but flat, at under 1/{FAINT} of the usual amplitude"
+        reasons |= dict.fromkeys(self._faint, faint)
         reasons |= {names[row]: "flat" for row in faults.dead}
         for row, original, gain in faults.copies:
             if reasons.keys().isdisjoint(self._pairs.get(names[original], ())):
@@ -77,6 +98,13 @@ class Survey:
     ) -> list[Span]:
         """Annotate what ``raw`` and ``pairs`` cannot use, and give the clean rest."""
         signals, used = self._signals, {*raw.ch_names, *pairs}
+        if loud := [name for name in self._loud if name in used]:
+            warn(
+                f"{channels_are(loud)} over {LOUD} times as large as the median "
+                "electrode. The new reference passes such a signal on to other "
+                "channels, which then look coupled. Check the units, and exclude "
+                "either the large channels or the small ones."
+            )
         unused = [
             row for row, name in enumerate(self._faults.names) if name not in used
         ]
@@ -95,6 +123,26 @@ class Survey:
 
 def _signals(raw: mne.io.BaseRaw) -> Signals:
     return to_signals(raw, "all", None, None, reject_by_annotation=True)
+
+
+def _mostly_marked(raw: mne.io.BaseRaw, signals: Signals) -> list[str]:
+    """List the channels whose own BAD marks would cost the others most of the time."""
+    marks = list_marks(raw.annotations)
+
+    def n_clean(used: list[str]) -> int:
+        own = [
+            (mark.onset - raw.first_time, mark.duration, mark.description)
+            for mark in marks
+            if concerns(mark.description, mark.ch_names, used)
+        ]
+        gaps = annotated_gaps(own, 0, signals, reject=True)
+        return sum(stretch.n_samples for stretch in clean_stretches(signals, gaps))
+
+    named = {name for mark in marks for name in mark.ch_names}
+    unnamed = n_clean([])
+    clean = {n: n_clean([n]) if n in named else unnamed for n in signals.names}
+    least = _LEAST_USABLE * np.median(list(clean.values()))
+    return [name for name, amount in clean.items() if amount < least]
 
 
 def _amount(windows: Windows | None) -> int:

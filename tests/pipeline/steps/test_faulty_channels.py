@@ -60,3 +60,40 @@ def test_too_few_living_channels_are_refused():
     raw[1:, :] = 0
     with pytest.raises(ValueError, match="1 of 5 are left. Left out A2, A3.*: flat"):
         preprocess(raw, Settings())
+
+
+@pytest.mark.parametrize("reference", ["average", "bipolar"])
+def test_inputs_with_only_the_converters_noise_are_in_no_reference(reference):
+    raw = make_raw([*NAMES, "B4"])
+    raw[[3, 7], :] = 1e-7 * np.random.default_rng(1).integers(-1, 2, (2, raw.n_times))
+    with pytest.warns(RuntimeWarning, match="Left out A4 and B4: all but flat"):
+        recording = preprocess(raw, Settings(reference=reference))
+    expected = preprocess(raw, Settings(reference=reference, exclude=["A4", "B4"])).raw
+    np.testing.assert_array_equal(recording.raw.get_data(), expected.get_data())
+    assert preprocess(raw, Settings()).left_out == {}
+
+
+def test_a_channel_in_another_unit_is_not_referenced_in_silence():
+    raw = make_raw(NAMES)
+    raw[2, :] = 1e3 * raw.get_data([2])
+    with pytest.warns(RuntimeWarning, match="A3 is over 100 times as large"):
+        assert preprocess(raw, Settings(reference="average")).left_out == {}
+
+
+def test_scalp_electrodes_are_not_measured_against_contacts():
+    raw = make_raw(NAMES, kind=["seeg"] * 4 + ["eeg"] * 3)
+    raw[4:, :] = 1e-3 * raw.get_data([4, 5, 6])
+    assert preprocess(raw, Settings(reference="average")).left_out == {}
+
+
+@pytest.mark.parametrize("seconds", [9, 12])
+def test_a_channel_that_is_mostly_marked_costs_the_others_nothing(seconds):
+    raw = make_raw(NAMES)
+    raw.set_annotations(mne.Annotations([0], [seconds], ["BAD_x"], ch_names=[["A4"]]))
+    raw[6, :] = 0
+    with pytest.warns(RuntimeWarning, match="A4: marked as bad in most.*B3: flat"):
+        recording = preprocess(raw, Settings())
+    assert recording.marks == []
+    np.testing.assert_array_equal(
+        recording.raw.get_data(), raw.get_data([0, 1, 2, 4, 5])
+    )

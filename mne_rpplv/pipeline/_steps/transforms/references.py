@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ...._checks import list_names
 from .computed_raw import Read
 
-_ELECTRODE_GROUPS = (("seeg", "ecog", "dbs"), ("eeg",))
+ELECTRODE_GROUPS = (("seeg", "ecog", "dbs"), ("eeg",))
 
 
 def bipolar(
@@ -38,7 +38,7 @@ def bipolar(
 def average(read: Read, info: mne.Info) -> Read:
     """Refer contacts to their own average, and scalp electrodes to theirs."""
     types = info.get_channel_types()
-    groups = [np.isin(types, group) for group in _ELECTRODE_GROUPS]
+    groups = [np.isin(types, group) for group in ELECTRODE_GROUPS]
     if not (groups := [group for group in groups if group.any()]):
         raise ValueError("The average reference needs EEG, sEEG, ECoG or DBS channels.")
     for group in groups:
