@@ -8,6 +8,7 @@ from itertools import compress
 import mne
 import numpy as np
 
+from .._adapters.input.formats.marks import list_marks, set_marks, true_marks
 from .._adapters.input.rates import at_own_rate, refusing_misreads
 from .._checks import list_names
 from .._logging import logger, warn
@@ -24,6 +25,7 @@ _LONGEST_SHAFT = 20  # contacts; anything longer is a grid
 _LONGEST_STRIP = 8
 _GRID_NAME = re.compile(r".*grid.*|[LR]?Gr", re.I)
 _TOLERATED_LOSS = 0.1  # of the good contacts
+_CONTACT_LIKE = re.compile(r"(?!S[pa]O2|EtCO2)(?=\w)[^+]*\d[^+]*", re.I)
 _TEN_TWENTY = re.compile(r"(Fp|O|A|M)[12]|[FP][3478]|C[34]|T[3-8]", re.I)
 _TEN_TEN = re.compile(r"(Fp|AF|F|FC|FT|C|T|CP|TP|P|PO|O|A|M)(\d|10)", re.I)
 
@@ -150,6 +152,8 @@ def bipolar_montage(
     with refusing_misreads():
         is_raw = isinstance(inst, mne.io.BaseRaw)
         contacts = at_own_rate(inst, used) if is_raw else inst.copy()
+        if is_raw and (marks := true_marks(inst)) != list_marks(inst.annotations):
+            set_marks(contacts, marks)
         if not isinstance(contacts, mne.Evoked):
             contacts.load_data()
         marked = _untie_annotations(contacts, pairs)
@@ -244,11 +248,12 @@ def _joins_rows(steps: np.ndarray, *, is_grid: bool) -> np.ndarray:
 def _warn_of_loss(
     pairs: Mapping[str, tuple[str, str]], kinds: Mapping[str, str], ignored: set[str]
 ) -> None:
-    # An EEG channel with no number, such as Cz or ECG, is no contact.
+    # An EEG channel that is not named like a contact, such as Cz or "--1", is none.
     contacts = [
         name
         for name, bare in without_common_reference(list(kinds)).items()
-        if name not in ignored and (kinds[name] != "eeg" or re.search(r"\d", bare))
+        if name not in ignored
+        and (kinds[name] != "eeg" or _CONTACT_LIKE.fullmatch(bare))
     ]
     paired = {name for pair in pairs.values() for name in pair}
     lost = [name for name in contacts if name not in paired]

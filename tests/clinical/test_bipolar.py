@@ -7,6 +7,8 @@ from benchmarks.validation.montage import score_all
 from mne_rpplv._nodes.contact_names import match_names, parse_pair
 from mne_rpplv.clinical import bipolar_montage, bipolar_pairs
 
+from ..adapters.input.formats.files import write_paused_edf
+
 
 def make_info(names, bads=()):
     info = mne.create_info(names, 100, "seeg")
@@ -170,3 +172,16 @@ def test_real_patients_keep_their_contacts():
         pytest.skip(str(error))
     assert len(scores) == 223 and scores["share"].min() >= 0.95
     assert scores["warned_of_loss"][scores["loses_a_tenth"]].all()
+
+
+def test_other_inputs_of_an_export_are_no_lost_contacts():
+    names = ["A1", "A2", "A3", "SpO2", "--0", "--1", "POL $A1", "emg1+"]
+    assert len(bipolar_pairs(mne.create_info(names, 100, "eeg"))) == 2
+
+
+def test_a_paused_files_marks_are_placed_before_they_go_to_the_pairs(tmp_path):
+    stamps, marks = [*range(4), *range(70, 78)], [(72, 1, "BAD_x@@A3")]
+    path = write_paused_edf(tmp_path / "x.edf", stamps, marks)
+    notes = bipolar_montage(mne.io.read_raw(path, verbose="error")).annotations
+    assert notes.onset.tolist() == [4, 4, 6]
+    assert notes.ch_names[-1] == ("A2-A3",)

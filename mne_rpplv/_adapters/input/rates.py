@@ -27,6 +27,7 @@ _MISREAD = (
     "the faster channels (exclude=), before you crop, rename, join or epoch it."
 )
 _LIKENESS_MARGIN = 0.1  # In correlation; reading whole records changes only the ends.
+_KEPT_BITS = 40  # Far more than any converter has, and fewer than an FFT leaves intact
 
 
 def at_own_rate(raw: mne.io.BaseRaw, names: Sequence[str]) -> mne.io.BaseRaw:
@@ -72,7 +73,7 @@ def reread(raw: mne.io.BaseRaw, names: Sequence[str]) -> mne.io.BaseRaw | None:
         first = math.ceil(round(raw.first_time * fastest, 6))
         stop = math.ceil(round((raw.last_samp + 1) / sfreq * fastest, 6))
         if raw.preload:
-            samples = _lowered(raw, names, fastest, first, stop)
+            samples = _without_residue(_lowered(raw, names, fastest, first, stop))
             own = mne.io.RawArray(samples, info, first)
             if len(raw.filenames) == 1:
                 own.filenames = raw.filenames
@@ -288,3 +289,12 @@ def _lowered(
     lowered = mne.filter.resample(padded, up, down, npad=0)
     origin = raw.first_samp // down * up
     return lowered[:, first - origin : stop - origin]
+
+
+def _without_residue(samples: Any) -> Any:
+    """Round in place, so that padding and clipping are exactly constant again."""
+    for row in samples:
+        _, exponent = np.frexp(np.abs(row[np.isfinite(row)]).max(initial=0))
+        step = np.ldexp(1.0, exponent - _KEPT_BITS)
+        row[:] = np.round(row / step) * step
+    return samples

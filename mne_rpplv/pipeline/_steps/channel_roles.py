@@ -15,12 +15,12 @@ _ROLES = {
     "an EOG": rf"(?:.*[\W_]|{_SIDE})?EOG(?:{_SIDE}|[UD])?{_REST}|[LR]OC|orb",
     "an EMG": rf"(?:.*[\W_]|{_SIDE})?EMG(?:{_SIDE}|chin)?{_REST}|chin\d?"
     rf"|{_SIDE}?[ _]?leg(?:[ _]?{_SIDE})?",
-    "a trigger": r"(?:trig(?:ger)?|status|events?|mark(?:er)?|MKR|photic|STI(?= ))"
-    + _REST,
+    "a trigger": r"(?:trig(?:ger)?|status|(?:patient )?events?|mark(?:er)?|MKR|photic"
+    rf"|STI(?= )){_REST}",
     "a vital-sign": rf"(?:S[pa]O2|OSAT|CO2wave|EtCO2|pleth){_REST}"
-    rf"|(?:pulse|PR|HR|RR|rate|heart ?rate|BPM|temperature|position){_WORDS}",
+    rf"|(?:pulse|PR|HR|RR|rate|heart ?rate|BPM|IBI|temperature|position){_WORDS}",
     "a breathing": r"(?:thorax|abdomen|chest|belt|airflow|snore|thermistor|cannula"
-    rf"|respiration){_REST}|(?:resp|thor?|abdo?|flow|nasal){_WORDS}",
+    rf"|respiration|PTAF){_REST}|(?:resp|thor?|abdo?|flow|nasal){_WORDS}",
     # Nihon Kohden's $ inputs, and Micromed's bipolar ones: thor+, thor+-thor-
     "an auxiliary": r"\$.*|.*\w\+(?:-.*)?",
     "an unused": r"[\W_]*|(?:empty|unused|not[ _]?used|spare|blank|dummy)[ _-]?\d*"

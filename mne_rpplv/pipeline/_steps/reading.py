@@ -1,6 +1,7 @@
 """Opening a clinical file, minding what MNE's readers let pass or give up on."""
 
 import re
+import struct
 import tempfile
 import warnings
 from collections.abc import Callable
@@ -53,7 +54,11 @@ def _read(path: Path) -> Any:
     suffix = path.suffix.lower()
     reader: Callable[..., Any] = mne.io.read_raw
     options: dict[str, Any] = {"verbose": "warning"}
-    if header := read_header(path):
+    try:
+        header = read_header(path)
+    except (ValueError, struct.error):
+        raise ValueError("Its header is damaged. Copy or export it again.") from None
+    if header:
         if faster_triggers(header):
             options["stim_channel"] = None
         if header.is_discontinuous:  # They are read anew, and put in their place.

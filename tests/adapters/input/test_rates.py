@@ -1,3 +1,4 @@
+import edfio
 import mne
 import pytest
 from numpy.testing import assert_allclose
@@ -119,3 +120,17 @@ def test_a_pending_projector_is_applied_before_picking(tmp_path, alone, channels
     expected = alone.get_data() - alone.get_data().mean(axis=0)
     assert_allclose(at_own_rate(raw, NAMES[:2]).get_data(), expected[:2], atol=1e-12)
     assert not raw.preload
+
+
+@pytest.mark.parametrize("preload", [False, True])
+def test_padding_is_found_whether_loaded_or_not(tmp_path, preload):
+    samples = 800 + files.noise(3, 1200)
+    samples[:, -20:] = 0
+    signals = [
+        edfio.EdfSignal(row, 100, label=name, physical_range=(-3200, 3200))
+        for name, row in zip(NAMES, samples, strict=True)
+    ]
+    signals.append(edfio.EdfSignal(files.noise(12 * 256), 256, label="EKG"))
+    edfio.Edf(signals).write(tmp_path / "x.edf")
+    with pytest.warns(RuntimeWarning, match="constant value, first at 11.8 s"):
+        plv(mne.io.read_raw(tmp_path / "x.edf", preload=preload), picks=NAMES)

@@ -20,6 +20,7 @@ AUXILIARY += [
 ]
 AUXILIARY += ["Resp oro-nasal", "Thorax", "LOC", "EEG Rate-Ref", "REF", "el065", "xxx3"]
 AUXILIARY += ["-", "....", "--0", "--1", ".-0", ".-1", "Input-0", "Input-1", "EMPTY"]
+AUXILIARY += ["Patient Event", "PTAF", "IBI"]
 CONTACTS = [
     "E1",
     "POL E2",

@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 from mne_rpplv._adapters.input.rates import at_own_rate
 from mne_rpplv.pipeline import Settings, run_recording
 from mne_rpplv.pipeline._steps.period import choose_period
+from mne_rpplv.pipeline._steps.preprocessing import preprocess
 from mne_rpplv.pipeline._steps.reading import open_recording
 
 from ...adapters.input.formats import files
@@ -115,3 +116,29 @@ def test_the_report_says_that_the_file_was_cut_short(edit, tmp_path):
     (note,) = json.loads((tmp_path / "out/settings.json").read_text())["Warnings"]
     assert "does not match the file size" in note
     assert "does not match" in (tmp_path / "out/report.html").read_text("utf-8")
+
+
+def test_nihon_kohden_contacts_are_not_typed_by_a_letter_of_their_name(tmp_path):
+    path = files.write_nihon_kohden(tmp_path / "x.EEG", [files.noise(500, 3)])
+    for names, types in [
+        (["Z1", "LINA1", "X'1"], ["eeg"] * 3),
+        (["DC01", "$A1", "X1"], ["misc", "misc", "bio"]),
+    ]:
+        text = "[ELECTRODE]\n0000={}\n0001={}\n0017={}\n".format(*names)
+        path.with_suffix(".21E").write_text(text)
+        assert open_recording(path).get_channel_types() == types
+
+
+def test_a_paused_files_mark_on_an_unused_contact_goes_to_no_pair(tmp_path):
+    stamps, marks = [*range(4), *range(70, 78)], [(72, 1, "BAD_x@@A4")]
+    path = files.write_paused_edf(tmp_path / "x.edf", stamps, marks, n_channels=4)
+    raw = open_recording(path)
+    assert (6, 7, "BAD_x") in preprocess(raw, Settings(reference="bipolar")).marks
+    recording = preprocess(raw, Settings(reference="bipolar", exclude=["A4"]))
+    assert "BAD_x" not in recording.raw.annotations.description
+
+
+def test_a_damaged_header_is_called_so(tmp_path):
+    (tmp_path / "x.edf").write_text("0       cut off")
+    with pytest.raises(ValueError, match="header is damaged"):
+        open_recording(tmp_path / "x.edf")

@@ -27,31 +27,28 @@ _TRANSDUCERS = {
     "stim": r"trigger|marker",
     "misc": r"acceleromet|microphone|photo(?:diode|cell)|piezo|position sensor",
 }
-_CONVERTED_UNITS = (
-    "V",
-    "mV",
-    "uV",
-    "\u00b5V",
-    "\x83\xcaV",
-)  # MNE turns these to volts.
+# MNE turns these to volts.
+_CONVERTED_UNITS = ("V", "mV", "uV", "\u00b5V", "\x83\xcaV")
 _VOLTAGE = re.compile(r"(?:[^a-z]*|[mun]|micro|milli)v(?:olts?)?", re.I)
 _NO_UNIT = re.compile(r"\W*|n/?a|none|a\.?u\.?|unknown|counts?|bits?|adc", re.I)
-_MIDLINE = re.compile(r"(?:FP|AF|F|FC|C|CP|P|PO|O)Z")
+# MNE's Nihon Kohden reader gives an input's type to any name that holds its letters.
+_NIHON_KOHDEN_LETTERS = re.compile("DC|NA|[XZ]")
+_NIHON_KOHDEN_INPUTS = re.compile(r"(?:DC|NA|X) ?\d+(?:/BP\d)?|Z|.*\$.*")
 
 
 def header_types(raw: mne.io.BaseRaw) -> dict[str, str]:
     """Give the right type of each channel that still has a wrong one from MNE."""
     types = dict(zip(raw.ch_names, raw.get_channel_types(), strict=True))
-    path = raw.filenames[0]
-    if header := read_header(path):
-        stated = _edf_types(header)
-    elif path and path.suffix.lower() == ".eeg":
-        # MNE's Nihon Kohden reader takes any name with a Z for the ground input.
-        is_nihon = type(raw).__name__ == "RawNihon"
-        midline = filter(_MIDLINE.fullmatch, types if is_nihon else [])
-        return {name: "eeg" for name in midline if types[name] == "misc"}
-    else:
-        stated = {}
+    if type(raw).__name__ == "RawNihon":
+        return {
+            name: "eeg"
+            for name, kind in types.items()
+            if kind in ("misc", "bio")
+            and _NIHON_KOHDEN_LETTERS.search(name)
+            and not _NIHON_KOHDEN_INPUTS.fullmatch(name)
+        }
+    header = read_header(raw.filenames[0])
+    stated = _edf_types(header) if header else {}
     return {
         name: kind
         for name, kind in stated.items()

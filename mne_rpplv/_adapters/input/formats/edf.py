@@ -135,7 +135,7 @@ def read_stamps(header: Header) -> tuple[NDArray[np.float64], list[Mark]]:
     marks: list[Mark] = []
     for index, record in enumerate(header.records()):
         lists = b"".join(record[part].tobytes() for part in header.annotation_columns)
-        if not (stamp := re.match(rb"[+-]\d+\.?\d*(?=\x14)", lists)):
+        if not (stamp := re.match(rb"[+-]\d+\.?\d*(?=[\x14\x15])", lists)):
             raise ValueError(
                 f"Record {index + 1} of this discontinuous EDF+D file has no time "
                 "stamp, so the place of its pauses is unknown. Export each part as a "

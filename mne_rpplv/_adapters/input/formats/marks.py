@@ -11,7 +11,11 @@ from .pauses import Pauses, find_pauses
 JOIN = ("BAD boundary", "EDGE boundary")  # As mne.concatenate_raws marks one
 _SAME_TIME = 1e-5  # seconds; MNE rounds onsets to microseconds
 # Annotations that mean a break in one format only, by the suffix of its data file.
-_BREAKS = {".gdf": "32766", ".cnt": "impedance", ".set": "-99", ".fdt": "-99"}
+_BREAKS = {
+    ".gdf": ("32766",),
+    ".cnt": ("impedance", "Amplifier disconnected", "Amplifier reconnected"),
+    **dict.fromkeys((".set", ".fdt"), ("-99", "-99.0")),  # As MATLAB stored the number
+}
 
 
 def list_marks(annotations: mne.Annotations) -> list[Mark]:
@@ -68,7 +72,8 @@ def set_marks(raw: mne.io.BaseRaw, marks: Sequence[Mark]) -> mne.io.BaseRaw:
 
 
 def _annotated_breaks(raw: mne.io.BaseRaw, marks: Sequence[Mark]) -> list[float]:
-    texts = {_BREAKS.get(path.suffix.lower()) for path in raw.filenames if path}
+    suffixes = {path.suffix.lower() for path in raw.filenames if path}
+    texts = {text for suffix in suffixes for text in _BREAKS.get(suffix, ())}
     return [mark.onset for mark in marks if mark.description in texts]
 
 

@@ -10,7 +10,7 @@ import mne
 import numpy as np
 from numpy.typing import NDArray
 
-from ...._adapters.input.formats.marks import set_marks, true_marks
+from ...._adapters.input.formats.marks import list_marks, set_marks
 from ...._adapters.input.signals import BLOCK_VALUES, Span
 from ....clinical import bipolar_montage
 from ..._settings import Settings
@@ -147,7 +147,7 @@ def _with_marks(
 ) -> mne.io.BaseRaw:
     """Take over the marks of ``raw``. One that names a contact names its pairs."""
     shift, marks = computed.first_time - raw.first_time, []
-    for mark in true_marks(raw):
+    for mark in list_marks(raw.annotations):
         names = mark.ch_names
         if pairs:
             names = tuple(name for name, pair in pairs.items() if {*pair} & {*names})

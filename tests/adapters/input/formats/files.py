@@ -32,14 +32,15 @@ def write_edf(path, channels, seconds=12, marks=None, **header):
     return path
 
 
-def write_paused_edf(path, stamps, marks=(), width=2):
-    """Write three channels at 100 Hz in 1 s records that start at ``stamps``."""
-    labels = ["A1", "A2", "A3", f"{path.suffix[1:].upper()} Annotations"]
+def write_paused_edf(path, stamps, marks=(), width=2, n_channels=3):
+    """Write channels at 100 Hz in 1 s records that start at ``stamps``."""
+    labels = [f"A{number + 1}" for number in range(n_channels)]
+    labels.append(f"{path.suffix[1:].upper()} Annotations")
     lists = [f"+{stamp}\x14\x14\x00" for stamp in stamps]
     for index, (onset, duration, text) in enumerate(marks):
         lists[index] += f"+{onset}\x15{duration}\x14{text}\x14\x00"
     records = [
-        _integers(noise(300, seed=seed), width)
+        _integers(noise(100 * n_channels, seed=seed), width)
         + text.encode().ljust(100 * width, b"\0")
         for seed, text in enumerate(lists)
     ]

@@ -3,6 +3,7 @@ import struct
 import mne
 import numpy as np
 import pytest
+import scipy.io
 
 from mne_rpplv._adapters.input.containers import to_signals
 from mne_rpplv._adapters.input.formats.marks import list_marks, set_marks, true_marks
@@ -167,3 +168,14 @@ def test_mef_segments(tmp_path):
             samples = files.noise(600, seed=seed).astype("int32")
             session.write_mef_ts_segment_data(*where, 100, samples)
     assert stretches(read(path)) == [(0, 1200), (1200, 1800)]
+
+
+@pytest.mark.parametrize("code", [-99, -99.0])
+def test_eeglabs_numeric_boundary_splits(tmp_path, code):
+    fields = [("type", "O"), ("latency", "O"), ("duration", "O")]
+    events = np.array([(1, 100.0, 0.0), (code, 500.5, 200.0)], fields)
+    channels = np.array([("A1",), ("A2",)], [("labels", "O")])
+    sizes = {"nbchan": 2, "pnts": 1200, "trials": 1, "srate": 100.0, "xmin": 0.0}
+    content = {"data": files.noise(2, 1200), "chanlocs": channels, "event": events}
+    scipy.io.savemat(tmp_path / "x.set", sizes | content, appendmat=False)
+    assert stretches(read(tmp_path / "x.set")) == [(0, 500), (500, 1200)]
