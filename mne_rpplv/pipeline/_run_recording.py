@@ -2,7 +2,7 @@
 
 from os import PathLike
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import mne
 
@@ -14,19 +14,12 @@ from ..clinical import read_electrodes, read_onset_zone
 from ._notes import collected_warnings
 from ._privacy import redact
 from ._saving.atomic import check_folder, remove_partial
-from ._saving.result_files import OutputNames, write_outputs
+from ._saving.result_files import PLAIN_NAMES, write_outputs
 from ._settings import Settings
+from ._split.folder import list_parts, remove_parts
+from ._split.run import Destination, run_in_parts
 from ._steps.estimation import analyse
 from ._steps.reading import as_recorded, open_recording
-
-_NAMES = OutputNames(
-    "network-con.nc",
-    "nodes.tsv",
-    "edges.tsv",
-    "states.tsv",
-    "report.html",
-    "settings.json",
-)
 
 
 @mne.utils.verbose
@@ -40,20 +33,24 @@ def run_recording(
     onset_zone: FilePath | None = None,
     overwrite: bool = False,
     n_jobs: int | None = -1,
+    scheduler: str | None = None,
     verbose: Verbose = None,
 ) -> AnyConnectivity:
     """Estimate a recording's network, and save it with tables and a report.
 
     This is ``mne-rpplv run``. Nothing is written unless the network was estimated.
+    With ``settings.split``, each part is saved as it is finished, and a second call
+    goes on where the first stopped.
 
     Parameters
     ----------
     recording : instance of mne.io.Raw | path-like
         The recording, or any file that :func:`mne.io.read_raw` opens. It is not
-        modified, and a file is read in blocks unless the preprocessing needs it whole.
+        modified, and a file is read in blocks.
     out : path-like
         The folder for ``network-con.nc``, ``report.html``, ``nodes.tsv``,
-        ``edges.tsv``, ``states.tsv`` and ``settings.json``.
+        ``edges.tsv``, ``states.tsv`` and ``settings.json``. The parts of a split
+        recording each have these in a folder under ``parts``.
     settings : instance of Settings | None
         The preprocessing and the measure. None takes the defaults.
     electrodes : path-like | None
@@ -67,7 +64,11 @@ def run_recording(
     overwrite : bool
         Whether to replace results that are already in ``out``.
     n_jobs : int | None
-        The number of threads; ``-1`` uses all cores.
+        The number of threads; ``-1`` uses all cores. The parts of a split recording
+        run in as many processes, if they fit in memory.
+    scheduler : str | None
+        The address of a Dask scheduler, whose workers then compute the parts of a split
+        recording. They must see the recording and ``out`` under the same paths.
     verbose : bool | str | int | None
         How much to log, as in :func:`mne.verbose`.
 
@@ -75,7 +76,8 @@ def run_recording(
     -------
     con : Connectivity
         The network as it was saved. Its ``times`` are seconds from the first sample of
-        ``recording``, whatever period was analysed.
+        ``recording``, whatever period was analysed. Of a split recording, it is the
+        mean of all windows.
 
     See Also
     --------
@@ -99,10 +101,14 @@ def run_recording(
             f"recording must be a Raw or its path, got {type(recording).__name__}. "
             "Give Epochs to a measure, such as partial_plv."
         )
-    folder = Path(out)
+    folder, settings = Path(out), settings or Settings()
     count_threads(n_jobs)
     check_folder(folder)
-    if not overwrite and (existing := [n for n in _NAMES if (folder / n).exists()]):
+    if scheduler is not None and settings.split is None:
+        raise ValueError("A cluster computes the parts of a recording: give split too.")
+    existing = [name for name in PLAIN_NAMES if (folder / name).exists()]
+    existing += [PLAIN_NAMES.parts] if list_parts(folder / PLAIN_NAMES.parts) else []
+    if existing and not overwrite and settings.split is None:
         raise FileExistsError(
             f"{folder} already holds {list_names(existing)}. Choose another folder, or "
             "replace them with overwrite=True."
@@ -121,15 +127,22 @@ def run_recording(
         if onset_zone is not None:
             zone = read_onset_zone(onset_zone, names=names)
     table_name = [Path(electrodes).name] if electrodes else []
-    result = analyse(
-        raw,
-        settings or Settings(),
-        n_jobs=n_jobs,
-        montage=montage,
-        onset_zone=zone,
-        earlier_warnings=[redact(note, table_name) for note in notes],
+    shared: dict[str, Any] = {
+        "n_jobs": n_jobs,
+        "montage": montage,
+        "onset_zone": zone,
+        "earlier_warnings": [redact(note, table_name) for note in notes],
+    }
+    if settings.split is None:
+        result = analyse(raw, settings, folder=folder, **shared)
+        remove_partial(folder)
+        write_outputs(result, folder, PLAIN_NAMES)
+        remove_parts(folder / PLAIN_NAMES.parts)
+        con = result.con
+    else:
+        to = Destination(folder, PLAIN_NAMES, overwrite)
+        con = run_in_parts(raw, settings, to, scheduler=scheduler, **shared)
+    logger.info(
+        f"Saved {folder / PLAIN_NAMES.network}\nOpen {folder / PLAIN_NAMES.report}"
     )
-    remove_partial(folder)
-    write_outputs(result, folder, _NAMES)
-    logger.info(f"Saved {folder / _NAMES.network}\nOpen {folder / _NAMES.report}")
-    return result.con
+    return con

@@ -59,6 +59,9 @@ class Settings:
         ``around``, None takes the time before the annotation.
     n_states : int | None
         The number of network states. None finds it from the data.
+    split : float | None
+        The length in seconds of the parts in which a long recording is analysed. Each
+        part is a result of its own, and one overview shows them all.
     label : str
         Letters and digits for the file names of a BIDS derivative, so that results of
         one measure with different settings can stand side by side.
@@ -94,6 +97,7 @@ class Settings:
     tmax: float | None = None
     baseline: tuple[float, float] | None = None
     n_states: int | None = None
+    split: float | None = None
     label: str = ""
 
     def __post_init__(self) -> None:
@@ -104,9 +108,10 @@ class Settings:
             raise ValueError(f"label must be letters and digits, got {self.label!r}.")
         # One spelling for each setting, so that a rerun recognises its own.
         standard: dict[str, Any] = {"options": dict(self.options)}
-        for name in ("duration", "notch", "resample", "overlap", "tmin", "tmax"):
+        positive = ("duration", "notch", "resample", "split")
+        for name in (*positive, "overlap", "tmin", "tmax"):
             if (value := getattr(self, name)) is not None:
-                above = 0 if name in ("duration", "notch", "resample") else None
+                above = 0 if name in positive else None
                 standard[name] = check_number(name, value, above=above)
         if self.significant is not None:
             level = check_number("significant", self.significant, above=0, at_most=0.5)
@@ -134,6 +139,7 @@ class Settings:
         for name, value in standard.items():
             object.__setattr__(self, name, value)
         self._check_times()
+        self._check_split()
 
     def _check_options(self) -> None:
         known = list(own_options(self.measure))
@@ -163,6 +169,25 @@ class Settings:
             )
         if self.occurrence is not None and self.around is None:
             raise ValueError("occurrence counts annotations: name one with around.")
+
+    def _check_split(self) -> None:
+        if self.split is None:
+            return
+        if self.duration is None:
+            raise ValueError(
+                "A static network is one matrix, and cannot be split. For one network "
+                f"in every {self.split:g} s, give that as duration, with overlap 0."
+            )
+        if self.split < self.duration:
+            raise ValueError(
+                f"split={self.split:g} s is shorter than a window ({self.duration:g} "
+                "s). It is the length of a part in seconds: 3600 is an hour."
+            )
+        if self.baseline is not None:
+            raise ValueError(
+                "Each part of a split recording stands alone, so they cannot share a "
+                "baseline. Analyse the period of interest without split."
+            )
 
 
 def _interval(name: str, ends: Any, at_least: float | None) -> tuple[float, float]:

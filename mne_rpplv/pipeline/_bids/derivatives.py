@@ -12,7 +12,7 @@ import pandas as pd
 
 from ..._version import __version__
 from .._saving.atomic import staged, to_json, write_table
-from .._saving.result_files import OutputNames
+from .._saving.result_files import OutputNames, read_whole
 from .._settings import Settings
 from .dataset import Source, find_label
 from .sidecars import all_sidecars
@@ -56,27 +56,9 @@ def fingerprint(source: Source, settings: Settings) -> str:
 
 
 def read_finished(sidecar: Path) -> dict[str, Any] | None:
-    """Return a result's sidecar, if it is whole and so are the files that it lists."""
-    try:
-        content = json.loads(sidecar.read_text(encoding="utf-8"))
-        sizes = {
-            name: (sidecar.parent / name).stat().st_size for name in content["Files"]
-        }
-    except (OSError, ValueError, KeyError, TypeError):
-        return None
-    is_whole = sizes == content["Files"] and {"Fingerprint", "Summary"} <= set(content)
-    return content if is_whole else None
-
-
-def changed_settings(sidecar: dict[str, Any], settings: Settings) -> list[str]:
-    """Name the settings that differ from those of a saved result, if there is one.
-
-    A result that is older than a setting was made as that setting's default does it.
-    """
-    if not (saved := sidecar.get("Settings")):
-        return []
-    now, defaults = json.loads(to_json([asdict(settings), asdict(type(settings)())]))
-    return [name for name in now if saved.get(name, defaults[name]) != now[name]]
+    """Return the sidecar of a recording's result, if all its files are whole."""
+    content = read_whole(sidecar)
+    return content if content and {"Fingerprint", "Summary"} <= set(content) else None
 
 
 def check_is_ours(out: Path) -> None:
@@ -104,7 +86,8 @@ def write_description(out: Path) -> None:
     lines = (
         (out / _IGNORE).read_bytes().splitlines() if (out / _IGNORE).exists() else []
     )
-    ours = [f"/{SUMMARY}", f"/{GROUP}", *(f"*_{ending}" for ending in _ENDINGS)]
+    patterns = OutputNames(*(f"*_{ending}" for ending in _ENDINGS))
+    ours = [f"/{SUMMARY}", f"/{GROUP}", patterns.parts, *patterns.all]
     lines += [line for line in map(str.encode, ours) if line not in lines]
     with staged(out, [_IGNORE]) as stage:
         (stage / _IGNORE).write_bytes(b"\n".join([*lines, b""]))

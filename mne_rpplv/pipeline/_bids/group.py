@@ -1,7 +1,6 @@
 """The mean network of a cohort, between the regions that its electrode tables name."""
 
 import re
-import warnings
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
@@ -23,6 +22,7 @@ from ..._types import AnyConnectivity
 from ..._version import __version__
 from .._notes import describe_error
 from .._saving.atomic import remove_partial, staged, to_json, write_table
+from .._saving.network_file import save_network
 from .._steps.findings import find
 from . import derivatives
 from .dataset import Source
@@ -95,9 +95,7 @@ def _write_group(jobs: Sequence[Job], failed: Sequence[Job], column: str) -> Non
     }
     remove_partial(folder)
     with staged(folder, names) as stage:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", message=".*invalid netcdf features")
-            mean.save(stage / names.network)
+        save_network(mean, stage / names.network)
         nodes, edges = _tables(mean, means, first)
         for name, tables in {names.nodes: nodes, names.edges: edges}.items():
             if tables:
@@ -158,7 +156,12 @@ def _tables(
 ) -> tuple[list[pd.DataFrame], list[pd.DataFrame]]:
     """Make each band's tables of nodes and edges, with the subjects behind each row."""
     static = replace(
-        job.settings, duration=None, overlap=None, baseline=None, n_states=None
+        job.settings,
+        duration=None,
+        overlap=None,
+        baseline=None,
+        n_states=None,
+        split=None,
     )
     nodes, edges = [], []
     for band in range(len(static.bands) or 1):

@@ -1,6 +1,7 @@
 """One analysis of one recording: its files, and the work that makes them."""
 
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -8,9 +9,16 @@ import mne
 
 from .._notes import collected_warnings, describe_error
 from .._privacy import identifiers, redact
-from .._saving.result_files import OutputNames, summarise, write_outputs
+from .._saving.result_files import (
+    OutputNames,
+    changed_settings,
+    summarise,
+    write_outputs,
+)
 from .._settings import Settings
-from .._steps.estimation import Result, analyse
+from .._split.folder import list_parts, read_part, remove_parts
+from .._split.run import Destination, run_in_parts
+from .._steps.estimation import analyse
 from . import derivatives
 from .dataset import Source
 from .electrodes import read_montage
@@ -48,8 +56,9 @@ class Job:
         return derivatives.read_finished(self.folder / self.names.sidecar) or {}
 
     def changed_settings(self) -> list[str]:
-        """Name the settings that differ from those of the saved result."""
-        return derivatives.changed_settings(self.saved(), self.settings)
+        """Name the settings that differ from those of the saved result or parts."""
+        parts = filter(None, map(read_part, list_parts(self.folder / self.names.parts)))
+        return changed_settings(self.saved() or next(parts, {}), self.settings)
 
     def is_finished(self) -> bool:
         """Tell whether the saved result is whole and up to date."""
@@ -84,11 +93,21 @@ class Job:
         return text
 
 
-def run_job(job: Job, n_threads: int) -> tuple[str | None, list[str]]:
-    """Do one job, and return its error, if any, and its warnings."""
+def run_job(
+    job: Job,
+    n_threads: int,
+    *,
+    overwrite: bool = False,
+    scheduler: str | None = None,
+) -> tuple[str | None, list[str]]:
+    """Do one job, and return its error, if any, and its warnings.
+
+    The keywords are for a job that is split, which hands out its own parts.
+    """
     error = None
     private: list[str] = []
-    with mne.use_log_level("warning"), collected_warnings(repeat=False) as notes:
+    level = "warning" if job.settings.split is None else None  # Parts show progress.
+    with mne.use_log_level(level), collected_warnings(repeat=False) as notes:
         try:
             # Taken first, so that a file which changes meanwhile is computed again.
             digest = derivatives.fingerprint(job.source, job.settings)
@@ -97,31 +116,40 @@ def run_job(job: Job, n_threads: int) -> tuple[str | None, list[str]]:
                 private = identifiers(raw)
                 apply_sidecars(raw, job.source)
                 montage, table = read_montage(job.source, raw.ch_names)
-            result = analyse(
-                raw,
-                job.settings,
-                n_jobs=n_threads,
-                montage=montage,
-                strict=False,
-                title=job.source.path.stem,
-                earlier_warnings=list(map(job.without_folders, earlier)),
-            )
-            _save(job, result, digest, table)
+            shared: dict[str, Any] = {
+                "n_jobs": n_threads,
+                "montage": montage,
+                "strict": False,
+                "title": job.source.path.stem,
+                "earlier_warnings": list(map(job.without_folders, earlier)),
+            }
+            describe = partial(_describe, job, digest, table)
+            # The description is first, so that any kill leaves a derivative.
+            if job.settings.split is None:
+                result = analyse(raw, job.settings, folder=job.folder, **shared)
+                derivatives.write_description(job.out)
+                write_outputs(
+                    result, job.folder, job.names, describe(summarise(result))
+                )
+                remove_parts(job.folder / job.names.parts)
+            else:
+                derivatives.write_description(job.out)
+                to = Destination(job.folder, job.names, overwrite, True, describe)
+                run_in_parts(raw, job.settings, to, scheduler=scheduler, **shared)
         except Exception as cause:
             error = redact(job.describe(cause), private)
     return error, list(map(job.without_folders, notes))
 
 
-def _save(job: Job, result: Result, digest: str, electrodes: Path | None) -> None:
+def _describe(
+    job: Job, digest: str, electrodes: Path | None, bands: list[dict[str, Any]]
+) -> dict[str, Any]:
+    """Give what a derivative's sidecar holds beyond that of ``run``."""
     row = job.row("finished")
     report = (job.folder / job.names.report).relative_to(job.out).as_posix()
-    rows = [row | figures | {"report": report} for figures in summarise(result)]
-    # First the description, so that a run killed at any moment leaves a derivative.
-    derivatives.write_description(job.out)
-    extra = {
+    return {
         "Source": row["recording"],
         "Electrodes": electrodes and electrodes.relative_to(job.source.root).as_posix(),
         "Fingerprint": digest,
-        "Summary": rows,
+        "Summary": [row | figures | {"report": report} for figures in bands],
     }
-    write_outputs(result, job.folder, job.names, extra)

@@ -1,8 +1,9 @@
 """Every iEEG and EEG recording of a BIDS dataset."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import mne
 import pandas as pd
@@ -61,7 +62,8 @@ def run_bids(
         with other settings are an error: give the new ones a ``label`` to keep both.
     n_jobs : int | None
         How many recordings run at a time, each in its own process; ``-1`` runs one
-        on each core. None runs them one after another, on all cores.
+        on each core. None runs them one after another, on all cores. Recordings that
+        are split take turns, and their parts run side by side.
     scheduler : str | None
         The address of a Dask scheduler, whose workers then do the work. They must have
         this package, and see ``root`` and ``out`` under the same paths.
@@ -122,10 +124,7 @@ def run_bids(
     )
     for folder in {out, *(job.folder for job in jobs)}:
         remove_partial(folder)
-    if scheduler is None or not pending:
-        outcomes = run_locally(run_job, pending, n_jobs)
-    else:
-        outcomes = run_on_dask(run_job, pending, scheduler)
+    outcomes = _run_jobs(pending, overwrite, n_jobs, scheduler)
     errors: dict[int, str] = {}
     notes: defaultdict[str, list[int]] = defaultdict(list)
     for count, (index, outcome) in enumerate(outcomes, start=1):
@@ -154,6 +153,23 @@ def run_bids(
     for message in [*(f"{job} failed: {why}" for job, why in failed), *group_notes]:
         warn(message)
     return summary
+
+
+def _run_jobs(
+    jobs: Sequence[Job], overwrite: bool, n_jobs: int | None, scheduler: str | None
+) -> Iterator[tuple[int, Any]]:
+    """Spread whole recordings over the workers, then the parts of each split one."""
+    places = [index for index, job in enumerate(jobs) if job.settings.split is None]
+    whole = [jobs[index] for index in places]
+    if scheduler is None or not whole:
+        outcomes = run_locally(run_job, whole, n_jobs)
+    else:
+        outcomes = run_on_dask(run_job, whole, scheduler)
+    yield from ((places[index], outcome) for index, outcome in outcomes)
+    n_cores = count_threads(-1 if n_jobs is None else n_jobs)
+    for index, job in enumerate(jobs):
+        if job.settings.split is not None:
+            yield index, run_job(job, n_cores, overwrite=overwrite, scheduler=scheduler)
 
 
 def _name_jobs(jobs: Sequence[Job], analyses: Sequence[Settings]) -> str:

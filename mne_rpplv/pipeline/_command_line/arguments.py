@@ -66,6 +66,9 @@ def make_parser() -> argparse.ArgumentParser:
     add_command("demo", "[--out DIR]", "Analyse a simulated seizure, with no download.")
     run = add_command("run", "FILE --band LOW HIGH --out DIR", "Analyse one recording.")
     run.add_argument("file", metavar="FILE", help="anything that mne.io.read_raw opens")
+    run.add_argument(
+        "--scheduler", metavar="ADDRESS", help="run the parts on this Dask cluster"
+    )
     add = run.add_argument_group("electrodes").add_argument
     add("--electrodes", metavar="TABLE", help="TSV or CSV with name, x, y and z")
     add("--electrode-unit", choices=("mm", "cm", "m"), help="if no file states it")
@@ -79,6 +82,12 @@ def make_parser() -> argparse.ArgumentParser:
     for entity in ("subjects", "sessions", "tasks"):
         add(f"--{entity}", nargs="+", metavar="LABEL", help=f"only these {entity}")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    add(
+        "--average-by",
+        metavar="COLUMN",
+        help="also save the cohort's mean network between the regions that this column "
+        "of electrodes.tsv names",
+    )
     add("--label", help="a word for the file names, to keep other settings' results")
     return parser
 
@@ -128,11 +137,20 @@ def _add_general(command: argparse.ArgumentParser, name: str) -> None:
         add("--out", required=True, metavar="DIR", help="the folder for the results")
     if name == "bids":
         add("--overwrite", action="store_true", help="replace finished results")
-        add("--n-jobs", type=int, metavar="N", help="recordings to run at a time")
+        add(
+            "--n-jobs",
+            type=int,
+            metavar="N",
+            help="recordings, or parts, to run at a time",
+        )
     else:
         add("--overwrite", action="store_true", help="replace existing results")
         add(
-            "--n-jobs", type=int, default=-1, metavar="N", help="threads (default: all)"
+            "--n-jobs",
+            type=int,
+            default=-1,
+            metavar="N",
+            help="threads, or parts to run at a time (default: all cores)",
         )
     add("--quiet", action="store_true", help="print only warnings and errors")
     add("--debug", action="store_true", help="print the traceback of an error")
@@ -174,6 +192,13 @@ def _add_analysis(command: argparse.ArgumentParser, several: bool) -> None:
         type=float,
         metavar="ALPHA",
         help="test the edges, and draw and rank only those that pass, as at 0.05",
+    )
+    add(
+        "--split",
+        type=float,
+        metavar="SECONDS",
+        help="analyse a long recording in parts of this length, such as 3600; a second "
+        "run keeps the finished parts",
     )
     add("--n-states", type=int, metavar="N", help="network states (default: automatic)")
     add(

@@ -30,6 +30,7 @@ _REMEDIES = {
     r", or reject_by_annotation=False": "",
     r"Give it \(mm, cm or m\)": "Give it with --electrode-unit",
     r"(?<=with )(occurrence|around|label)\b": r"--\g<0>",
+    r"(?<=give )split(?= too)|(?<=without )split\b": "--split",
     r"(?<=in )picks\b|^(picks|exclude)\b": r"--\g<0>",
 }
 
@@ -89,7 +90,7 @@ def _run(arguments: argparse.Namespace) -> int:
         }
 
     if arguments.command == "bids":
-        options = take("subjects", "sessions", "tasks", "scheduler")
+        options = take("subjects", "sessions", "tasks", "average_by", "scheduler")
         summary = run_bids(arguments.root, arguments.out, analyses, **options)
         if n_failed := int((summary["status"] == "failed").sum()):
             _say("error", f"{n_failed} result(s) failed; summary.tsv gives the causes.")
@@ -100,7 +101,7 @@ def _run(arguments: argparse.Namespace) -> int:
         settings = replace(settings, bands=settings.bands or [_DEMO_BAND])
         run_recording(raw, arguments.out, settings, **take())
     else:
-        options = take("electrodes", "electrode_unit", "onset_zone")
+        options = take("electrodes", "electrode_unit", "onset_zone", "scheduler")
         run_recording(arguments.file, arguments.out, settings, **options)
     return 0
 

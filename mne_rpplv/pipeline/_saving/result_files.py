@@ -1,6 +1,6 @@
 """The files that one result is saved as."""
 
-import warnings
+import json
 from collections.abc import Callable
 from dataclasses import asdict
 from importlib.metadata import version
@@ -13,9 +13,11 @@ import pandas as pd
 from ..._catalog.edges import read_edges
 from ..._version import __version__
 from .._report.sections import make_report
+from .._settings import Settings
 from .._steps.estimation import EXTRAS, Result
 from .._steps.findings import Findings, leaders
 from .atomic import staged, to_json, write_table
+from .network_file import save_network
 
 _LIBRARIES = ("mne", "mne-connectivity", "numpy", "scipy", "numba")
 # These go last, since programs count on the places of the columns before them.
@@ -36,6 +38,26 @@ class OutputNames(NamedTuple):
         """Name a further network, such as ``network-pvalues.nc``."""
         return f"{self.network.removesuffix('con.nc')}{kind}.nc"
 
+    @property
+    def parts(self) -> str:
+        """The folder that holds the parts of a split recording."""
+        return f"{self.report.removesuffix('report.html')}parts"
+
+    @property
+    def all(self) -> list[str]:
+        """Every file that a result may have, with the sidecar last."""
+        return [*map(self.extra, EXTRAS), f"{self.parts}.tsv", *self]
+
+
+PLAIN_NAMES = OutputNames(
+    "network-con.nc",
+    "nodes.tsv",
+    "edges.tsv",
+    "states.tsv",
+    "report.html",
+    "settings.json",
+)
+
 
 def write_outputs(
     result: Result,
@@ -44,28 +66,13 @@ def write_outputs(
     extra: dict[str, Any] | None = None,
 ) -> None:
     """Write all files of a result, or none. ``extra`` goes into the sidecar."""
-    versions = {"mne-rpplv": __version__} | {name: version(name) for name in _LIBRARIES}
+    versions = list_versions()
     report, notes = make_report(result, versions)
-    parts: dict[str, Callable[[Findings], pd.DataFrame | None]] = {
-        names.nodes: lambda found: found.nodes,
-        names.edges: lambda found: found.edges,
-        names.states: _state_table,
-    }
-    with staged(folder, [*map(names.extra, EXTRAS), *names]) as stage:
-        with warnings.catch_warnings():
-            # mne-connectivity asks for these features in every file, used or not.
-            warnings.filterwarnings("ignore", message=".*invalid netcdf features")
-            result.con.save(stage / names.network)
-            for kind, con in result.extras.items():
-                con.save(stage / names.extra(kind))
-        for name, part in parts.items():
-            tables = [
-                _with_band(table, found)
-                for found in result.findings
-                if (table := part(found)) is not None
-            ]
-            if tables:
-                write_table(pd.concat(tables), stage / name)
+    with staged(folder, names.all) as stage:
+        save_network(result.con, stage / names.network)
+        for kind, con in result.extras.items():
+            save_network(con, stage / names.extra(kind))
+        write_findings(result.findings, stage, names)
         report.save(stage / names.report, open_browser=False, verbose="warning")
         sidecar = {
             "Settings": asdict(result.settings),
@@ -79,6 +86,51 @@ def write_outputs(
         }
         text = to_json(sidecar | (extra or {}))
         (stage / names.sidecar).write_text(text, encoding="utf-8")
+
+
+def list_versions() -> dict[str, str]:
+    """Give the versions of this package and of the libraries that shape a result."""
+    return {"mne-rpplv": __version__} | {name: version(name) for name in _LIBRARIES}
+
+
+def write_findings(findings: list[Findings], folder: Path, names: OutputNames) -> None:
+    """Write the tables of nodes, edges and states, each with the rows of all bands."""
+    kinds: dict[str, Callable[[Findings], pd.DataFrame | None]] = {
+        names.nodes: lambda found: found.nodes,
+        names.edges: lambda found: found.edges,
+        names.states: _state_table,
+    }
+    for name, kind in kinds.items():
+        tables = [
+            _with_band(table, found)
+            for found in findings
+            if (table := kind(found)) is not None
+        ]
+        if tables:
+            write_table(pd.concat(tables), folder / name)
+
+
+def read_whole(sidecar: Path) -> dict[str, Any] | None:
+    """Return a result's sidecar, if it is whole and so are the files that it lists."""
+    try:
+        content = json.loads(sidecar.read_text(encoding="utf-8"))
+        sizes = {
+            name: (sidecar.parent / name).stat().st_size for name in content["Files"]
+        }
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
+    return content if sizes == content["Files"] else None
+
+
+def changed_settings(sidecar: dict[str, Any], settings: Settings) -> list[str]:
+    """Name the settings that differ from those of a saved result, if there is one.
+
+    A result that is older than a setting was made as that setting's default does it.
+    """
+    if not (saved := sidecar.get("Settings")):
+        return []
+    now, defaults = json.loads(to_json([asdict(settings), asdict(type(settings)())]))
+    return [name for name in now if saved.get(name, defaults[name]) != now[name]]
 
 
 def summarise(result: Result) -> list[dict[str, Any]]:

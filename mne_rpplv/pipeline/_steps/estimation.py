@@ -1,8 +1,10 @@
 """From a recording in memory to its network and all that is read off it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import mne
 import numpy as np
@@ -11,7 +13,9 @@ from ..._catalog.records import get_measure
 from .._notes import collected_warnings
 from .._settings import Settings
 from .findings import Findings, find, strength_output
+from .period import Period
 from .preprocessing import Recording, preprocess
+from .room import check_room
 from .significance import significant_edges
 
 # What mne-connectivity keeps in attrs for itself, or what only epochs make use of.
@@ -45,6 +49,14 @@ class Result:
         }
 
 
+class Networks(NamedTuple):
+    """The network, the strengths that rank lags or p-values, and any extras."""
+
+    con: Any
+    strength: Any
+    extras: dict[str, Any]
+
+
 def analyse(
     raw: mne.io.BaseRaw,
     settings: Settings,
@@ -55,59 +67,75 @@ def analyse(
     strict: bool = True,
     title: str | None = None,
     earlier_warnings: Sequence[str] = (),
+    folder: Path | None = None,
 ) -> Result:
-    """Preprocess a copy of ``raw``, estimate its network and derive the findings."""
+    """Preprocess a copy of ``raw``, estimate its network and derive the findings.
+
+    Work that would not fit in memory, or on the disk of ``folder``, is refused first.
+    """
     with collected_warnings() as warnings:
-        recording = preprocess(raw, settings, montage=montage, strict=strict)
+        recording = preprocess(
+            raw,
+            settings,
+            montage=montage,
+            strict=strict,
+            n_jobs=n_jobs,
+            check_size=partial(check_room, settings, folder),
+        )
         baseline = _baseline(recording, settings)
-        con, strength, extras = _estimate(recording, settings, n_jobs)
-        zone = [
-            node
-            for node in con.names
-            if not set(onset_zone).isdisjoint(recording.pairs.get(node, [node]))
-        ]
-        bands = range(len(settings.bands) or 1)
-        findings = [
-            find(con, band, settings, baseline, zone, strength) for band in bands
-        ]
-    warnings = [*earlier_warnings, *warnings]
-    return Result(
-        title, settings, recording, con, baseline, zone, findings, warnings, extras
-    )
+        networks = run_measure(recording.raw, settings, n_jobs)
+        networks = with_test(networks, recording.raw, settings, n_jobs)
+        label(networks, settings, recording.period, recording.period.start)
+        result = conclude(networks, recording, settings, baseline, onset_zone, title)
+    return replace(result, warnings=[*earlier_warnings, *warnings])
 
 
-def _estimate(
-    recording: Recording, settings: Settings, n_jobs: int | None
-) -> tuple[Any, Any, dict[str, Any]]:
-    """Give the network, the strengths that rank lags or p-values, and any extras."""
+def common_options(settings: Settings, n_jobs: int | None) -> dict[str, Any]:
+    """Give the options that every measure takes."""
     # One band gives a result with no frequency axis.
     fmin, fmax = (
         np.squeeze(settings.bands).T.tolist() if settings.bands else (None, None)
     )
-    options = dict(
-        fmin=fmin,
-        fmax=fmax,
-        duration=settings.duration,
-        overlap=settings.overlap,
-        zero_lag=settings.zero_lag,
-        picks="all",
-        n_jobs=n_jobs,
-        **settings.options,
-    )
+    return {
+        "fmin": fmin,
+        "fmax": fmax,
+        "duration": settings.duration,
+        "overlap": settings.overlap,
+        "zero_lag": settings.zero_lag,
+        "picks": "all",
+        "n_jobs": n_jobs,
+    }
+
+
+def run_measure(data: Any, settings: Settings, n_jobs: int | None) -> Networks:
+    """Estimate the network of a Raw, or of an ``Analysis`` of it."""
+    options = common_options(settings, n_jobs) | dict(settings.options)
     if companion := strength_output(settings):
         options["output"] = [options["output"], companion]
-    found = get_measure(settings.measure)(recording.raw, **options)
+    found = get_measure(settings.measure)(data, **options)
     con, strength = found if companion else (found, None)
-    extras = {}
-    if settings.significant is not None:
-        extras["untested"] = con
-        con, extras["pvalues"] = significant_edges(
-            con, recording.raw, settings, options
-        )
-    period = recording.period
-    for each in [con, *extras.values(), *([strength] if companion else [])]:
-        if "times" in each.dims:  # Back onto the axis of the whole recording
-            each.xarray.coords["times"] = np.add(each.times, period.start)
+    return Networks(con, strength, {})
+
+
+def with_test(
+    networks: Networks, data: Any, settings: Settings, n_jobs: int | None
+) -> Networks:
+    """Keep only the significant edges, if the settings ask for that."""
+    if settings.significant is None:
+        return networks
+    options = common_options(settings, n_jobs) | dict(settings.options)
+    kept, pvalues = significant_edges(networks.con, data, settings, options)
+    extras = {"untested": networks.con, "pvalues": pvalues}
+    return Networks(kept, networks.strength, extras)
+
+
+def label(networks: Networks, settings: Settings, period: Period, shift: float) -> None:
+    """Record the preprocessing, and ``shift`` the times onto the file's axis."""
+    for each in [networks.con, networks.strength, *networks.extras.values()]:
+        if each is None:
+            continue
+        if "times" in each.dims:
+            each.xarray.coords["times"] = np.add(each.times, shift)
         each.attrs.update(
             tmin=period.start,
             tmax=period.stop,
@@ -115,7 +143,26 @@ def _estimate(
             reference=settings.reference or "as recorded",
             notch=settings.notch,
         )
-    return con, strength, extras
+
+
+def conclude(
+    networks: Networks,
+    recording: Recording,
+    settings: Settings,
+    baseline: tuple[float, float] | None,
+    onset_zone: Sequence[str],
+    title: str | None,
+) -> Result:
+    """Derive the findings. The caller adds the warnings that it has collected."""
+    con, strength, extras = networks
+    zone = [
+        node
+        for node in con.names
+        if not set(onset_zone).isdisjoint(recording.pairs.get(node, [node]))
+    ]
+    bands = range(len(settings.bands) or 1)
+    findings = [find(con, band, settings, baseline, zone, strength) for band in bands]
+    return Result(title, settings, recording, con, baseline, zone, findings, [], extras)
 
 
 def _baseline(recording: Recording, settings: Settings) -> tuple[float, float] | None:

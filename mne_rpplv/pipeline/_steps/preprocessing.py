@@ -1,13 +1,15 @@
 """From a recording as it was read to the signals whose network is estimated."""
 
 import copy
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import mne
 import numpy as np
 from numpy.typing import NDArray
 
 from ..._adapters.input.rates import at_own_rate, check_band_was_recorded
+from ..._adapters.input.signals import Span
 from ..._logging import logger, silenced, warn
 from ..._nodes.positions import read_positions
 from ...clinical import bipolar_montage, bipolar_pairs
@@ -23,9 +25,11 @@ from .faulty_channels import UNUSABLE, Survey
 from .period import Period, choose_period
 from .transforms.chain import transform
 
-__all__ = ["UNUSABLE", "Recording", "preprocess"]
+__all__ = ["UNUSABLE", "Recording", "preprocess", "screen", "transformed"]
 
 Pairs = dict[str, tuple[str, str]]  # The contacts of each bipolar channel
+# Given the chosen period and channels, and the number of nodes, it may refuse the work.
+CheckSize = Callable[[mne.io.BaseRaw, int], object]
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,7 @@ class Recording:
     pairs: Pairs
     coord_frame: str
     identifiers: list[str]
+    stretches: Sequence[Span] = ()  # The clean ones, at the recorded rate
 
     @property
     def montage(self) -> mne.channels.DigMontage | None:
@@ -63,12 +68,38 @@ def preprocess(
     montage: mne.channels.DigMontage | None = None,
     strict: bool = True,
     n_jobs: int | None = None,
+    check_size: CheckSize | None = None,
 ) -> Recording:
     """Pick, crop, screen, re-reference and filter a copy of ``raw``.
 
     A file is read once here, in blocks, to screen it. The result is not loaded either:
     it computes its samples as they are read. ``strict`` is that of ``choose_channels``.
     """
+    screened = screen(raw, settings, montage, strict, check_size)
+    return transformed(screened, settings, n_jobs)
+
+
+def transformed(
+    screened: Recording, settings: Settings, n_jobs: int | None
+) -> Recording:
+    """Set up the reference, the notch and the new rate. No samples are computed yet."""
+    if not (settings.notch or settings.resample or settings.reference):
+        return screened
+    with mne.use_log_level("warning"):
+        raw = transform(
+            screened.raw, settings, screened.pairs, screened.stretches, n_jobs
+        )
+    return replace(screened, raw=raw)
+
+
+def screen(
+    raw: mne.io.BaseRaw,
+    settings: Settings,
+    montage: mne.channels.DigMontage | None,
+    strict: bool,
+    check_size: CheckSize | None,
+) -> Recording:
+    """Pick, crop and screen. The result can be sent to another process."""
     period, private = choose_period(raw, settings), identifiers(raw)
     raw = copy.copy(raw)  # Only its info is changed here, so the samples can be shared.
     raw.info = raw.info.copy()
@@ -81,6 +112,8 @@ def preprocess(
         with silenced():  # The pairs are final only once the dead contacts are known.
             pairs, _ = _pair(raw.info, settings, left_out)
         chosen = _select(raw, settings, period, pairs, left_out)
+        if check_size is not None:
+            check_size(chosen, len(pairs or chosen.ch_names))
         while True:
             survey = Survey(chosen, pairs, settings)
             faulty |= (found := survey.faulty())
@@ -102,9 +135,8 @@ def preprocess(
     period = period._replace(start=chosen.first_time - raw.first_time)
     with mne.use_log_level("warning"):
         stretches = survey.mark(chosen, pairs)
-        if settings.notch or settings.resample or settings.reference:
-            chosen = transform(chosen, settings, pairs, stretches, n_jobs)
-    return Recording(chosen, period, left_out | faulty, pairs, coord_frame, private)
+    left_out |= faulty
+    return Recording(chosen, period, left_out, pairs, coord_frame, private, stretches)
 
 
 def _pair(

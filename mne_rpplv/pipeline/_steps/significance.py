@@ -3,8 +3,6 @@
 import math
 from typing import Any
 
-import mne
-
 from ... import stats
 from ..._catalog.records import find_record, get_measure
 from ..._types import AnyConnectivity
@@ -14,25 +12,25 @@ _SURROGATES_PER_ALPHA = 10
 
 
 def significant_edges(
-    con: AnyConnectivity, raw: mne.io.BaseRaw, settings: Settings, options: Any
+    con: AnyConnectivity, data: Any, settings: Settings, options: Any
 ) -> tuple[AnyConnectivity, AnyConnectivity]:
     """Give the edges of ``con`` that pass, and the p-values of all.
 
-    ``options`` are those that ``con`` was computed with. A measure's own test is
-    corrected for the false discovery rate. The others meet surrogates, of which that
-    would need very many, so they are corrected for the family-wise error.
+    ``data`` and ``options`` are those that ``con`` was computed with. A measure's own
+    test is corrected for the false discovery rate. The others meet surrogates, of which
+    that would need very many, so they are corrected for the family-wise error.
     """
     measure, record = get_measure(settings.measure), find_record(settings.measure)
     assert record is not None and settings.significant is not None
     output = settings.options.get("output")
     if "pvalue" in record.outputs:
-        pvalues = measure(raw, **options | {"output": "pvalue"})
+        pvalues = measure(data, **options | {"output": "pvalue"})
     else:
         if output is not None:  # A lag is tested by the strength that goes with it.
             options = options | {"output": record.outputs[output].ranked_by or output}
         pvalues = stats.surrogate_test(
             measure,
-            raw,
+            data,
             n_surrogates=math.ceil(_SURROGATES_PER_ALPHA / settings.significant),
             correction="max",
             rng=0,

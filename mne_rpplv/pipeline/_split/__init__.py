@@ -1,0 +1,1 @@
+"""``--split``: a long recording in parts, each a result of its own."""
