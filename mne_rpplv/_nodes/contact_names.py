@@ -61,6 +61,12 @@ def parse_contacts(names: Sequence[str]) -> dict[str, Contact]:
     }
     seen = set(possible.values())
     shafts = {shaft for shaft, number in seen if (shaft, number + 1) in seen}
+    # "C3-0" and "C3-1" are how MNE tells apart two channels that a file calls "C3".
+    shafts -= {
+        shaft
+        for shaft in shafts
+        if f"{shaft}-0" in bare.values() and (shaft, 3) not in seen
+    }
     sure |= {name: at for name, at in possible.items() if at.shaft in shafts}
     return {name: contact for name, contact in sure.items() if contact}
 

@@ -185,3 +185,11 @@ def test_a_paused_files_marks_are_placed_before_they_go_to_the_pairs(tmp_path):
     notes = bipolar_montage(mne.io.read_raw(path, verbose="error")).annotations
     assert notes.onset.tolist() == [4, 4, 6]
     assert notes.ch_names[-1] == ("A2-A3",)
+
+
+@pytest.mark.parametrize("form", ["{}", "EEG {}-Ref"])
+def test_two_channels_with_one_label_are_no_neighbours(form):
+    names = [f"{form.format(name)}-{copy}" for copy in (0, 1) for name in ("C3", "C4")]
+    with pytest.warns(RuntimeWarning, match="4 of 6 good contacts are in no"):
+        assert list(bipolar_pairs(make_info([*names, "A1", "A2"]))) == ["A1-A2"]
+    assert len(bipolar_pairs(make_info([f"L1-{number}" for number in range(4)]))) == 3
