@@ -14,8 +14,31 @@ from ..._adapters.results.windows import take_times
 
 _CHUNK_EDGES, _CHUNK_WINDOWS = 256, 1024
 _N_PROBED = 8
+_HEADER_BYTES = 2**18
 # Distinct values hardly shrink, and take ten times as long to compress as zeros.
 _MOST_DISTINCT = 0.4
+
+
+class _PatientFile(io.FileIO):
+    """A file that keeps its first error for later: HDF5 crashes on a failed write."""
+
+    error: OSError | None = None
+
+    def write(self, data: Any) -> int:
+        left = whole = memoryview(data).cast("B")
+        try:
+            while left and not self.error:
+                left = left[super().write(left) :]
+        except OSError as error:
+            self.error = error.with_traceback(None)  # Its frames hold HDF5's buffer.
+        return len(whole)
+
+    def truncate(self, size: int | None = None) -> int:
+        try:
+            return super().truncate(size)
+        except OSError as error:
+            self.error = self.error or error
+            return size or 0
 
 
 def save_network(con: Any, path: Path) -> None:
@@ -26,10 +49,9 @@ def save_network(con: Any, path: Path) -> None:
     values = con.get_data("raveled")
     # mne-connectivity lays out a file of one window, which serves as the pattern.
     pattern = io.BytesIO(_as_file(take_times(con, slice(1))))
-    # Through Python's own file, a full disk is an OSError like any other.
     with (
         h5netcdf.File(pattern, "r") as source,
-        path.open("wb+") as file,
+        _PatientFile(path, "w+") as file,
         h5netcdf.File(file, "w", invalid_netcdf=True) as target,
     ):
         target.dimensions = dict(zip(con.dims, values.shape, strict=True))
@@ -49,6 +71,10 @@ def save_network(con: Any, path: Path) -> None:
             for first in range(0, len(values), _CHUNK_EDGES):
                 rows = slice(first, first + _CHUNK_EDGES)
                 new[rows] = values[rows]
+                if file.error:
+                    break
+    if file.error:
+        raise file.error
 
 
 def _as_file(con: Any) -> bytes:
@@ -56,7 +82,10 @@ def _as_file(con: Any) -> bytes:
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         # mne-connectivity asks for these features in every file, used or not.
         warnings.filterwarnings("ignore", message=".*invalid netcdf features")
-        con.save(path := Path(folder, "con.nc"))
+        path = Path(folder, "con.nc")
+        # The room is tried first, since HDF5 writes this file by itself.
+        path.write_bytes(bytes(2 * con.get_data("raveled").nbytes + _HEADER_BYTES))
+        con.save(path)
         return path.read_bytes()
 
 

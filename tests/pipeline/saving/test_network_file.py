@@ -47,3 +47,17 @@ def test_a_sparse_network_is_small_and_is_not_copied(tmp_path):
     tracemalloc.stop()
     size = con.get_data().nbytes
     assert (tmp_path / "con.nc").stat().st_size < size / 10 and peak < size / 4
+
+
+@pytest.mark.parametrize("density", [0.1, 1])
+@pytest.mark.parametrize("room", [5_000, 400_000])
+def test_a_file_that_cannot_grow_is_an_error_and_no_crash(tmp_path, density, room):
+    resource = pytest.importorskip("resource")
+    con = network((300, 40, 40), density, times=np.arange(300))
+    before = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (room, before[1]))
+    try:
+        with pytest.raises(OSError, match="too large"):
+            save_network(con, tmp_path / "con.nc")
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, before)
