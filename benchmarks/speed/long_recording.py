@@ -1,68 +1,125 @@
-"""Time, peak memory and block error of partial_plv on long recordings on disk."""
+"""Time and peak memory of the usual command on a full implant, whole and in parts."""
 
-import multiprocessing
-import resource
+import os
+import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
+from typing import NamedTuple
 
 import mne
 import numpy as np
+from mne_connectivity import read_connectivity
 
 import mne_rpplv as rp
 
 from ..glasso import window_matrices
-from ..harness import print_table, timed
+from ..harness import N_CORES, print_table
+from ..implant import implant_edf
 from ..validation.solver import PENALTIES, compare_blocks
 
-OPTIONS = {"fmin": 4, "fmax": 40, "duration": 2, "overlap": 1, "n_jobs": 1}
-MINUTES = (6, 60)
+USUAL = ["--band", "4", "40", "--reference", "bipolar", "--notch", "50"]
+NETWORK = "network-con.nc"
+MOST_EXTRA_GB, MOST_RATIO = 2, 13
 
 
-def write_recordings(folder):
-    """Write 108 channels at 256 Hz. The hour is ten different six-minute recordings."""
-    mne.set_log_level("error")
-    parts = []
-    for seed in range(10):
-        raw, _ = rp.simulation.simulate_seizure(
-            n_shafts=9, n_contacts=12, duration=360, sfreq=256, rng=seed
-        )
-        parts.append(raw.get_data())
-    for minutes in MINUTES:
-        samples = np.hstack(parts[: minutes // 6])
-        mne.io.RawArray(samples, raw.info).save(folder / f"{minutes}_raw.fif")
+class Run(NamedTuple):
+    seconds: float
+    peak: float  # GB, of the largest process
 
 
-def analyse(path):
-    mne.set_log_level("error")
-    raw = mne.io.read_raw(path)
-    rp.partial_plv(raw, tmax=10, **OPTIONS)  # Loads the compiled code.
-    seconds, con = timed(lambda: rp.partial_plv(raw, **OPTIONS))
-    assert con.attrs["converged"] and not raw.preload
+def start(file, out, *flags):
+    command = [sys.executable, "-m", "mne_rpplv", "run", file, "--out", out, *USUAL]
+    return subprocess.Popen(list(map(str, [*command, "--quiet", *flags])))
+
+
+def run(file, out, *flags):
+    began, process = time.perf_counter(), start(file, out, *flags)
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    assert process.returncode == 0
     unit = 1 if sys.platform == "darwin" else 1024
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
-    return len(con.times), seconds, con.get_data().nbytes / 1e9, peak / 1e9
+    return Run(time.perf_counter() - began, usage.ru_maxrss * unit / 1e9)
 
 
-def in_new_process(function, argument):
-    """Run apart, since a process's peak memory never falls."""
-    with multiprocessing.get_context("spawn").Pool(1) as pool:
-        return pool.apply(function, (argument,))
+def read_values(path):
+    con = read_connectivity(path)
+    con.xarray.close()
+    return con.get_data()
 
 
-def agreement(path):
-    """Compare blocks with the joint solution on three shafts, at the defaults."""
-    raw = mne.io.read_raw(path).pick(range(36)).load_data()
-    run = window_matrices(raw, OPTIONS["fmin"], OPTIONS["fmax"])
-    compare_blocks(run, [(penalty, 0.3, 1.0, False, 1) for penalty in PENALTIES])
+def read_parts(out):
+    paths = sorted(out.glob(f"parts/*/{NETWORK}"))
+    return np.concatenate(list(map(read_values, paths)), axis=-1)
+
+
+def kill_after_one_part(file, out, *flags):
+    process = start(file, out, *flags)
+    while process.poll() is None and not any(out.glob("parts/*/settings.json")):
+        time.sleep(0.05)
+    process.kill()
+    process.wait()
+
+
+def block_agreement():
+    """Compare the solver's blocks with the joint solution, on three shafts."""
+    raw, _ = rp.simulation.simulate_seizure(
+        n_shafts=9, n_contacts=12, duration=360, sfreq=256, rng=0
+    )
+    matrices = window_matrices(raw.pick(range(36)), 4, 40)
+    compare_blocks(matrices, [(penalty, 0.3, 1.0, False, 1) for penalty in PENALTIES])
+
+
+def measure_commands(minutes=5, n_contacts=200):
+    with tempfile.TemporaryDirectory() as name:
+        folder, threads = Path(name), ["--n-jobs", N_CORES]
+        # A child's peak starts at its parent's, so nothing large is done here first.
+        write = "from benchmarks.implant import implant_edf as f; f({!r}, {}, {})"
+        lengths = minutes, 12 * minutes
+        for length in lengths:
+            code = write.format(name, length, n_contacts)
+            subprocess.run([sys.executable, "-c", code], check=True)
+        short, long = (implant_edf(folder, length, n_contacts) for length in lengths)
+        run(short, folder / "compiled", "--tmax", 10, "--picks", "LA*")
+        whole = [run(file, folder / file.stem, *threads) for file in (short, long)]
+
+        # Parts of one length, so that only their number differs
+        split, serial = ["--split", 12 * minutes], ["--n-jobs", 1]
+        few = ["--tmax", 24 * minutes]
+        in_parts = {
+            "2": run(short, folder / "few", *split, *serial, *few),
+            "5": run(short, folder / "many", *split, *serial),
+        }
+        kill_after_one_part(short, folder / "killed", *split, *threads)
+        run(short, folder / "killed", *split, *threads)
+
+        rows = []
+        for length, file, (seconds, peak) in zip(
+            lengths, (short, long), whole, strict=True
+        ):
+            saved = folder / file.stem / NETWORK
+            size, on_disk = read_values(saved).nbytes / 1e9, saved.stat().st_size / 1e9
+            rows.append((length, seconds, size, on_disk, peak, size + MOST_EXTRA_GB))
+        header = ["Result (GB)", "On disk (GB)", "Peak (GB)", "Limit (GB)"]
+        print_table(["Minutes", "Seconds", *header], rows)
+        ratio = whole[1].seconds / whole[0].seconds
+        print(f"12 times the data takes {ratio:.1f} times as long", end=" ")
+        print(f"(limit: {MOST_RATIO}).\n")
+        rows = [(count, *figures) for count, figures in in_parts.items()]
+        print_table(["Parts", "Seconds", "Peak (GB)"], rows)
+        parts = read_parts(folder / "many")
+        others = {
+            "One run": read_values(folder / short.stem / NETWORK),
+            "Two processes, killed and resumed": read_parts(folder / "killed"),
+        }
+        rows = [
+            (key, float(np.abs(parts - each).max())) for key, each in others.items()
+        ]
+        print_table(["The five parts against", "Largest difference"], rows)
 
 
 def main():
-    with tempfile.TemporaryDirectory() as folder:
-        in_new_process(write_recordings, Path(folder))
-        paths = {minutes: Path(folder) / f"{minutes}_raw.fif" for minutes in MINUTES}
-        rows = [(key, *in_new_process(analyse, path)) for key, path in paths.items()]
-        print_table(["Minutes", "Windows", "Seconds", "Result (GB)", "Peak (GB)"], rows)
-        ratio = rows[1][2] / rows[0][2]
-        print(f"One hour takes {ratio:.1f} times as long as six minutes.\n", flush=True)
-        agreement(paths[6])
+    mne.set_log_level("error")
+    measure_commands()
+    block_agreement()

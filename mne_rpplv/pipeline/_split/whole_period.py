@@ -42,12 +42,14 @@ def add_up(
     column_counts = np.zeros(n_columns)
     sums: Any = None
     rows: list[dict[str, Any]] = []
-    files, steps, converged = {}, {}, True
+    files: dict[str, int] = {}
+    steps, converged = {}, True
     notes: dict[str, list[str]] = {}
     following = None  # The first window of this part, as the one before found it
     for section in plan.sections:
         start, stop = plan.seconds(section)
-        row = {"part": section.number, "onset": start, "duration": stop - start}
+        row: dict[str, Any] = {"part": section.number, "onset": start}
+        row["duration"] = stop - start
         if not section.windows:
             rows.append(row | {"status": "no clean data"})
             continue

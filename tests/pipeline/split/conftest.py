@@ -1,8 +1,10 @@
+from types import SimpleNamespace
+
 import mne
 import pytest
 
 from mne_rpplv.pipeline._saving import result_files
-from mne_rpplv.pipeline._split import run
+from mne_rpplv.pipeline._split import part, run
 
 
 class _Blank:
@@ -17,5 +19,6 @@ def no_reports(monkeypatch):
         result_files, "make_report", lambda result, _: (_Blank(), result.warnings)
     )
     monkeypatch.setattr(run, "make_overview", lambda *_: _Blank())
+    monkeypatch.setattr(part, "gc", SimpleNamespace(collect=int))
     with mne.use_log_level("warning"):
         yield

@@ -1,6 +1,7 @@
 """Going on after a failure or a full disk, a cluster, and the overview."""
 
 import errno
+import gc
 import json
 import re
 import tracemalloc
@@ -122,6 +123,7 @@ def test_memory_does_not_grow_with_the_parts(no_reports, tmp_path, monkeypatch):
         held.append(tracemalloc.get_traced_memory()[0])
         run(*arguments)
 
+    monkeypatch.setattr(part, "gc", gc)
     monkeypatch.setattr(part, "_run", note_memory)
     noise = np.random.default_rng(0).normal(size=(30, 64 * 300))
     raw = mne.io.RawArray(noise, mne.create_info(30, 64, "eeg"))
