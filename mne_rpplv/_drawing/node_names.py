@@ -1,23 +1,87 @@
 """Names beside points, so that none covers another or seems to be another point's."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Bbox
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .common import plain
 
 # All lengths are in points, and a box is its two corners: shape (..., 2, 2).
 _FONT_SIZE = 7
 _PADDING = 1.0
-_GAPS = np.array([1.0, 7, 12, 18, 25, 33, 42, 52])  # From a node's rim to its name
-_WIDE_GAPS = np.arange(64.0, 260, 12)  # For the names that must be written
+_BESIDE = 1.0  # From a node's rim to a name that needs no line
+# The gaps to try in turn. The last are only for the names that must be written.
+_GAPS = ([_BESIDE], [8.0, 14.0], [21.0, 29.0, 38.0], np.arange(48.0, 260, 12))
 _ANGLES = np.radians(15 * np.argsort(np.abs(np.arange(24) - 2), kind="stable"))
 _DIRECTIONS = np.c_[np.cos(_ANGLES), np.sin(_ANGLES)]
-_CLEARLY_FURTHER = 5.0  # How much further than its own node all others lie from a name
+_CLEAR_OF_OTHERS = 5.0  # The least distance from a name to other nodes
+_CORNERS = np.array([[-1.0], [1.0]])
+_MOST_EDGES = 100  # Among more, there is no free room to look for.
+_LINE = {"arrowstyle": "-", "patchA": None, "shrinkA": 0, "shrinkB": 1, "lw": 0.6}
+
+
+class _Place(NamedTuple):
+    n_faults: int
+    box: NDArray[np.float64]
+    line: NDArray[np.float64] | None  # From the node to the name
+    anchor: NDArray[np.float64]  # Where the line meets the box, from 0 to 1
+
+
+@dataclass
+class _Page:
+    """The nodes of one panel, and the room that names and their lines have taken."""
+
+    frame: NDArray[np.float64]
+    centres: NDArray[np.float64]
+    radii: NDArray[np.float64]
+    is_marked: NDArray[np.bool_]  # The nodes that are more than faint dots
+    edges: NDArray[np.float64]  # Their two ends. Names avoid them where they can.
+    boxes: NDArray[np.float64]
+    lines: NDArray[np.float64]
+
+    def best_place(self, node: int, size: NDArray, gaps: ArrayLike) -> _Place:
+        centre, reaches = self.centres[node], self.radii[node] + np.asarray(gaps)
+        tips, anchors, boxes = _candidates(centre, reaches, size)
+        lines = np.stack(np.broadcast_arrays(centre, tips), axis=1)
+        has_line = bool(np.min(gaps) > _BESIDE)
+        area = np.array([boxes.min(axis=(0, 1)), boxes.max(axis=(0, 1))])
+        taken, drawn = _touching(self.boxes, area), _touching(self.lines, area)
+        margins = (self.radii + _CLEAR_OF_OTHERS)[:, None, None] * _CORNERS
+        is_near = _overlap(area[None], self.centres[:, None] + margins)[0]
+        is_near[node] = False
+        others, radii = self.centres[is_near], self.radii[is_near]
+        is_marked = self.is_marked[is_near]
+        # Beside a large node, a name must keep as far from the small ones.
+        room = radii if has_line else np.maximum(radii, self.radii[node] - _BESIDE)
+        is_close = _distances(boxes, others) < room + _CLEAR_OF_OTHERS
+        is_outside = (boxes[:, 0] < self.frame[0]) | (boxes[:, 1] > self.frame[1])
+        faults = (
+            100 * (_overlap(boxes, taken).sum(axis=1) + is_outside.any(axis=1))
+            + (is_close & (is_marked | (not has_line))).sum(axis=1)
+            + _cuts(drawn, boxes).sum(axis=0)
+        )
+        if has_line:  # It must not seem to belong to another node or name.
+            is_apart = np.linalg.norm(others - centre, axis=1) > radii
+            discs = others[:, None] + 0.8 * radii[:, None, None] * _CORNERS
+            hurdles = np.concatenate([discs[is_marked & is_apart], taken])
+            faults += _cuts(lines, hurdles).sum(axis=1)
+            faults += _cross(lines, drawn).sum(axis=1)
+        fewest = np.flatnonzero(faults == faults.min())
+        n_covered = _cuts(_touching(self.edges, area), boxes[fewest]).sum(axis=0)
+        best = fewest[np.argmin(n_covered + is_close[fewest].sum(axis=1))]
+        line = lines[best] if has_line else None
+        return _Place(faults[best], boxes[best], line, anchors[best])
+
+    def take(self, place: _Place) -> None:
+        self.boxes = np.r_[self.boxes, [place.box]]
+        if place.line is not None:
+            self.lines = np.r_[self.lines, [place.line]]
 
 
 def name_nodes(
@@ -27,82 +91,56 @@ def name_nodes(
     names: Sequence[str],
     order: NDArray[np.intp],
     is_needed: NDArray[np.bool_],
-    reserved: Sequence[Bbox] = (),
+    *,
+    pairs: NDArray[np.intp],
+    reserved: Sequence[Bbox],
 ) -> None:
     """Name the nodes in ``order`` where there is room, and the needed ones always.
 
     ``points``, shape (n_nodes, 2), are all the nodes that show, named or not. A name
     stands alone only if its own node is clearly the nearest; otherwise a line joins
-    the two. The figure's layout must be final.
+    the two. ``pairs`` are the edges, the strongest last, and ``reserved`` holds other
+    text. The figure's layout must be final.
     """
     scale = 72 / ax.figure.dpi
     centres = scale * ax.transData.transform(points)
-    frame = scale * ax.bbox.get_points()
-    boxes = scale * np.reshape([box.get_points() for box in reserved], (-1, 2, 2))
-    lines = np.empty((0, 2, 2))
-    is_named = np.isin(np.arange(len(points)), order)
-    halo = [withStroke(linewidth=2, foreground="w")]
+    page = _Page(
+        scale * ax.bbox.get_points(),
+        centres,
+        radii,
+        np.isin(np.arange(len(points)), order),
+        centres[pairs[-_MOST_EDGES:]],
+        scale * np.reshape([box.get_points() for box in reserved], (-1, 2, 2)),
+        np.empty((0, 2, 2)),
+    )
+    ruler = ax.text(0, 0, "", size=_FONT_SIZE)
     for node in order:
-        text = ax.annotate(plain(names[node]), points[node], size=_FONT_SIZE)
-        size = scale * text.get_window_extent().size + 2 * _PADDING
-        text.remove()
-        gaps = np.r_[_GAPS, _WIDE_GAPS] if is_needed[node] else _GAPS
-        tips, anchors, places = _candidates(centres[node], radii[node] + gaps, size)
-        leaders = np.stack(np.broadcast_arrays(centres[node], tips), axis=1)
-
-        is_other = np.isfinite(centres[:, 0]) & (np.arange(len(points)) != node)
-        clearance = _distances(places, centres[is_other]) - radii[is_other]
-        is_alone = np.repeat(gaps == gaps[0], len(_DIRECTIONS))
-        is_alone &= (clearance > gaps[0] + _CLEARLY_FURTHER).all(axis=1)
-        faults = (
-            10 * _overlap(places, boxes).sum(axis=1)
-            + 10 * ((places[:, 0] < frame[0]) | (places[:, 1] > frame[1])).any(axis=1)
-            + (clearance[:, is_named[is_other]] < 0).sum(axis=1)
-            + _cuts(lines, places).sum(axis=0)
-            + _cuts(leaders, boxes).sum(axis=1)
-            # So short a line would not show.
-            + (np.repeat(gaps == gaps[0], len(_DIRECTIONS)) & ~is_alone)
-        )
-        # A line that grazes a node, or crosses another line, is harder to follow.
-        in_the_way = is_other & is_named
-        rims = (
-            centres[in_the_way, None] + np.outer(radii[in_the_way], [-1, 1])[..., None]
-        )
-        costs = (
-            np.repeat(gaps, len(_DIRECTIONS))
-            + 12 * _cuts(leaders, rims).sum(axis=1)
-            + 12 * _cross(leaders, lines).sum(axis=1)
-            + 2 * (clearance < 0).sum(axis=1)
-        )
-        best = np.lexsort((costs, faults))[0]
-        if faults[best] and not is_needed[node]:
+        ruler.set_text(plain(names[node]))
+        size = scale * ruler.get_window_extent().size + 2 * _PADDING
+        tried = []
+        for gaps in _GAPS if is_needed[node] else _GAPS[:-1]:
+            tried.append(page.best_place(node, size, gaps))
+            if not tried[-1].n_faults:
+                break
+        # A name that must be written among faults gets a line.
+        place = min(tried[len(tried) > 1 :], key=lambda place: place.n_faults)
+        if place.n_faults and not is_needed[node]:
             continue
-        leader = {
-            "arrowstyle": "-",
-            "patchA": None,
-            "relpos": anchors[best],
-            "shrinkA": 0,
-            "shrinkB": 0,
-            "linewidth": 0.5,
-            "color": "0.1",
-            "path_effects": [withStroke(linewidth=1.2, foreground="w")],
-        }
+        page.take(place)
         ax.annotate(
-            plain(names[node]),
-            points[node],
-            places[best].mean(axis=0) - centres[node],
+            ruler.get_text(),
+            tuple(points[node]),
+            tuple(place.box.mean(axis=0) - page.centres[node]),
             textcoords="offset points",
-            arrowprops=None if is_alone[best] else leader,
+            arrowprops=None if place.line is None else _LINE | {"relpos": place.anchor},
             ha="center",
             va="center",
             size=_FONT_SIZE,
-            path_effects=halo,
+            path_effects=[withStroke(linewidth=2, foreground="w")],
             in_layout=False,
             zorder=4,
         )
-        boxes = np.r_[boxes, places[[best]]]
-        if not is_alone[best]:
-            lines = np.r_[lines, leaders[[best]]]
+    ruler.remove()
 
 
 def _candidates(
@@ -113,6 +151,11 @@ def _candidates(
     anchors = np.tile(0.5 - np.sign(_DIRECTIONS.round(6)) / 2, (len(reaches), 1))
     corners = tips - anchors * size
     return tips, anchors, np.stack([corners, corners + size], axis=1)
+
+
+def _touching(shapes: NDArray, area: NDArray) -> NDArray[np.float64]:
+    """Keep the boxes or lines that may reach into ``area``."""
+    return shapes[_overlap(area[None], np.sort(shapes, axis=1))[0]]
 
 
 def _distances(boxes: NDArray, points: NDArray) -> NDArray[np.float64]:
@@ -129,8 +172,12 @@ def _cuts(lines: NDArray, boxes: NDArray) -> NDArray[np.bool_]:
     """Mark the lines that pass through boxes, shape (n_lines, n_boxes)."""
     starts, steps = lines[:, None, None, 0], np.diff(lines, axis=1)[:, None]
     shares = (boxes - starts) / np.where(steps == 0, 1e-9, steps)
-    enters, leaves = shares.min(axis=2).max(axis=-1), shares.max(axis=2).min(axis=-1)
-    return np.maximum(enters, 0) < np.minimum(leaves, 1)
+    near, far = shares[:, :, 0], shares[:, :, 1]
+    enters, leaves = (
+        np.minimum(near, far).clip(min=0),
+        np.maximum(near, far).clip(max=1),
+    )
+    return np.maximum(*enters.T).T < np.minimum(*leaves.T).T
 
 
 def _cross(lines: NDArray, others: NDArray) -> NDArray[np.bool_]:

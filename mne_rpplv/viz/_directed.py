@@ -20,9 +20,11 @@ from .._drawing.common import add_colorbar, color_scale, finish, get_axes, plain
 from .._types import AnyConnectivity
 
 _INCHES_PER_NODE = 0.045
+_INCHES_PER_LETTER = 0.13  # Of a name that is longer than a contact's
 _ARROW_WIDTHS = (0.9, 2.8)  # points
 _SHADES = colormaps["viridis"](np.linspace(0, 0.85, 256))  # Yellow lines do not show.
 _MOST_UPRIGHT_NAMES = 12
+_LINE_SPACING = 1.3  # With some to spare, since the colour bar narrows the circle
 
 
 def plot_directed(
@@ -50,7 +52,8 @@ def plot_directed(
     Where a pair's two values mirror each other, as for dPTE and lags, its one arrow
     starts at the leader; a lag of zero is a line. In a difference of two networks, an
     arrow is red where that flow is larger in the first, and blue where it is smaller.
-    The nodes run clockwise from the top.
+    The nodes run clockwise from the top. Where their names would overlap, those of the
+    strongest arrows are written first.
 
     Parameters
     ----------
@@ -141,8 +144,9 @@ def plot_directed(
     scale = _arrow_colors(con, drawn.values, quantity, cmap, vlim)
 
     side = float(np.clip(2.5 + len(network.names) * _INCHES_PER_NODE, 4.0, 12.0))
+    side += _INCHES_PER_LETTER * np.clip(max(map(len, network.names)) - 7, 0, 25)
     figure, ax = get_axes(ax, figsize=(side + 1.2, side))
-    positions, radius = _draw_nodes(ax, network.names)
+    positions, radius = _draw_nodes(ax, network.names, drawn.pairs.ravel())
     widths = np.interp(drawn.weights, [0, 1], _ARROW_WIDTHS)
     labels = drawn.labels(network.names)
     for at in reversed(range(len(drawn))):
@@ -219,21 +223,26 @@ def _bend(start: NDArray[np.float64], end: NDArray[np.float64]) -> float:
     return float(np.clip(0.25 * inward, -1.5, 1.5) + 0.1)
 
 
-def _draw_nodes(ax: Axes, names: list[str]) -> tuple[NDArray[np.float64], float]:
+def _draw_nodes(
+    ax: Axes, names: list[str], linked: NDArray[np.intp]
+) -> tuple[NDArray[np.float64], float]:
     """Draw the named nodes; give their positions and their radius in points."""
     degrees = 90 - 360 * np.arange(len(names)) / len(names)
     positions = np.c_[np.cos(np.radians(degrees)), np.sin(np.radians(degrees))]
     # The circle leaves room for the names, which are measured in points.
     points = min(ax.bbox.size) * 72 / ax.figure.dpi
-    spacing = 0.8 * np.pi * points / len(names)
-    size = float(np.clip(0.85 * spacing, 4.0, 10.0))
-    radius = float(np.clip(spacing / 4, 1.0, 5.0))
-    room = min(0.6 * size * max(map(len, names)) + 2 * radius + 4, 0.3 * points)
+    length = 0.6 * max(map(len, names))  # In font sizes
+    fitting = np.pi * (points - 28) / (_LINE_SPACING * len(names) + 2 * np.pi * length)
+    size = float(np.clip(fitting, 4.0, 10.0))
+    radius = float(np.clip(0.3 * fitting, 1.0, 5.0))
+    room = min(length * size + 2 * radius + 4, 0.3 * points)
+    spacing = np.pi * (points - 2 * room) / len(names)
     limit = 1 / (1 - 2 * room / points)
     x, y = positions.T
     ax.scatter(x, y, s=(2 * radius) ** 2, color="0.25", linewidths=0, zorder=3)
     is_upright = len(names) <= _MOST_UPRIGHT_NAMES
-    for name, position, angle in zip(names, positions, degrees, strict=True):
+    for node in _with_room(len(names), linked, int(np.ceil(size / spacing))):
+        name, position, angle = names[node], positions[node], degrees[node]
         is_left = position[0] < -1e-9
         is_pole = is_upright and abs(position[0]) < 1e-9
         ax.annotate(
@@ -250,3 +259,13 @@ def _draw_nodes(ax: Axes, names: list[str]) -> tuple[NDArray[np.float64], float]
     ax.set(xlim=(-limit, limit), ylim=(-limit, limit), aspect="equal")
     ax.set_axis_off()
     return positions, radius
+
+
+def _with_room(n_nodes: int, linked: NDArray[np.intp], step: int) -> list[int]:
+    """Choose nodes to name, at least ``step`` apart; those of the arrows come first."""
+    is_free, chosen = np.ones(n_nodes, dtype=bool), []
+    for node in [*linked, *range(n_nodes)]:
+        if is_free[node]:
+            chosen.append(node)
+            is_free[np.arange(node - step + 1, node + step) % n_nodes] = False
+    return sorted(chosen)

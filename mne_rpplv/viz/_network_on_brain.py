@@ -226,7 +226,16 @@ def plot_network_on_brain(
     radii = np.sqrt(sizes + _RING * is_ringed) / 2
     for panel, flat, own in zip(axes, flats, marks, strict=True):
         reserved = [mark.get_window_extent() for mark in own]
-        name_nodes(panel, flat, radii, nodes.names, order, is_ringed, reserved)
+        name_nodes(
+            panel,
+            flat,
+            radii,
+            nodes.names,
+            order,
+            is_ringed,
+            pairs=drawn.pairs,
+            reserved=reserved,
+        )
     return finish(figure, show)
 
 

@@ -4,6 +4,7 @@ import matplotlib.pyplot as plt
 import mne
 import numpy as np
 import pytest
+from matplotlib.text import Text
 
 import mne_rpplv as rp
 from mne_rpplv._adapters import make_connectivity
@@ -50,7 +51,7 @@ def test_names_stay_text_and_never_overlap():
     figure = plot_network_on_brain(network(values, names), positions, views="top")
     figure.canvas.draw()
     ax, colorbar = figure.axes
-    boxes = [text.get_window_extent() for text in ax.texts]
+    boxes = [Text.get_window_extent(text) for text in ax.texts]
     assert len(boxes) > 20 and all(box.count_overlaps(boxes) == 1 for box in boxes)
     assert r"\$a^\$" in [text.get_text() for text in ax.texts]
     assert "mm" in ax.get_xlabel() and "Granger" in colorbar.get_ylabel()

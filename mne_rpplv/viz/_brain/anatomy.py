@@ -21,7 +21,7 @@ from .views import View
 
 # In millimetres
 _FURTHEST_CONTACT = 15  # From the brain; a grid may lie well above a shifted cortex.
-_HEAD_HEIGHT = 175  # What lies further below the top of the head is neck.
+_HEAD_HEIGHT = 150  # What lies further below the top of the head is neck.
 _SAMPLING = 4
 
 _MESIAL = {-1: [17, 18], 1: [53, 54]}  # FreeSurfer's hippocampus and amygdala, by side
@@ -214,7 +214,7 @@ def _draw_slice(
     )
     shown = np.ma.masked_array(plane, ~is_head)
     # Pale, so that dark edges and names stand out.
-    grid.show(ax, view, shown, vmin=floor, vmax=ceiling, alpha=0.55)
+    grid.show(ax, view, shown, vmin=floor, vmax=ceiling, alpha=0.42)
 
 
 def _draw_surface(

@@ -109,8 +109,8 @@ def label_axes(
 
 def mark_sides(ax: Axes, name: str) -> list[AnchoredText]:
     """Say which side is the patient's left: radiologists expect the opposite one."""
-    marks = {"upper left": "L", "upper right": "R"}
-    style: dict[str, Any] = {"size": 11, "weight": "bold"}
+    marks = {"upper left": "← L", "upper right": "R →"}
+    style: dict[str, Any] = {"size": 10, "weight": "bold"}
     if name in ("left", "right"):
         marks, style = {"upper left": f"Seen from the {name}"}, {"size": 8}
     texts = [
