@@ -10,7 +10,7 @@ from scipy.special import xlogy
 from ..._checks import check_count, check_number
 from ..._threads import count_threads, thread_map
 from .._common.pieces import Pieces, checked_pieces
-from .transfer_entropy_loops import information_into
+from .transfer_entropy_loops import angles, information_into
 
 MAX_BINS = 256  # A binned phase is one byte.
 _CHUNK_VALUES = 2**16  # Samples are binned a few at a time, in the CPU's cache.
@@ -139,17 +139,21 @@ def map_phases(
     function: Callable[[NDArray[np.float64]], Any],
     piece: NDArray[Any],
     n_jobs: int | None,
+    n_bins: int = 1,
 ) -> Iterator[Any]:
-    """Apply a function to the phases of a piece, a few samples at a time."""
+    """Apply a function to the phases of a piece, a few samples at a time.
+
+    They are exact enough to fall into the right one of ``n_bins`` bins.
+    """
     chunks = np.array_split(piece, piece.size // _CHUNK_VALUES + 1, axis=1)
     n_jobs = n_jobs if len(chunks) > 3 else 1
-    return thread_map(lambda chunk: function(_phases_of(chunk)), chunks, n_jobs)
+    return thread_map(lambda chunk: function(_phases_of(chunk, n_bins)), chunks, n_jobs)
 
 
-def _phases_of(piece: NDArray[Any]) -> NDArray[np.float64]:
+def _phases_of(piece: NDArray[Any], n_bins: int) -> NDArray[np.float64]:
     """Give the phases of analytic signals; phases pass through."""
     if np.iscomplexobj(piece):
-        return np.angle(piece)
+        return angles(piece.flatten(), n_bins).reshape(piece.shape)
     if np.abs(piece).max(initial=0.0) > np.pi + 1e-6:
         raise ValueError(
             "Real input must hold phases from -π to π. Pass analytic signals, or "
@@ -174,7 +178,7 @@ def _bin_pieces(
     for piece in checked_pieces(pieces, real=False):
         n_nodes, n_samples = piece.shape
         pasts.append(len(stored) // n_nodes + np.arange(n_samples - delay))
-        for binned in map_phases(to_bytes, piece, n_jobs):
+        for binned in map_phases(to_bytes, piece, n_jobs, n_bins):
             stored += binned
     if not any(map(len, pasts)):
         raise ValueError(f"delay={delay} samples is not shorter than any piece.")

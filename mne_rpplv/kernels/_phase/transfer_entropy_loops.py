@@ -1,5 +1,6 @@
-"""The compiled histograms of phase transfer entropy."""
+"""The compiled phases and histograms of phase transfer entropy."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,36 @@ from .._common.compiler import compiler
 _LANES = 32  # The CPU compares this many nodes' bins at once.
 _ROWS = 8  # Samples compared for each visit to a counter
 _BYTE_SAMPLES = 255 // _ROWS * _ROWS
+_TAN_EIGHTH = math.tan(math.pi / 8)
+_ARCTAN_SERIES = tuple((-1) ** k / (2 * k + 1) for k in reversed(range(8)))
+_NEAR_EDGE = 1e-6  # radians, fifty times the error of that series
+
+
+@compiler(error_model="numpy")
+def angles(values: NDArray[np.complex128], n_bins: int) -> NDArray[np.float64]:
+    """Give ``numpy.angle`` of a vector within 2e-8, and exactly near a bin's edge.
+
+    Unlike the library's arctangent, a series is summed for several values at once.
+    """
+    phases = np.empty(len(values))
+    for at in range(len(values)):
+        x, y = values[at].real, values[at].imag
+        small, large = min(abs(x), abs(y)), max(abs(x), abs(y))
+        is_steep = small > _TAN_EIGHTH * large  # Then count from the diagonal.
+        tangent = (small - is_steep * large) / (large + is_steep * small)
+        series = 0.0
+        for coefficient in _ARCTAN_SERIES:
+            series = series * (tangent * tangent) + coefficient
+        phase = series * tangent + is_steep * (math.pi / 4)
+        phase = math.pi / 2 - phase if abs(y) > abs(x) else phase
+        phases[at] = math.copysign(math.pi - phase if x < 0 else phase, y)
+    bins_per_radian = n_bins / (2 * math.pi)
+    for at in range(len(values)):
+        position = (phases[at] + math.pi) * bins_per_radian
+        # Zero has the phase NaN so far, for which no comparison holds.
+        if not abs(position - np.rint(position)) > _NEAR_EDGE * bins_per_radian:
+            phases[at] = math.atan2(values[at].imag, values[at].real)
+    return phases
 
 
 @compiler()
