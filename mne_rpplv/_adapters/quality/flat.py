@@ -145,5 +145,7 @@ def _is_residue(samples: NDArray[Any], limit: float) -> NDArray[np.bool_]:
 
 def true_runs(mask: NDArray[np.bool_], at_least: int) -> list[list[int]]:
     """List (start, stop) of the runs of ``at_least`` true values or more."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+    padded = np.zeros(len(mask) + 2, dtype=bool)
+    padded[1:-1] = mask
+    edges = np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
     return edges[edges[:, 1] - edges[:, 0] >= at_least].tolist()

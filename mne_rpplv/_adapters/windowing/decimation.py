@@ -16,6 +16,8 @@ _RATE_PER_HZ = 2.5  # of the highest frequency that the filter passes at all
 # The largest error among millions of values, as a multiple of the two terms below
 _WORST_CASE = 1.65
 _SPECTRAL_FALL = 0.15  # Power falls with frequency, so a wide band acts as a narrower.
+# Mains beats with the rest of a band, and the phase then slips more often.
+_LOWEST_MAINS, _BEATING = 50.0, 1.6
 _LONGEST_SECONDS = 20.0  # Beyond it, bursts keep the error from falling.
 PLV_TOLERANCE = 0.005
 
@@ -62,6 +64,7 @@ def largest_step(band: Band, sfreq: float, seconds: float, tolerance: float) -> 
     rates = sfreq / np.array(_STEPS)
     width = (top + band.fmax) / 2 - band.fmin
     width *= (band.fmin / band.fmax) ** _SPECTRAL_FALL
+    width *= _BEATING if top > _LOWEST_MAINS else 1.0
     # Phases slip between two samples, and a window's ends fall between two samples.
     slips, ends = width / np.sqrt(rates**3 * seconds), 1 / (rates * seconds)
     errors = _WORST_CASE * (slips + ends)

@@ -92,8 +92,9 @@ class BandReader:
         )
         if np.iscomplexobj(samples):
             return samples[core]
+        offset = None
         if not has_filter:
-            samples = samples - (
+            offset = (
                 samples.mean(axis=1, keepdims=True)
                 if extent == stretch
                 else self._unmixed(self._bank.mean(stretch))
@@ -108,8 +109,10 @@ class BandReader:
         result = np.empty((len(samples), kept.n_samples), np.result_type(samples, 1j))
 
         def fill(rows: slice) -> None:
-            result[rows].real = samples[rows][core]
-            result[rows].imag = _hilbert(samples[rows] * fade, n_fft)[core]
+            chunk = samples[rows] if offset is None else samples[rows] - offset[rows]
+            result[rows].real = chunk[core]
+            chunk = chunk if extent == stretch else chunk * fade
+            result[rows].imag = _hilbert(chunk, n_fft)[core]
 
         in_chunks(fill, len(samples), n_fft, self._n_jobs)
         return result

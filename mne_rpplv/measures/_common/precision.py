@@ -30,7 +30,7 @@ from .zero_lag import InPhaseShare
 
 CellIndex: TypeAlias = tuple[int, int, int]  # Group, band and window
 
-_TOLERANCE = 0.002  # By which a lower rate may move a value
+_TOLERANCE = 0.0015  # It keeps a value within 0.002 of that at the full rate.
 # Smoothing averages the errors of neighbouring windows, and so more than halves them.
 _FEWEST_AVERAGED, _LEAST_SPARSITY = 3, 0.03
 
