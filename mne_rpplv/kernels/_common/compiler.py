@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from numba import njit
+from numba.extending import register_jitable
 
 Loop = Callable[..., Any]
 
@@ -21,4 +22,13 @@ def compiler(**options: Any) -> Callable[[Loop], Loop]:
         except RuntimeError:  # numba found no folder for its cache.
             return njit(nogil=True, **options)(loop)
 
+    return decorate
+
+
+def inner_compiler(**options: Any) -> Callable[[Loop], Loop]:
+    """Return a decorator for a loop that only other compiled loops call.
+
+    It needs no entry from Python, so it compiles faster, and is cached with them.
+    """
+    decorate: Callable[[Loop], Loop] = register_jitable(**options)
     return decorate

@@ -29,3 +29,11 @@ def outer(vectors: NDArray[Any]) -> NDArray[Any]:
 def unit_diagonal(matrices: NDArray[Any]) -> NDArray[Any]:
     """Scale each matrix to M_ij / √(M_ii M_jj)."""
     return matrices / outer(np.sqrt(diagonals(matrices)))
+
+
+def invert(matrices: NDArray[Any]) -> NDArray[Any]:
+    """Invert positive-definite matrices, whatever the scale of each node."""
+    scale = outer(diagonals(matrices) ** -0.5)
+    inverse = np.linalg.inv(matrices * scale)
+    # Averaged, since one triangle alone is a far worse inverse than the whole.
+    return np.add(inverse, adjoint(inverse), order="C") * (scale / 2)

@@ -10,7 +10,6 @@ the same window, and their difference there shows whether the margin was enough.
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -20,6 +19,7 @@ from ..._checks import check_count, check_number
 from .._common.caller_warning import warn_caller
 from .._common.matrices import diagonals, unit_diagonal
 from .problem import Problem, make_problem
+from .solver.descent.schedule import reach
 from .time_varying_glasso import (
     DEFAULT_MAX_ITER,
     DEFAULT_TOL,
@@ -63,11 +63,13 @@ def solve_in_blocks(
     n_windows = check_count("n_windows", n_windows)
     tol = check_number("tol", tol, above=0)
     source = iter(covariances)
-    held = _draw(source, 1, n_windows)
+    (leading,) = _draw(source, 1, n_windows)
     if block_size is None:
-        entry_bytes = _COMPLEX_BYTES if np.iscomplexobj(held[0]) else _REAL_BYTES
-        block_size = max(int(_MEMORY / (entry_bytes * held[0].size)), _MIN_BLOCK)
+        entry_bytes = _COMPLEX_BYTES if np.iscomplexobj(leading) else _REAL_BYTES
+        block_size = max(int(_MEMORY / (entry_bytes * leading.size)), _MIN_BLOCK)
     block_size = check_count("block_size", block_size, at_least=3)
+    held = np.empty((min(block_size, n_windows), *leading.shape), leading.dtype)
+    held[0], n_held = leading, 1
 
     first = done = 0  # the index of held[0], and the number of windows yielded
     seam, largest_step, converged = None, 0.0, True
@@ -75,9 +77,14 @@ def solve_in_blocks(
     progress = _Progress(callback, n_windows)
     while done < n_windows:
         stop = min(first + block_size, n_windows)
-        held += _draw(source, stop - first - len(held), n_windows)
+        for matrix in _draw(source, stop - first - n_held, n_windows):
+            held = held.astype(np.result_type(held, matrix), copy=False)
+            held[n_held] = matrix
+            n_held += 1
         try:
-            problem = make_problem(held, sparsity, smoothness, penalty, None)
+            problem = make_problem(
+                held[:n_held], sparsity, smoothness, penalty, None, n_jobs
+            )
             reports = progress.split(stop, 2 if refit and sparsity > 0 else 1)
             fits = _fit(problem, pulls, tol, max_iter, n_jobs, reports)
         except ValueError as error:
@@ -106,7 +113,9 @@ def solve_in_blocks(
         else:
             following -= margin
         result = replace(result, precision=result.precision[done - first : cut - first])
-        del problem, fits, held[: following - first]
+        del problem, fits
+        n_held = stop - following
+        held[:n_held] = held[following - first : stop - first]
         first, done = following, cut
         yield result
     progress.report(n_windows)
@@ -121,12 +130,16 @@ def solve_in_blocks(
         )
 
 
-def _draw(source: Iterator[NDArray[Any]], count: int, total: int) -> list[NDArray[Any]]:
-    """Copy the next matrices, in case the source reuses its array."""
-    matrices = [np.array(matrix) for matrix in islice(source, count)]
-    if len(matrices) < count:
-        raise ValueError(f"covariances holds fewer matrices than n_windows={total}.")
-    return matrices
+def _draw(
+    source: Iterator[NDArray[Any]], count: int, total: int
+) -> Iterator[NDArray[Any]]:
+    """Yield the next matrices."""
+    for _ in range(count):
+        if (matrix := next(source, None)) is None:
+            raise ValueError(
+                f"covariances holds fewer matrices than n_windows={total}."
+            )
+        yield np.asarray(matrix)
 
 
 def _fit(
@@ -161,8 +174,7 @@ def _margin(problem: Problem, precision: NDArray[Any]) -> int:
         return 0
     if problem.penalty != "laplacian":
         return len(precision) // 3  # norms fuse windows over any distance
-    # The likelihood's curvature is about 1 / Ω_ii², that of a link is 2 γ.
-    length = np.sqrt(2 * problem.smoothness) * diagonals(precision).max()
+    length = reach(problem.smoothness, diagonals(precision).max())
     widest = len(precision) * 3 // 4
     return int(min(_MIN_MARGIN + np.ceil(_DECAY_LENGTHS * length), widest))
 

@@ -1,14 +1,14 @@
 """The data of a time-varying graphical lasso, and the checks that it has a solution."""
 
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias, get_args
+from typing import Any, Literal, NoReturn, TypeAlias, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..._checks import check_choice, check_number, list_names
-from ..._threads import single_threaded_blas
-from .._common.matrices import adjoint, diagonals, hermitian, unit_diagonal
+from ..._threads import single_threaded_blas, thread_map
+from .._common.matrices import adjoint, diagonals, hermitian, outer, unit_diagonal
 
 Penalty: TypeAlias = Literal["laplacian", "frobenius", "l1"]
 PENALTIES = get_args(Penalty)
@@ -17,6 +17,8 @@ PENALTIES = get_args(Penalty)
 _ROUNDING = 1e-5  # the asymmetry or negative eigenvalue that is forgiven
 _SINGULAR = 1e-10  # an eigenvalue that counts as zero
 _SINGULAR_IN_SINGLE = 1e-6
+
+_CHUNK = 2**16  # numbers checked at once, few enough to stay in the cache
 
 
 @dataclass(frozen=True)
@@ -35,9 +37,11 @@ class Problem:
 
 def is_positive_definite(matrices: NDArray[Any], shift: float = 0.0) -> bool:
     """Tell whether every eigenvalue of every matrix is above ``-shift``."""
+    if shift:
+        matrices = matrices + shift * np.eye(matrices.shape[-1])
     try:
         with single_threaded_blas():  # else its threads spin on while the solver runs
-            np.linalg.cholesky(matrices + shift * np.eye(matrices.shape[-1]))
+            np.linalg.cholesky(matrices)
     except np.linalg.LinAlgError:
         return False
     return True
@@ -49,13 +53,14 @@ def make_problem(
     smoothness: float,
     penalty: str,
     support: ArrayLike | None,
+    n_jobs: int | None = None,
 ) -> Problem:
     """Check the arguments of :func:`time_varying_glasso` and gather them."""
     sparsity = check_number("sparsity", sparsity, at_least=0)
     smoothness = check_number("smoothness", smoothness, at_least=0)
     check_choice("penalty", penalty, PENALTIES)
     covariances = np.asarray(covariances)
-    matrices = _check_matrices("covariances", covariances)
+    matrices = _check_matrices("covariances", covariances, n_jobs)
     is_single = covariances.dtype in (np.float32, np.complex64)
     return Problem(
         matrices,
@@ -80,7 +85,9 @@ def check_warm_start(warm_start: ArrayLike, problem: Problem) -> NDArray[Any]:
     return start.astype(complex) if np.iscomplexobj(problem.covariances) else start.real
 
 
-def _check_matrices(name: str, value: ArrayLike) -> NDArray[Any]:
+def _check_matrices(
+    name: str, value: ArrayLike, n_jobs: int | None = None
+) -> NDArray[Any]:
     """Return an exactly Hermitian copy in double precision."""
     matrices = np.asarray(value)
     if matrices.dtype.kind not in "iufc":
@@ -91,9 +98,45 @@ def _check_matrices(name: str, value: ArrayLike) -> NDArray[Any]:
             f"{name} must have shape (n_windows, n_nodes, n_nodes) and not be empty, "
             f"got {shape}. For a single matrix, pass matrix[np.newaxis]."
         )
-    matrices = np.ascontiguousarray(
-        matrices, dtype=complex if np.iscomplexobj(matrices) else float
-    )
+    kind = complex if np.iscomplexobj(matrices) else float
+    checked, size = np.empty(shape, kind), max(_CHUNK // matrices[0].size, 1)
+
+    def copy(first: int) -> bool:
+        chunk = checked[first : first + size]
+        chunk[:] = matrices[first : first + size]
+        return _make_hermitian(chunk) and _is_semi_definite(chunk)
+
+    starts = range(0, len(matrices), size)
+    with single_threaded_blas():
+        if not all(list(thread_map(copy, starts, n_jobs if len(starts) > 1 else 1))):
+            _refuse(name, matrices.astype(kind))
+    return checked
+
+
+def _make_hermitian(matrices: NDArray[Any]) -> bool:
+    """Remove an asymmetry in place; tell whether there was no fault beyond rounding."""
+    if not (np.isfinite(matrices).all() and (diagonals(matrices) > 0).all()):
+        return False
+    if not (matrices == adjoint(matrices)).all():
+        if _asymmetry(matrices) > _ROUNDING:
+            return False
+        matrices[:] = hermitian(matrices)
+    return True
+
+
+def _asymmetry(matrices: NDArray[Any]) -> float:
+    scale = outer(diagonals(matrices) ** -0.5)
+    return float((np.abs(matrices - adjoint(matrices)) * scale).max())
+
+
+def _is_semi_definite(matrices: NDArray[Any]) -> bool:
+    raised = matrices.copy()
+    np.einsum("nii->ni", raised)[:] *= 1 + _ROUNDING
+    return is_positive_definite(raised)
+
+
+def _refuse(name: str, matrices: NDArray[Any]) -> NoReturn:
+    """Say what is wrong with matrices that have failed the checks."""
     if not np.isfinite(matrices).all():
         windows = np.flatnonzero(~np.isfinite(matrices).all(axis=(1, 2))).tolist()
         raise ValueError(
@@ -106,20 +149,17 @@ def _check_matrices(name: str, value: ArrayLike) -> NDArray[Any]:
             f"{name} must have a positive diagonal, but has not at node "
             f"{list_names(nodes)}. Leave out flat channels."
         )
-    scaled = unit_diagonal(matrices)
-    if np.abs(scaled - adjoint(scaled)).max() > _ROUNDING:
+    if _asymmetry(matrices) > _ROUNDING:
         raise ValueError(
             f"{name} must be symmetric, or Hermitian if complex: entry [i, j] must be "
             f"the conjugate of entry [j, i]."
         )
-    if not is_positive_definite(scaled, _ROUNDING):
-        lowest = np.linalg.eigvalsh(scaled)[:, 0]
-        raise ValueError(
-            f"{name} must be positive semi-definite, but window {lowest.argmin()}, "
-            f"scaled to a unit diagonal, has the eigenvalue {lowest.min():.3g}. Pass "
-            f"the matrices of products themselves, not their moduli."
-        )
-    return hermitian(matrices)
+    lowest = np.linalg.eigvalsh(unit_diagonal(matrices))[:, 0]
+    raise ValueError(
+        f"{name} must be positive semi-definite, but window {lowest.argmin()}, "
+        f"scaled to a unit diagonal, has the eigenvalue {lowest.min():.3g}. Pass "
+        f"the matrices of products themselves, not their moduli."
+    )
 
 
 def _check_support(

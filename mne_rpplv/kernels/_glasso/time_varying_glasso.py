@@ -109,7 +109,7 @@ def time_varying_glasso(
     Hallac D, Park Y, Boyd S, Leskovec J (2017). Network inference via the
     time-varying graphical lasso. KDD.
     """
-    problem = make_problem(covariances, sparsity, smoothness, penalty, support)
+    problem = make_problem(covariances, sparsity, smoothness, penalty, support, n_jobs)
     if isinstance(warm_start, GlassoResult):
         warm_start = warm_start.precision
     start = None if warm_start is None else check_warm_start(warm_start, problem)

@@ -86,7 +86,7 @@ def test_a_warning_through_a_measure_points_at_the_caller():
     signals = np.random.default_rng(0).standard_normal((4, 600))
     with pytest.warns(RuntimeWarning, match="did not converge") as caught:
         partial_plv(
-            signals, sfreq=100, fmin=8, fmax=30, duration=2, max_iter=1, tol=1e-9
+            signals, sfreq=100, fmin=8, fmax=30, duration=2, sparsity=0.01, max_iter=1
         )
     assert [warning.filename for warning in caught] == [__file__]
 

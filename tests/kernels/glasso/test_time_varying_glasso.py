@@ -333,7 +333,7 @@ def test_both_methods_agree(sparsity, n_samples, kind):
     # these. Two equal windows have the same solution, and go to the ADMM.
     stack = make_stack(n_windows=1, n_nodes=12, n_samples=n_samples, kind=kind)
     alone = time_varying_glasso(stack, sparsity, 0)
-    twice = time_varying_glasso(stack.repeat(2, axis=0), sparsity, 1e-9)
+    twice = time_varying_glasso(stack.repeat(2, axis=0), sparsity, 1e-9, penalty="l1")
     assert_same_network(alone.precision, twice.precision[:1])
 
 

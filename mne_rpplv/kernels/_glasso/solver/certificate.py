@@ -10,10 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._common.matrices import diagonals, outer
-from .packing import Array, count_nodes, matrix_type, packed_outer, unpack
-from .penalties import Iterate, Penalties
-from .workers import Workers
+from ..._common.matrices import diagonals
+from .loops import Array, compiled_in_place
+from .sparse_rows import Product, flat, make_product, multiply_row, squared
 
 
 class Certificate(NamedTuple):
@@ -45,54 +44,63 @@ class Stopping:
         self._report(self._done)
         return residual <= self.due
 
-    def accepts(self, certificate: Certificate, residual: float) -> bool:
+    def accepts(self, kkt_residual: float, residual: float) -> bool:
         """Tell whether to stop; if not, predict the residual that will do."""
-        if certificate.kkt_residual <= self.tol:
+        if kkt_residual <= self.tol:
             return True
-        factor = 0.8 * self.tol / certificate.kkt_residual
+        factor = 0.8 * self.tol / kkt_residual
         self.due = residual * min(max(factor, 0.1), 0.7)
         return False
 
 
-def certify(
-    data: Array,
-    penalties: Penalties,
-    iterate: Iterate,
-    mismatch: Array,
-    workers: Workers,
-) -> Certificate:
-    """Judge an iterate whose forces are subgradients within ``mismatch`` of it."""
-    iterate = penalties.bound_forces(iterate)
-    force = iterate.force()
-    n_windows, n_nodes = len(data), count_nodes(data)
-    precision = np.empty((n_windows, n_nodes, n_nodes), matrix_type(data))
-    residuals, gaps = np.full((2, n_windows), np.inf)
+def judge(primal: Array, dual: Array) -> tuple[Array, Array]:
+    """Return each window's KKT residual and the likelihood's share of its gap.
 
-    def judge(windows: slice) -> None:
-        primal = precision[windows] = unpack(iterate.precision[windows])
-        dual = unpack(data[windows] + force[windows])
-        log_dets = _log_dets(primal)
-        if log_dets is None:
-            return
-        scale = diagonals(primal) ** -0.5
-        error = primal @ dual - np.eye(n_nodes)
-        # A Newton step, in units of partial coherence.
-        step = (np.abs(error @ primal) * outer(scale)).max(axis=(1, 2))
-        # That step overlooks the small eigenvalues of Ω, which a common mode makes.
-        relative = np.sqrt(np.abs(np.einsum("nij,nji->n", error, error))) / n_nodes
-        apart = (mismatch[windows] * packed_outer(scale)).max(axis=1)
-        residuals[windows] = np.max([step, relative, apart], axis=0)
-        if (dual_log_dets := _log_dets(dual)) is not None:
-            gaps[windows] = diagonals(error).sum(axis=1) - log_dets - dual_log_dets
-
-    workers.share_windows(judge, data)
-    gap = gaps.sum() + penalties.duality_gap(iterate)
-    return Certificate(precision, float(residuals.max()), max(float(gap), 0.0))
-
-
-def _log_dets(matrices: Array) -> Array | None:
-    """Return the log-determinants, or None unless all are positive definite."""
+    Both are infinite unless all of ``primal`` is positive definite.
+    """
+    n_windows, n_nodes, _ = primal.shape
     try:
-        return 2 * np.log(diagonals(np.linalg.cholesky(matrices))).sum(axis=1)
+        np.linalg.cholesky(primal)
     except np.linalg.LinAlgError:
-        return None
+        return np.full(n_windows, np.inf), np.full(n_windows, np.inf)
+    steps, traces = np.empty((2, n_windows))
+    error, product = np.empty_like(primal[0]), make_product(n_nodes, primal.dtype)
+    weights = 1 / diagonals(primal)
+    _measure(primal, flat(dual), weights, error, flat(error), product, steps, traces)
+    # The eigenvalues e of ΩW - I are real, and the gap is the sum of e - log(1 + e).
+    norms = np.sqrt(np.abs(traces))
+    gaps = np.full(n_windows, np.inf)
+    np.divide(norms**2, 2 * (1 - norms), out=gaps, where=norms < 1)
+    # A Newton step overlooks the small eigenvalues of Ω, which a common mode makes.
+    residuals = np.maximum(np.sqrt(steps), norms / n_nodes)
+    return np.where(np.isnan(residuals), np.inf, residuals), gaps
+
+
+@compiled_in_place
+def _measure(
+    primal: Array,
+    flat_dual: Array,
+    weights: Array,
+    error: Array,
+    flat_error: Array,
+    product: Product,
+    steps: Array,
+    traces: Array,
+) -> None:
+    """With E = WΩ - I, find tr E² and the largest weighted square of ΩE."""
+    sums, i = product.sums, product.i
+    n_windows, n_nodes, _ = primal.shape
+    for n in range(n_windows):
+        for j in range(n_nodes):
+            multiply_row(primal[n, j], flat_dual[n], product)
+            for k in range(n_nodes):
+                error[k, j] = np.conj(sums[0, k] + i * sums[1, k])
+            error[j, j] -= 1
+        step = trace = 0.0
+        for j in range(n_nodes):
+            multiply_row(primal[n, j], flat_error, product)
+            for k in range(j + 1):  # ΩE is Hermitian
+                entry = sums[0, k] + i * sums[1, k]
+                step = max(step, squared(entry) * weights[n, j] * weights[n, k])
+                trace += (error[j, k] * error[k, j]).real * (1 if k == j else 2)
+        steps[n], traces[n] = step, trace

@@ -1,23 +1,20 @@
 """Bring a problem to unit scale, and solve it by the fastest method that applies."""
 
-from functools import partial
-
 import numpy as np
 
-from ..._common.matrices import diagonals, unit_diagonal
+from ..._common.matrices import diagonals, invert, unit_diagonal
 from ..problem import Problem, is_positive_definite
-from .certificate import Certificate, Stopping, certify
-from .descent import ColumnDescent
-from .packing import Array, multiplicity, pack
-from .penalties import Iterate, Penalties
-from .stages import invert, run_admm
+from .admm.packing import multiplicity, pack
+from .admm.penalties import Penalties
+from .admm.stages import run_admm
+from .certificate import Certificate, Stopping, judge
+from .descent.schedule import run_descent, suits_descent
+from .loops import Array
 from .workers import Workers
 
-_MIN_THREADED_SIZE = 20_000
-_MAX_SWEEPS = 200
+_MIN_THREADED_SIZE = 30_000
 _MIN_SMOOTHNESS = 1e-18  # below the data's rounding; less would underflow when squared
 _MIN_EIGENVALUE = 1e-13  # at a unit diagonal; the sign of a smaller one is rounding
-_CHANGE_PER_KKT = 5  # over the first change; low, as a sweep costs less than a check
 
 
 def solve(
@@ -26,26 +23,16 @@ def solve(
     """Return positive-definite matrices with their certificate, and the iterations."""
     variances = diagonals(problem.covariances)
     unit = float(np.exp(np.log(variances).mean()))
-    data = pack(problem.covariances) / unit
-    pull = None if problem.pull is None else pack(problem.pull[None]) / unit
-    penalties = _rescale_penalties(problem, unit)
-    if start is not None:
-        start = start * unit if _is_plausible(start, problem.covariances) else None
-    with Workers(n_threads if data.size >= _MIN_THREADED_SIZE else 1) as workers:
+    if start is not None and not _is_plausible(start, problem.covariances):
+        start = None
+    is_large = problem.covariances.size >= _MIN_THREADED_SIZE
+    with Workers(n_threads if is_large else 1) as workers:
         outcome = None
         if problem.sparsity == problem.smoothness == 0 and problem.support is None:
-            inverse, zero = (
-                pack(invert(problem.covariances)) * unit,
-                np.zeros_like(data),
-            )
-            iterate = Iterate(inverse, zero, zero[1:])
-            outcome = certify(data, penalties, iterate, zero[:, 0], workers), 0
-        elif problem.smoothness == 0:
-            outcome = _try_descent(data, penalties, start, stopping, workers)
-        result, n_iter = outcome or run_admm(
-            data, penalties, start, stopping, workers, pull
-        )
-    np.divide(result.precision, unit, out=result.precision)
+            outcome = _invert(problem.covariances), 0
+        elif suits_descent(problem, unit):
+            outcome = run_descent(problem, unit, start, stopping, workers)
+        result, n_iter = outcome or _run_admm(problem, unit, start, stopping, workers)
     if stopping.tol < result.kkt_residual < np.inf and not is_positive_definite(
         unit_diagonal(result.precision), -_MIN_EIGENVALUE
     ):
@@ -55,30 +42,28 @@ def solve(
     return result, n_iter
 
 
-def _try_descent(
-    data: Array,
-    penalties: Penalties,
+def _invert(covariances: Array) -> Certificate:
+    """Solve the problem without penalties."""
+    precision = invert(covariances)
+    residuals, gaps = judge(precision, covariances)
+    return Certificate(precision, float(residuals.max()), float(gaps.sum()))
+
+
+def _run_admm(
+    problem: Problem,
+    unit: float,
     start: Array | None,
     stopping: Stopping,
     workers: Workers,
-) -> tuple[Certificate, int] | None:
-    """Return an estimate that is good enough and the sweeps it took, or None."""
-    descent = ColumnDescent(data, penalties.thresholds, start)
-    first = descent.changes.max()
-    stopping.begin(first, min(_CHANGE_PER_KKT * stopping.tol, 0.5) * first)
-    for n_iter in range(1, min(stopping.max_iter, _MAX_SWEEPS) + 1):
-        enough = stopping.due if n_iter > 1 else 0.0
-        workers.share(partial(descent.sweep, enough=enough), len(data))
-        change = descent.changes.max()
-        if not change < 2:  # no correlation can change by more
-            break
-        if stopping.is_due(change) and (iterate := descent.read()) is not None:
-            result = certify(
-                data, penalties, iterate, np.zeros_like(data[:, 0]), workers
-            )
-            if stopping.accepts(result, change):
-                return result, n_iter
-    return None
+) -> tuple[Certificate, int]:
+    """Run the ADMM at unit scale, and return its result in the problem's units."""
+    data = pack(problem.covariances) / unit
+    pull = None if problem.pull is None else pack(problem.pull[None]) / unit
+    penalties = _rescale_penalties(problem, unit)
+    start = None if start is None else start * unit
+    result, n_iter = run_admm(data, penalties, start, stopping, workers, pull)
+    np.divide(result.precision, unit, out=result.precision)
+    return result, n_iter
 
 
 def _rescale_penalties(problem: Problem, unit: float) -> Penalties:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
-from .packing import Array
+from .loops import Array
 
 _CHUNK = 2**16  # numbers handled at once, few enough to stay in the cache
 
@@ -18,6 +18,8 @@ class Workers(ThreadPoolExecutor):
     def share(self, task: Callable[[slice], None], count: int) -> None:
         """Run ``task`` on one slice of ``range(count)`` in each thread."""
         n_shares = min(self._n_threads, count)
+        if n_shares == 0:
+            return
         first, *rest = (
             slice(count * index // n_shares, count * (index + 1) // n_shares)
             for index in range(n_shares)

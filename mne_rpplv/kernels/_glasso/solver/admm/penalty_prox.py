@@ -9,7 +9,8 @@ penalty is quadratic, so it is part of the tridiagonal solve and needs no jumps.
 
 import numpy as np
 
-from .packing import Array, count_nodes, multiplicity, squared_moduli
+from ..loops import Array
+from .packing import count_nodes, multiplicity, squared_moduli
 from .penalties import Iterate, Penalties
 from .sweeps import Chains, Copies, Temporal, factorize, sweep_tiles
 

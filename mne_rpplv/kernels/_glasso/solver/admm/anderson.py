@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .packing import Array, compiled
+from ..loops import Array, compiled
 
 _DEPTH = 6
 _ALLOWED_GROWTH = 2.0  # of the residual, before an extrapolation is taken back

@@ -6,12 +6,20 @@ The first stages run in single precision.
 
 import numpy as np
 
-from ..._common.matrices import adjoint, diagonals, outer
-from .admm import Admm
-from .certificate import Certificate, Stopping, certify
-from .packing import Array, pack, packed_diagonals, unpack
+from ...._common.matrices import diagonals, invert, outer
+from ..certificate import Certificate, Stopping, judge
+from ..loops import Array
+from ..workers import Workers
+from .iteration import Admm
+from .packing import (
+    count_nodes,
+    matrix_type,
+    pack,
+    packed_diagonals,
+    packed_outer,
+    unpack,
+)
 from .penalties import Iterate, Penalties
-from .workers import Workers
 
 _FIRST_GAIN = 2.5  # of the metric; the best for real recordings is 1 to 4
 _COLD_RESIDUAL, _WARM_RESIDUAL = 2e-2, 1e-3  # assumed before the first iteration
@@ -58,8 +66,8 @@ def run_admm(
             is_last = n_iter == stopping.max_iter
             overdue = remaining == 0 and n_iter >= 100
             if stopping.is_due(residual) or overdue or is_last:
-                result = certify(data, penalties, *admm.read(), workers)
-                if stopping.accepts(result, residual) or is_last:
+                result = _certify(data, penalties, *admm.read(), workers)
+                if stopping.accepts(result.kkt_residual, residual) or is_last:
                     return result, n_iter
                 del result
             if single and exhausted:
@@ -123,9 +131,28 @@ def _first_iterate(
     return Iterate(precision, force, np.zeros_like(data[1:]))
 
 
-def invert(matrices: Array) -> Array:
-    """Invert positive-definite matrices, whatever the scale of each node."""
-    scale = outer(diagonals(matrices) ** -0.5)
-    inverse = np.linalg.inv(matrices * scale)
-    # Averaged, since one triangle alone is a far worse inverse than the whole.
-    return (inverse + adjoint(inverse)) * (scale / 2)
+def _certify(
+    data: Array,
+    penalties: Penalties,
+    iterate: Iterate,
+    mismatch: Array,
+    workers: Workers,
+) -> Certificate:
+    """Judge an iterate whose forces are subgradients within ``mismatch`` of it."""
+    iterate = penalties.bound_forces(iterate)
+    force = iterate.force()
+    n_windows, n_nodes = len(data), count_nodes(data)
+    precision = np.empty((n_windows, n_nodes, n_nodes), matrix_type(data))
+    residuals, gaps = np.full((2, n_windows), np.inf)
+
+    def assess(windows: slice) -> None:
+        primal = precision[windows] = unpack(iterate.precision[windows])
+        found, gaps[windows] = judge(primal, unpack(data[windows] + force[windows]))
+        if np.isfinite(found).all():
+            scale = packed_outer(diagonals(primal) ** -0.5)
+            apart = (mismatch[windows] * scale).max(axis=1)
+            residuals[windows] = np.maximum(found, apart)
+
+    workers.share_windows(assess, data)
+    gap = gaps.sum() + penalties.duality_gap(iterate)
+    return Certificate(precision, float(residuals.max()), max(float(gap), 0.0))

@@ -3,19 +3,13 @@
 import numpy as np
 from numpy.typing import DTypeLike
 
+from ..loops import Array, compiled
+from ..workers import Workers
 from .anderson import Anderson
 from .likelihood import LogDetProx
-from .packing import (
-    Array,
-    compiled,
-    count_nodes,
-    multiplicity,
-    packed_diagonals,
-    packed_outer,
-)
+from .packing import count_nodes, multiplicity, packed_diagonals, packed_outer
 from .penalties import Iterate, Penalties
 from .penalty_prox import PenaltyProx
-from .workers import Workers
 
 _RELAXATION = 1.8
 # The errors allowed in the two proximal steps, relative to the last residual.

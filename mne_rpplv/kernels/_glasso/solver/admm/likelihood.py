@@ -8,7 +8,8 @@ is still nearly diagonal, and a Newton step costs one matrix product.
 
 import numpy as np
 
-from .packing import Array, compiled, matrix_type, pack_into, split_parts, unpack_into
+from ..loops import Array, compiled
+from .packing import matrix_type, pack_into, split_parts, unpack_into
 
 _MAX_NEWTON_STEPS = 4
 _CONTRACTION = 0.5  # a basis in which the steps shrink more slowly is replaced

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .packing import Array, compiled
+from ..loops import Array, compiled, inner
 
 _RELAXATION = 1.7
 _MAX_SWEEPS = 30
@@ -81,13 +81,13 @@ def sweep_tiles(
                 break
 
 
-@compiled
+@inner
 def _share_kept(threshold: Any, size: Any) -> Any:
     """Soft thresholding, as a factor."""
     return (size - threshold) / size if size > threshold else size - size
 
 
-@compiled
+@inner
 def _shrink_entries(
     chains: Chains, copies: Copies, relaxation: float, start: int, stop: int
 ) -> None:
@@ -105,7 +105,7 @@ def _shrink_entries(
             kept[n, e] = _share_kept(thresholds[n, e], np.sqrt(square))
 
 
-@compiled
+@inner
 def _shrink_jumps(
     chains: Chains,
     copies: Copies,
@@ -132,7 +132,7 @@ def _shrink_jumps(
                 kept[n, e] = _share_kept(smoothness, links[n, e] * np.sqrt(kept[n, e]))
 
 
-@compiled
+@inner
 def _shrink_group(squares: Array, links: Array, temporal: Temporal, norm: Any) -> Any:
     """Replace the squares of a jump by the shares kept; return the norm that is left.
 

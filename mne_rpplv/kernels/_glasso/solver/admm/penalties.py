@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .packing import Array, count_nodes, multiplicity, squared_moduli
+from ..loops import Array
+from .packing import count_nodes, multiplicity, squared_moduli
 
 
 class Iterate(NamedTuple):

@@ -8,14 +8,8 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..._common.compiler import compiler
-
-Array = NDArray[Any]
-
-# Reordered sums let loops use vector instructions; infinities keep their meaning.
-compiled = compiler(error_model="numpy", fastmath={"reassoc", "contract", "nsz"})
+from ..loops import Array, compiled, inner
 
 
 @lru_cache(maxsize=4)
@@ -86,7 +80,7 @@ def _unpack_all(packed: Array, parts: Array) -> None:
         unpack_into(packed[window], parts[window])
 
 
-@compiled
+@inner
 def unpack_into(packed: Array, parts: Array) -> None:
     """Fill one matrix, shape (n_nodes, n_nodes, n_parts), from its triangle."""
     n_nodes, _, n_parts = parts.shape
@@ -100,7 +94,7 @@ def unpack_into(packed: Array, parts: Array) -> None:
                 entry += 1
 
 
-@compiled
+@inner
 def pack_into(parts: Array, packed: Array) -> None:
     """Undo :func:`unpack_into`, dropping any imaginary rounding on the diagonal."""
     n_nodes, _, n_parts = parts.shape

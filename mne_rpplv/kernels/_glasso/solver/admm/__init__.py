@@ -1,0 +1,1 @@
+"""The ADMM, which solves every problem."""

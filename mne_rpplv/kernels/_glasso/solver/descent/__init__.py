@@ -1,0 +1,1 @@
+"""The block coordinate descent, which solves the usual problems faster."""
