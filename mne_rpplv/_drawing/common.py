@@ -78,6 +78,11 @@ def inches_for(n_labels: int, *, at_least: float = 3.0, at_most: float = 10.0) -
     return float(np.clip(n_labels * 0.115, at_least, at_most))
 
 
+def inches_for_length(names: Sequence[str]) -> float:
+    """Give the extra room that names need if they are longer than a contact's."""
+    return 0.07 * float(np.clip(max(map(len, names)) - 7, 0, 25))
+
+
 def color_scale(
     con: Any,
     values: ArrayLike,

@@ -116,7 +116,7 @@ def name_nodes(
     ruler = ax.text(0, 0, "", size=_FONT_SIZE)
     for node in order:
         ruler.set_text(plain(names[node]))
-        size = scale * ruler.get_window_extent().size + 2 * _PADDING
+        size = scale * np.array(ruler.get_window_extent().size) + 2 * _PADDING
         tried = []
         for gaps in _GAPS if is_needed[node] else _GAPS[:-1]:
             tried.append(page.best_place(node, size, gaps))
@@ -165,7 +165,8 @@ def _distances(boxes: NDArray, points: NDArray) -> NDArray[np.float64]:
 
 def _overlap(boxes: NDArray, others: NDArray) -> NDArray[np.bool_]:
     boxes = boxes[:, None]
-    return ((boxes[:, :, 0] < others[:, 1]) & (others[:, 0] < boxes[:, :, 1])).all(-1)
+    meets = (boxes[:, :, 0] < others[:, 1]) & (others[:, 0] < boxes[:, :, 1])
+    return meets[..., 0] & meets[..., 1]
 
 
 def _cuts(lines: NDArray, boxes: NDArray) -> NDArray[np.bool_]:

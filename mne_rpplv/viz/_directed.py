@@ -16,11 +16,17 @@ from .._catalog.baseline import Baseline, less_baseline
 from .._catalog.edges import Edges, SharedContacts, have_the_same_axes, read_edges
 from .._catalog.ranking import Ranking, rank_edges
 from .._checks import check_number
-from .._drawing.common import add_colorbar, color_scale, finish, get_axes, plain
+from .._drawing.common import (
+    add_colorbar,
+    color_scale,
+    finish,
+    get_axes,
+    inches_for_length,
+    plain,
+)
 from .._types import AnyConnectivity
 
 _INCHES_PER_NODE = 0.045
-_INCHES_PER_LETTER = 0.13  # Of a name that is longer than a contact's
 _ARROW_WIDTHS = (0.9, 2.8)  # points
 _SHADES = colormaps["viridis"](np.linspace(0, 0.85, 256))  # Yellow lines do not show.
 _MOST_UPRIGHT_NAMES = 12
@@ -144,7 +150,7 @@ def plot_directed(
     scale = _arrow_colors(con, drawn.values, quantity, cmap, vlim)
 
     side = float(np.clip(2.5 + len(network.names) * _INCHES_PER_NODE, 4.0, 12.0))
-    side += _INCHES_PER_LETTER * np.clip(max(map(len, network.names)) - 7, 0, 25)
+    side += 2 * inches_for_length(network.names)
     figure, ax = get_axes(ax, figsize=(side + 1.2, side))
     positions, radius = _draw_nodes(ax, network.names, drawn.pairs.ravel())
     widths = np.interp(drawn.weights, [0, 1], _ARROW_WIDTHS)

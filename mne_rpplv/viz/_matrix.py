@@ -15,6 +15,7 @@ from .._drawing.common import (
     finish,
     get_axes,
     inches_for,
+    inches_for_length,
     label_nodes,
     opacity,
 )
@@ -99,7 +100,7 @@ def plot_matrix(
     matrix = edges.summary(windows)
     strengths = edges.strengths(windows) if edges.quantity.is_time else None
     scale = color_scale(con, matrix, strengths=strengths, cmap=cmap, vlim=vlim)
-    side = inches_for(len(matrix), at_least=3.5)
+    side = inches_for(len(matrix), at_least=3.5) + inches_for_length(network.names)
     figure, ax = get_axes(ax, figsize=(side + 2, side + 1), layout="compressed")
     image = ax.imshow(matrix, interpolation="nearest")
     image.set(cmap=scale.cmap, norm=scale.norm)

@@ -179,10 +179,10 @@ def plot_network_on_brain(
     points = 1e3 * backdrop.nodes.points
     known = points[nodes.is_known]
     is_bare = src is None and mri is None
-    views = choose_views(views, ax, known, backdrop.midline, is_scalp and is_bare)
+    chosen = choose_views(views, ax, known, backdrop.midline, is_scalp and is_bare)
     flats = [
         flatten(positions, nodes) if view == "head" else points[:, VIEWS[view].columns]
-        for view in views
+        for view in chosen
     ]
 
     ranking = rank_edges(edges, network.within(tmin, tmax), alpha=alpha)
@@ -194,9 +194,9 @@ def plot_network_on_brain(
     sizes = np.where(is_linked, 8 + 55 * degrees / (degrees.max() or 1), 6)
 
     limits = limits_around(np.vstack([known, backdrop.extent]))
-    figure, axes = make_panels(ax, views, limits)
+    figure, axes = make_panels(ax, chosen, limits)
     marks = []
-    for panel, view, flat in zip(axes, views, flats, strict=True):
+    for panel, view, flat in zip(axes, chosen, flats, strict=True):
         if view == "head":
             draw_head(panel, flat)
             marks.append(mark_sides(panel, view))

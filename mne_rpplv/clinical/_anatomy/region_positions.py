@@ -46,11 +46,11 @@ def region_positions(
     --------
     >>> import mne_rpplv as rp
     >>> raw, _ = rp.simulation.simulate_seizure(n_shafts=2, n_contacts=3, rng=0)
-    >>> con = rp.cross_correlation(raw)
-    >>> regions = {name: "amygdala" if "A" in name else "insula" for name in con.names}
+    >>> regions = {"A1": "amygdala", "A2": "amygdala", "B1": "insula"}
     >>> places = rp.clinical.region_positions(raw, regions)
     >>> places.ch_names
     ['amygdala', 'insula']
+    >>> con = rp.cross_correlation(raw, picks=list(regions))
     >>> pooled = rp.clinical.pool_by_region(con, regions)
     >>> fig = rp.viz.plot_network_on_brain(pooled, places, show=False)
     """

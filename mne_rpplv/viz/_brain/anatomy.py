@@ -126,7 +126,8 @@ def _silhouette(nodes: Positions, src: Any, trans: Any) -> Backdrop:
     grain = np.clip(2e5 / len(points), 14, 100)  # to close a coarse mesh's gaps
 
     def draw(ax: Axes, view: View) -> None:
-        ax.scatter(*points[:, view.columns].T, s=grain, c="0.91", lw=0, rasterized=True)
+        across, up = points[:, view.columns].T
+        ax.scatter(across, up, s=grain, c="0.91", lw=0, rasterized=True)
 
     return Backdrop(nodes, points, draw)
 
