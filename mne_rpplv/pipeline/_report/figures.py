@@ -8,11 +8,15 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import TextToPath
 from mne_connectivity.viz import plot_connectivity_circle
 
 from ... import viz
+from ..._adapters import Quantity
 from ..._catalog.edges import read_edges
 from ..._catalog.ranking import rank_edges
+from ..._catalog.records import describe_values
 from ..._drawing.common import (
     MISSING_COLOR,
     add_colorbar,
@@ -46,13 +50,14 @@ def traces(
     times = excerpt.times[first : last + 1 : width] + excerpt.step * (width - 1) / 2
     scales = dict.fromkeys(excerpt.scales[excerpt.types[row]] for row in rows)
 
-    figure = _figure(_WIDTH, 1.6 + max(0.15 * len(rows), 2))
-    ax = figure.add_subplot()
+    names = [excerpt.names[row] for row in rows]
+    left = _margin(names)
+    figure, ax = _fixed_axes((_WIDTH - left, max(0.15 * len(rows), 2.5)), left, 0.55)
     heights = np.arange(len(rows)) - envelope
     ax.plot(np.repeat(times, 2), heights, color="0.1", linewidth=0.35)
     ax.set(xlim=period, ylim=(len(rows), -1), xlabel="Time (s)")
     ax.set_ylabel(f"Rows are {' or '.join(scales)} apart; positive is up")
-    label_nodes(ax, "y", [excerpt.names[row] for row in rows])
+    label_nodes(ax, "y", names)
     _draw_marks(ax, marks)
     return figure
 
@@ -94,9 +99,11 @@ def timeline(contents: Contents, findings: Findings) -> Figure:
 def matrix(con: Any, **selection: Any) -> Figure:
     """Draw a state's network as a matrix."""
     side = inches_for(con.n_nodes, at_least=4.5, at_most=9)
-    figure = _figure(side + 1.8, side + 0.8)
-    figure.set_layout_engine("compressed")
-    return viz.plot_matrix(con, **selection, ax=figure.add_subplot(), show=False)
+    if "times" not in con.dims and not may_be_noise(describe_values(con)):
+        selection["strength"] = None  # So that no latency fades.
+    margin = _margin(con.names)
+    _, ax = _fixed_axes((side / 0.93, side), margin, margin + 0.25, right=1, top=0.1)
+    return viz.plot_matrix(con, **selection, ax=ax, show=False)
 
 
 def circle(
@@ -162,16 +169,28 @@ def on_brain(con: Any, contents: Contents, **selection: Any) -> Figure:
     """Draw a state's strongest edges between the nodes' positions."""
     assert contents.positions is not None
     options = {"n_edges": N_EDGES, **contents.brain_options, **selection}
-    views = options.get("views")
     figure = _figure(_WIDTH + 1.5, 5.5)
-    return viz.plot_network_on_brain(
+    viz.plot_network_on_brain(
         con,
         contents.positions,
         highlight=contents.onset_zone,
         **options,
-        ax=figure.subplots(1, 3 if views is None else np.size(views)),
+        ax=figure.subplots(1, count_views(contents)),
         show=False,
     )
+    figure.set_layout_engine(None)  # It is laid out already.
+    return figure
+
+
+def may_be_noise(quantity: Quantity) -> bool:
+    """Tell lags, which any two signals have, from latencies of found responses."""
+    return quantity.is_time and quantity.is_mirrored
+
+
+def count_views(contents: Contents) -> int:
+    """Count the views of the brain."""
+    views = contents.brain_options.get("views")
+    return 3 if views is None else int(np.size(views))
 
 
 def penalty_selection(con: Any, band: int) -> Figure:
@@ -190,7 +209,7 @@ def shared_limits(
     for edges in (found.read() for found in findings):
         for windows in (edges.network.within(**state.period) for state in states):
             values.append(edges.summary(windows, warn_unweighted=False))
-            if edges.quantity.is_time and edges.companion is not None:
+            if may_be_noise(edges.quantity) and edges.companion is not None:
                 strengths.append(edges.strengths(windows))
     weights = np.array(strengths) if strengths else None
     scale = color_scale(findings[0].con, values, strengths=weights)
@@ -199,6 +218,32 @@ def shared_limits(
 
 def _figure(width: float, height: float) -> Figure:
     return Figure(figsize=(width, height), dpi=_DPI, layout="constrained")
+
+
+def _fixed_axes(
+    size: tuple[float, float],
+    left: float,
+    bottom: float,
+    right: float = 0.2,
+    top: float = 0.55,
+) -> tuple[Figure, Axes]:
+    """Set margins in inches: a layout that measures each name doubles the time."""
+    width, height = left + size[0] + right, bottom + size[1] + top
+    figure = Figure(figsize=(width, height), dpi=_DPI)
+    figure.subplots_adjust(
+        left / width, bottom / height, 1 - right / width, 1 - top / height
+    )
+    return figure, figure.add_subplot()
+
+
+def _margin(names: Sequence[object]) -> float:
+    """Give the inches that the longest name and the axis' label take at most."""
+    longest = sorted(map(plain, names), key=len)[-5:]
+    font = FontProperties(size=9)
+    sizes = (
+        TextToPath().get_text_width_height_descent(n, font, False) for n in longest
+    )
+    return max(width for width, *_ in sizes) / 72 + 0.45
 
 
 def _draw_marks(ax: Axes, marks: Sequence[Mark]) -> None:

@@ -35,7 +35,7 @@ def contents_of(result: Result, versions: Mapping[str, str]) -> Contents:
         name: getattr(chosen, name) or None
         for name in ("picks", "exclude", "resample", "n_states")
     }
-    caption = "The signals as they were analysed, before the band-pass filter."
+    caption = "The traces are the analysed signals, before the band-pass filter."
     return Contents(
         con=con,
         findings=result.findings,

@@ -12,7 +12,7 @@ from ..._catalog.node_names import contacts_of
 from ..._checks import list_names
 from ..._logging import silenced, warn
 from ..._nodes.contact_names import match_names
-from ..._nodes.positions import read_positions
+from ..._nodes.positions import NoPositionError, read_positions
 from ...stats import Comparison
 from .._privacy import identifiers, redact
 from . import figures
@@ -135,22 +135,25 @@ def _stand_in(info: mne.Info) -> mne.io.BaseRaw:
 def _own_positions(inst: Any, names: list[str]) -> mne.Info | None:
     try:
         is_known = read_positions(inst.info, names).is_known
+    except NoPositionError:  # Most recordings have none.
+        return None
     except ValueError as error:
-        if "no position" not in str(error):  # Most recordings have none.
-            warn(f"The positions of inst are not used. {error}")
+        warn(f"The positions of inst are not used. {error}")
         return None
     return inst.info if is_known.sum() > 1 else None
 
 
 def _signals(inst: Any, names: list[str], con: Any, epoch: int | None) -> Signals:
-    caption = "The signals that were given"
+    caption = "The traces are the signals that were given"
     if isinstance(inst, mne.BaseEpochs):
         if epoch is not None and "epochs" in con.dims:
             inst = inst[_find_epoch(inst, con, epoch)]
         with silenced():
             inst = inst.average(picks=names)
         if inst.nave > 1:
-            caption = f"The mean of the {inst.nave} epochs that were given"
+            caption = (
+                f"The traces are the mean of the {inst.nave} epochs that were given"
+            )
     origin = 0.0 if isinstance(inst, mne.io.BaseRaw) else float(inst.times[0])
     return Signals(inst, names, origin, f"{caption}.")
 

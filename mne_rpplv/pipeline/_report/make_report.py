@@ -25,7 +25,7 @@ from .sections import build
 
 # The arguments of plot_network_on_brain that the report sets for each figure
 _SET_BY_REPORT = {"con", "positions", "tmin", "tmax", "highlight", "alpha", "strength"}
-_SET_BY_REPORT |= {"epoch", "band", "vlim", "ax", "show"}
+_SET_BY_REPORT |= {"epoch", "band", "baseline", "vlim", "ax", "show"}
 
 
 def make_report(

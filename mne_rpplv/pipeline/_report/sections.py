@@ -25,6 +25,8 @@ _EXCERPT_SECONDS = 120.0
 _FIGURE_SECONDS = 30.0
 _TRACES_A_FIGURE = 80
 _MOST_STATES_DRAWN = 6
+# Of more nodes, what the time control shows is not drawn again: it takes too long.
+_MOST_NODES_TWICE = 100
 _OVERVIEW = "Overview"
 _SEIZURE = re.compile(r"seiz|onset|\bictal|\bsz\b", re.IGNORECASE)
 
@@ -43,11 +45,16 @@ def build(contents: Contents) -> tuple[mne.Report, list[str]]:
         page = _Page(title)
         page.add_text(_OVERVIEW, None, str)  # Keeps its place until all is known.
         excerpt = cache(partial(_excerpt, contents))
-        _add_explorer(page, contents, excerpt)
+        can_move = _add_explorer(page, contents, excerpt)
+        is_brief = can_move and contents.con.n_nodes > _MOST_NODES_TWICE
         if contents.signals is not None:
-            _add_traces(page, contents, excerpt)
+            if not is_brief:
+                _add_traces(page, contents, excerpt)
+            if isinstance(contents.signals.inst, mne.io.BaseRaw):
+                make = partial(text.annotations, contents)
+                page.add_text("Annotations", None if is_brief else "Traces", make)
         for found in contents.findings:
-            _add_band(page, contents, found)
+            _add_band(page, contents, found, is_brief)
         for extra in contents.extras:
             if extra.is_figure:
                 page.add_figure(extra.title, extra.section, extra.caption, extra.make)
@@ -92,8 +99,12 @@ class _Page:
         draw: Callable[[], Figure],
     ) -> None:
         with optional(f'The figure "{title}" ({section})'):
+            figure = draw()
+            if layout := figure.get_layout_engine():  # Or saving would draw it twice.
+                layout.execute(figure)
+                figure.set_layout_engine(None)
             self.report.add_figure(
-                draw(), title, caption=caption, section=section, tags=("figure",)
+                figure, title, caption=caption, section=section, tags=("figure",)
             )
             return
         missing = partial(
@@ -145,11 +156,14 @@ def _excerpt(contents: Contents) -> Excerpt:
 
 def _add_explorer(
     page: _Page, contents: Contents, excerpt: Callable[[], Excerpt]
-) -> None:
+) -> bool:
+    """Add the time control, if there is a dynamic network, and tell whether."""
     networks = {
         _name(contents, found): found
         for found in contents.findings
-        if "times" in found.con.dims and _can_be_ranked(found)
+        if "times" in found.con.dims
+        and _can_be_ranked(found)
+        and not _is_empty_after_test(found)
     }
 
     def make() -> str:
@@ -161,6 +175,7 @@ def _add_explorer(
 
     if networks:
         page.add_text("Moment by moment", None, make)
+    return bool(networks)
 
 
 def _add_traces(
@@ -182,8 +197,6 @@ def _add_traces(
         rows = range(first, min(first + size, n_channels))
         title = f"{contents.words.plural.capitalize()} {first + 1} to {rows.stop}"
         page.add_figure(title, "Traces", caption, partial(draw, rows))
-    if isinstance(contents.signals.inst, mne.io.BaseRaw):
-        page.add_text("Annotations", "Traces", partial(text.annotations, contents))
 
 
 def _name(contents: Contents, found: Findings) -> str:
@@ -197,8 +210,27 @@ def _can_be_ranked(found: Findings) -> bool:
     return found.strength is not None or not describe_values(found.con).is_time
 
 
-def _add_band(page: _Page, contents: Contents, found: Findings) -> None:
+def _is_empty_after_test(found: Findings) -> bool:
+    if "alpha" not in found.con.attrs:
+        return False
+    edges = found.read()
+    is_removed = (
+        np.isnan
+        if edges.quantity.is_time
+        else partial(np.equal, edges.quantity.neutral)
+    )
+    return all(
+        (is_removed(values) | np.isnan(values) | edges.is_left_out).all()
+        for values in edges.network.values
+    )
+
+
+def _add_band(page: _Page, contents: Contents, found: Findings, is_brief: bool) -> None:
     prefix = f"{name}: " if (name := _name(contents, found)) else ""
+    if _is_empty_after_test(found):
+        note = partial(text.paragraph, "No edge is significant.", "info")
+        page.add_text(f"{prefix}Significant edges", None, note)
+        return
     section = f"{prefix}Network over time"
     if "times" in found.con.dims and _can_be_ranked(found):
         caption = (
@@ -211,20 +243,24 @@ def _add_band(page: _Page, contents: Contents, found: Findings) -> None:
         if found.states:
             page.add_text("States", section, partial(text.states, found))
     by_length = sorted(found.states, key=lambda state: state.start - state.stop)
-    drawn = sorted(by_length[:_MOST_STATES_DRAWN]) or [State(1)]
+    n_drawn = 0 if is_brief else _MOST_STATES_DRAWN
+    drawn = sorted(by_length[:n_drawn]) or [State(1)]
     if len(drawn) < len(found.states):
-        note = f"Only the {len(drawn)} longest states are drawn below."
+        note = f"Only the {n_drawn} longest states are drawn below. " * bool(n_drawn)
+        note += 'For any state\'s network, choose "Its state" under "Moment by moment".'
         page.add_text("Which are drawn", section, partial(text.paragraph, note))
     vlim = (None, None)
     with optional("One colour scale for all states"):
         vlim = figures.shared_limits([found], drawn)
     for state in drawn:
         name = "Network of the whole period"
-        if found.states:
+        if found.states and not is_brief:
             name = f"State {state.number} ({text.span_words(state.start, state.stop)})"
         elif describe_values(found.con).difference_of and "alpha" in found.con.attrs:
             name = "Significant differences"
-        _add_state(page, contents, found, prefix + name, vlim=vlim, **state.period)
+        _add_state(
+            page, contents, found, prefix + name, is_brief, vlim=vlim, **state.period
+        )
     if _can_be_ranked(found):
         make = partial(text.strongest_edges, contents, found)
         page.add_text(f"{prefix}Ranked edges", None, make)
@@ -239,7 +275,12 @@ def _add_band(page: _Page, contents: Contents, found: Findings) -> None:
 
 
 def _add_state(
-    page: _Page, contents: Contents, found: Findings, section: str, **selection: Any
+    page: _Page,
+    contents: Contents,
+    found: Findings,
+    section: str,
+    is_brief: bool,
+    **selection: Any,
 ) -> None:
     con, strongest = found.con, "The strongest edges"
     selection |= {"band": found.band, "strength": found.strength}
@@ -263,7 +304,7 @@ def _add_state(
     page.add_figure(
         "Circle", section, caption, partial(figures.circle, con, **selection)
     )
-    if contents.positions is not None:
+    if contents.positions is not None and (contents.brain_options or not is_brief):
         rings = " Red rings mark the given onset zone." if contents.onset_zone else ""
         draw = partial(figures.on_brain, con, contents, **selection)
         page.add_figure(contents.words.place, section, f"{strongest}.{rings}", draw)

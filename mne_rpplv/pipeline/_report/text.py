@@ -10,6 +10,7 @@ import pandas as pd
 from ..._catalog.edges import read_edges
 from ..._catalog.ranking import count_leading, rank_edges
 from ..._catalog.records import describe_values
+from ..._nodes.contact_names import MIDLINE
 from .._steps.channels import group_by_reason
 from .._steps.findings import Findings
 from .._steps.preprocessing import UNUSABLE
@@ -101,16 +102,16 @@ def strongest_edges(contents: Contents, found: Findings) -> str:
     windows = edges.network.within(None, None)
     ranking = rank_edges(edges, windows, alpha=contents.alpha)
     if not (n_edges := len(ranking)):
-        was_tested = edges.quantity.is_pvalue or "alpha" in found.con.attrs
-        return paragraph(
-            "No edge is significant." if was_tested else "There is no edge."
-        )
+        return paragraph("There is no edge.")
     ranking = ranking.where(slice(count_leading(ranking.places, _MOST_EDGES)))
     columns: dict[str, Any] = {
         "Rank": ranking.places,
         "Edge": ranking.labels(edges.network.names),
-        edges.quantity.label: ranking.values,
     }
+    if edges.quantity.has_arbitrary_sign:
+        columns[f"{edges.quantity.label}, absolute value"] = np.abs(ranking.values)
+    else:
+        columns[edges.quantity.label] = ranking.values
     others = {} if edges.companion is None else {"": edges.companion}
     for heading, con in contents.columns.items():
         limits = band_limits(con)
@@ -122,7 +123,9 @@ def strongest_edges(contents: Contents, found: Findings) -> str:
         columns[heading or other.quantity.label] = values[*ranking.pairs.T]
     if (is_shared := edges.is_shared[*ranking.pairs.T]).any():
         columns["Shares a contact"] = np.where(is_shared, "yes", "")
-    intro = f"These are {len(ranking)} of the {n_edges} edges of the whole period."
+    intro = (
+        f"The table lists {len(ranking)} of the {n_edges} edges of the whole period."
+    )
     return paragraph(intro) + table(pd.DataFrame(columns))
 
 
@@ -150,6 +153,8 @@ def nodes(contents: Contents, found: Findings, ranked: pd.DataFrame) -> str:
             "and change is the difference."
         )
     shown = ranked
+    if any(MIDLINE.fullmatch(name) for name in ranked["name"]):  # Scalp EEG
+        shown = shown.drop(columns="shaft", errors="ignore")
     if "onset_zone" in shown:
         shown = shown.assign(onset_zone=np.where(shown["onset_zone"], "yes", ""))
         intro += (

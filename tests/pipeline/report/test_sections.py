@@ -54,6 +54,7 @@ def test_the_report_has_every_part(out):
     page = body(out)
     parts = [
         "not a medical device",
+        "Moment by moment",
         "Traces",
         "Network over time",
         "State 1",

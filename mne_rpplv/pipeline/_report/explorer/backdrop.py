@@ -1,5 +1,6 @@
 """The picture behind a moment's network, and where the nodes lie in it."""
 
+import re
 from base64 import b64encode
 from io import BytesIO
 from typing import Any
@@ -12,15 +13,16 @@ from numpy.typing import NDArray
 
 from .... import viz
 from ...._adapters import make_connectivity
-from ...._nodes.positions import FRAME_NAMES, read_positions
+from ...._nodes.positions import read_positions
 from ..contents import Contents
+from ..figures import count_views
 
 _INCHES, _DPI = 5.5, 130
-_TITLES = {  # Where the anatomical directions are known, and where they are not
-    "left": ("From the left", "y and z"),
-    "right": ("From the right", "y and z"),
-    "back": ("From behind", "x and z"),
-    "top": ("From above", "x and y"),
+_TITLES = {  # By the directions that run across and up the page
+    ("Front to back", "Down to up"): "From the left",
+    ("Back to front", "Down to up"): "From the right",
+    ("Left to right", "Down to up"): "From behind",
+    ("Left to right", "Back to front"): "From above",
 }
 
 
@@ -32,15 +34,14 @@ def draw_backdrop(contents: Contents) -> dict[str, Any]:
     assert contents.positions is not None
     names = [str(name) for name in contents.con.names]
     nodes = read_positions(contents.positions, names)
-    side = "left" if np.nanmean(nodes.points[:, 0]) < 0 else "right"
-    views = np.ravel(contents.brain_options.get("views") or [side, "back", "top"])
-    figure = Figure(figsize=(_INCHES * len(views), _INCHES), dpi=_DPI)
+    n_views = count_views(contents)
+    figure = Figure(figsize=(_INCHES * n_views, _INCHES), dpi=_DPI)
     axes = [
-        figure.add_axes(((at + 0.11) / len(views), 0.09, 0.87 / len(views), 0.89))
-        for at in range(len(views))
+        figure.add_axes(((at + 0.12) / n_views, 0.09, 0.86 / n_views, 0.89))
+        for at in range(n_views)
     ]
     empty = np.zeros((len(names), len(names)))
-    options = {"views": views.tolist(), "colorbar": False, "ax": axes, "show": False}
+    options = {"colorbar": False, "ax": axes, "show": False}
     viz.plot_network_on_brain(
         make_connectivity(empty, names, method="custom", directed=False),
         contents.positions,
@@ -51,18 +52,27 @@ def draw_backdrop(contents: Contents) -> dict[str, Any]:
     picture = BytesIO()
     figure.savefig(picture, format="png", dpi=_DPI)
     found = []
-    for at, (view, ax) in enumerate(zip(views, axes, strict=True)):
+    for at, ax in enumerate(axes):
         x, y = _node_pixels(ax, nodes.is_known).T / (_INCHES * _DPI)
         points = np.c_[x - at, 1 - y].round(4)
         spread = np.linalg.det(np.cov(points[nodes.is_known].T, bias=True))
+        # The page opens with the widest view, and the whole head is wider than any.
         found.append(
             {
-                "title": _TITLES[view][nodes.frame not in FRAME_NAMES],
+                "title": _name_view(ax),
                 "points": [None if np.isnan(p).any() else p.tolist() for p in points],
-                "spread": spread,
+                "spread": spread if ax.get_ylabel() else 1.0,
             }
         )
     return {"png": b64encode(picture.getvalue()).decode(), "views": found}
+
+
+def _name_view(ax: Axes) -> str:
+    labels = ax.get_xlabel(), ax.get_ylabel()
+    if not ax.get_ylabel():
+        return "The whole head"
+    across, up = (re.split(r",| \(", label)[0] for label in labels)
+    return _TITLES.get((across, up), f"{across} and {up}")
 
 
 def _node_pixels(ax: Axes, is_known: NDArray[np.bool_]) -> NDArray[np.float64]:

@@ -39,10 +39,15 @@
   const digits = () => clip(Math.ceil(-Math.log10(network().step || 1)) + 1, 1, 4);
   const seconds = (time) => (Math.abs(time) < 1e-9 ? 0 : time).toFixed(digits());
 
+  const stateNow = () => network().states.findLast(([, a, b]) => a <= now() && now() <= b);
+  const showsState = () => part("extent").value === "state" && stateNow() !== undefined;
+  // The states' frames follow those of the moments.
+  const frame = () => (showsState() ? network().times.length + stateNow()[0] - 1 : +slider.value);
+
   function currentEdges() {
     const { offsets, pairs, values, weights, arrows } = network();
-    const first = offsets[slider.value];
-    return Array.from({ length: offsets[+slider.value + 1] - first }, (_, index) => {
+    const first = offsets[frame()];
+    return Array.from({ length: offsets[frame() + 1] - first }, (_, index) => {
       const at = first + index;
       const [from, to] = pairs.subarray(2 * at, 2 * at + 2);
       return { from, to, value: values[at], weight: weights[at] / 255, arrow: arrows[at] };
@@ -119,7 +124,8 @@
 
   function drawWindow(pen, axis, top, height) {
     const half = network().span / 2;
-    fill(pen, `${BLUE}20`, axis.x(now() - half), axis.x(now() + half), top, height);
+    const [start, stop] = showsState() ? stateNow().slice(1) : [now() - half, now() + half];
+    fill(pen, `${BLUE}20`, axis.x(start), axis.x(stop), top, height);
     fill(pen, BLUE, axis.x(now()) - 1, axis.x(now()) + 1, top, height);
   }
 
@@ -253,15 +259,18 @@
     pen[isRing ? "stroke" : "fill"]();
   }
 
-  // A name goes only where it covers no other, and no other node that is named.
+  // A name goes only where it covers no other, and lies nearest to its own node.
   function nameOnBackdrop(pen, nodes, points, side) {
-    const taken = nodes.map((node) => [points[node][0] - 3, points[node][1] - 3, 6, 6]);
+    const taken = [];
+    const gap = ([x, y], [a, b, w, h]) => Math.hypot(x - clip(x, a, a + w), y - clip(y, b, b + h));
+    const overlap = ([a, b, w, h], [c, d, v, g]) => a < c + v && c < a + w && b < d + g && d < b + h;
     for (const node of nodes) {
       const [[x, y], width] = [points[node], pen.measureText(names[node]).width];
-      const box = [[4, -14], [-4 - width, -14], [4, 4], [-4 - width, 4]]
-        .map(([right, down]) => [x + right, y + down, width, 11])
-        .find(([a, b, w, h]) => a > 0 && a + w < side &&
-          !taken.some(([c, d, v, g]) => a < c + v && c < a + w && b < d + g && d < b + h));
+      const free = [[3, -14], [-3 - width, -14], [3, 3], [-3 - width, 3], [6, -6], [-6 - width, -6]]
+        .map(([right, down]) => [x + right, y + down, width + 1, 11])
+        .filter((box) => box[0] > 0 && box[0] + width < side && !taken.some((other) => overlap(box, other)));
+      const isOwn = (box) => nodes.every((other) => gap(points[other], box) >= gap([x, y], box));
+      const box = free.find(isOwn) ?? (zone.has(node) && free[0]);
       if (!box) continue;
       taken.push(box);
       Object.assign(pen, { strokeStyle: "white", lineWidth: 3, textAlign: "left" });
@@ -304,6 +313,10 @@
       const size = picture.height;
       pen.drawImage(picture, index * size, 0, size, size, 0, 0, side, side);
     }
+    part("network").onpointermove = ({ offsetX, offsetY, target }) => {
+      const isNear = (point) => point && Math.hypot(point[0] - offsetX, point[1] - offsetY) < 5;
+      target.title = names.filter((_, node) => isNear(points[node])).join(", ");
+    };
     const placed = edges.filter(({ from, to }) => points[from] && points[to]);
     for (const edge of placed.reverse()) {
       const [[x0, y0], [x1, y1]] = [points[edge.from], points[edge.to]];
@@ -312,7 +325,7 @@
       const pull = view ? 0 : 0.2 + (0.3 * Math.hypot(x1 - x0, y1 - y0)) / radius;
       drawEdge(pen, edge, [x0, y0], [x1, y1], bend.map((at) => at + pull * (side / 2 - at)));
     }
-    const nodes = [...new Set([...linked, ...zone])].filter((node) => points[node]);
+    const nodes = [...new Set([...zone, ...linked])].filter((node) => points[node]);
     for (const node of nodes) {
       if (linked.has(node)) dot(pen, points[node], 2.6, INK);
       if (zone.has(node)) dot(pen, points[node], 5.5, RED, true);
@@ -333,12 +346,13 @@
   }
 
   function describe(edges, nUnplaced) {
-    const { counts, span, nWindows, states } = network();
-    const count = counts[slider.value];
-    const state = states.find(([, start, stop]) => start <= now() && now() <= stop);
+    const { counts, span, nWindows } = network();
+    const count = counts[frame()];
+    const state = stateNow();
     const ends = `${seconds(now() - span / 2)} to ${seconds(now() + span / 2)} s`;
     const words = [`${seconds(now())} s`];
     if (count < 0) words.push("this time was left out, and has no network");
+    else if (showsState()) words.push(`mean from ${seconds(state[1])} to ${seconds(state[2])} s`);
     else if (span) words.push(nWindows > 1 ? `${nWindows} windows, ${ends}` : `window ${ends}`);
     if (state && count >= 0) words.push(`state ${state[0]}`);
     part("moment").textContent = words.join(", ");
@@ -385,6 +399,8 @@
   }
 
   offer("band", data.networks.map(({ title }, at) => [title, at]), 0);
+  const hasStates = data.networks.some(({ states }) => states.length > 0);
+  offer("extent", [["This moment", "moment"], ["Its state", "state"]].slice(0, 1 + hasStates), "moment");
   const views = backdrop?.views ?? [];
   const spreads = views.map(({ spread }) => spread);
   const widest = spreads.indexOf(Math.max(...spreads));

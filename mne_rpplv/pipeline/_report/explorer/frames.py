@@ -1,8 +1,8 @@
 """The strongest edges at each position of the slider."""
 
 import math
-from collections.abc import Iterator
-from itertools import pairwise
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,16 +10,16 @@ from numpy.typing import NDArray
 
 from ...._catalog.edges import Edges
 from ...._catalog.ranking import count_leading, places_of
-from ...._catalog.summaries import strength_of, summarise
+from ...._catalog.summaries import strength_of
 
 _MOST_TIED = 4  # Times the number of edges. A larger tie for the first is not drawn.
 _NEARLY = 1 - 1e-6  # Keeps what may count as tied with the last edge.
 
 
 class Frames(NamedTuple):
-    """Evenly spaced moments, and the edges of all of them in a row."""
+    """Evenly spaced moments, and then further periods, with their edges in a row."""
 
-    times: NDArray[np.float64]
+    times: NDArray[np.float64]  # Of the moments
     n_windows: int  # As many as one frame summarises at most
     # One value for each frame, which is NaN or -1 where there is no window
     levels: NDArray[np.float64]  # The mean strength of all pairs of nodes
@@ -32,7 +32,14 @@ class Frames(NamedTuple):
     has_arrow: NDArray[np.bool_]
 
 
-def make_frames(edges: Edges, *, n_edges: int, alpha: float, most: int) -> Frames:
+def make_frames(
+    edges: Edges,
+    periods: Sequence[NDArray[np.bool_]],
+    *,
+    n_edges: int,
+    alpha: float,
+    most: int,
+) -> Frames:
     """Choose edges as ``rank_edges`` does, at a small part of its cost for each."""
     assert edges.network.times is not None
     times, borders, n_windows = _moments(edges.network.times, most)
@@ -41,9 +48,13 @@ def make_frames(edges: Edges, *, n_edges: int, alpha: float, most: int) -> Frame
     cells = np.flatnonzero(is_pair if edges.network.directed else np.triu(is_pair))
     is_backward = np.tri(len(is_pair), dtype=bool).ravel()[cells]
     neutral = edges.quantity.neutral
-    levels, n_present = np.full(len(times), np.nan), np.full(len(times), -1)
-    offsets, rows = np.zeros(len(times) + 1, dtype=np.intp), []
-    for frame, values, strengths, ties in _summaries(edges, borders, cells):
+    index, n_frames = np.arange(borders[-1]), len(times) + len(periods)
+    moments = ((first <= index) & (index < stop) for first, stop in pairwise(borders))
+    levels, n_present = np.full(n_frames, np.nan), np.full(n_frames, -1)
+    offsets, rows = np.zeros(n_frames + 1, dtype=np.intp), []
+    for frame, values, strengths, ties in _summaries(
+        edges, chain(moments, periods), cells
+    ):
         if is_mirrored:  # From the leader, and a lag of zero once
             strengths[(values < neutral) | ((values == neutral) & is_backward)] = 0
         levels[frame] = strengths.mean() * (1 + is_mirrored)
@@ -83,28 +94,28 @@ def _moments(
 
 
 def _summaries(
-    edges: Edges, borders: NDArray[np.intp], cells: NDArray[np.intp]
+    edges: Edges, frames: Iterable[NDArray[np.bool_]], cells: NDArray[np.intp]
 ) -> Iterator[tuple[int, NDArray[np.float64], NDArray[np.float64], Any]]:
     """Yield each frame that has a window, with values, strengths and tiebreaks."""
     companion = edges.companion
-    for frame, (first, stop) in enumerate(pairwise(borders)):
-        if first == stop:
+    for frame, windows in enumerate(frames):
+        if not windows.any():
             continue
-        values = _summary(edges, slice(first, stop)).take(cells)
+        values = _summary(edges, windows).take(cells)
         strengths, ties = strength_of(edges.quantity, values), None
         if companion is not None:
-            own = _summary(companion, slice(first, stop))
+            own = _summary(companion, windows)
             ties = edges.either_way(strength_of(companion.quantity, own)).take(cells)
             if edges.quantity.is_time:
                 strengths, ties = strengths * ties, None
         yield frame, values, np.fmax(strengths, 0), ties
 
 
-def _summary(edges: Edges, windows: slice) -> NDArray[np.float64]:
-    values = edges.network.values[windows]
-    if len(values) == 1:
-        return values[0]
-    return summarise(edges.quantity, values, edges.strengths_of_times(windows))
+def _summary(edges: Edges, windows: NDArray[np.bool_]) -> NDArray[np.float64]:
+    is_single = np.count_nonzero(windows) == 1
+    return (
+        edges.network.values[windows.argmax()] if is_single else edges.summary(windows)
+    )
 
 
 def _strongest(

@@ -69,13 +69,17 @@ def explorer(
 def _guide(contents: Contents, excerpt: Excerpt | None) -> str:
     text = (
         f"Each moment shows its {N_EDGES} strongest edges, however weak they are. "
-        "Their colours and widths mean the same at every moment."
+        "Their colours and widths mean the same at every moment. Point at a node "
+        "for its name."
     )
     if contents.onset_zone:
         text += " Red rings and names mark the given onset zone."
     if excerpt is None or contents.signals is None or contents.period is None:
         return text
-    text += f" {contents.signals.caption} Positive is up, and linked nodes are blue."
+    text += (
+        f" {contents.signals.caption} Positive is up, those of linked nodes are blue, "
+        "and their list scrolls."
+    )
     start, stop = excerpt.times[[0, -1]]
     if stop - start < np.ptp(contents.period) - 1:
         how = (
@@ -90,7 +94,8 @@ def _guide(contents: Contents, excerpt: Excerpt | None) -> str:
 
 def _network(found: Findings, alpha: float, most: int) -> dict[str, Any]:
     edges = found.read()
-    frames = make_frames(edges, n_edges=N_EDGES, alpha=alpha, most=most)
+    states = [edges.network.within(**state.period) for state in found.states]
+    frames = make_frames(edges, states, n_edges=N_EDGES, alpha=alpha, most=most)
     quantity = edges.quantity
     scale = color_scale(
         found.con,
@@ -99,7 +104,10 @@ def _network(found: Findings, alpha: float, most: int) -> dict[str, Any]:
         vlim=(0, alpha) if quantity.is_pvalue else (None, None),
     )
     low, high = scale.norm.vmin, scale.norm.vmax
-    if quantity.is_mirrored:  # Only the leader's way shows.
+    label, values = quantity.label, frames.values
+    if quantity.has_arbitrary_sign:
+        label, values = f"{label}, absolute value", np.abs(values)
+    if quantity.is_mirrored or quantity.has_arbitrary_sign:  # Only one side shows.
         low = quantity.neutral
     assert low is not None and high is not None
     # Not the largest, by which one artefact would make all other edges thin.
@@ -107,7 +115,7 @@ def _network(found: Findings, alpha: float, most: int) -> dict[str, Any]:
     step = np.diff(frames.times).mean() if len(frames.times) > 1 else 0.0
     duration = found.con.attrs.get("duration") or 0.0
     return {
-        "label": quantity.label,
+        "label": label,
         "limits": (low, high),
         "colors": [*map(to_hex, scale.to_rgba(np.linspace(low, high, 64)))],
         "states": [state[:3] for state in found.states],
@@ -119,7 +127,7 @@ def _network(found: Findings, alpha: float, most: int) -> dict[str, Any]:
         "counts": _pack(frames.n_present, "<i4"),
         "offsets": _pack(frames.offsets, "<i4"),
         "pairs": _pack(frames.pairs, "<u2"),
-        "values": _pack(frames.values, "<f4"),
+        "values": _pack(values, "<f4"),
         "weights": _pack(255 * np.minimum(frames.strengths / full, 1), "u1"),
         "arrows": _pack(frames.has_arrow, "u1"),
     }
