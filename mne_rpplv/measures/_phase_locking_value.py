@@ -52,6 +52,11 @@ class _Pooling:
     analytic = True
 
     @staticmethod
+    def tolerance(*, estimator: Estimator = "nonparametric") -> float:
+        """Give the argument of ``Analysis.decimated``."""
+        return ESTIMATORS[estimator].tolerance
+
+    @staticmethod
     def sums(
         pieces: Iterable[NDArray[Any]], *, estimator: Estimator = "nonparametric"
     ) -> NDArray[np.complex128]:
@@ -119,7 +124,8 @@ def phase_locking_value(
     (36, 36, 2)
     """
     check_choice("estimator", estimator, ESTIMATORS)
-    analysis = prepare(data, **options).decimated(ESTIMATORS[estimator].tolerance)
+    tolerance = _Pooling.tolerance(estimator=estimator)
+    analysis = prepare(data, **options).decimated(tolerance)
     share = InPhaseShare(analysis)
 
     def estimate(cell: Cell) -> NDArray[np.float64]:

@@ -89,7 +89,7 @@ def test_windows_equal_the_formula_at_the_full_rate(sfreq, duration, overlap):
         (rp.phase_locking_value, BAND | {"estimator": "gaussian"}, 0.005),
         (rp.partial_plv, WINDOWS, 0.002),
         (rp.partial_plv, WINDOWS | {"zero_lag": "remove"}, 0.002),
-        (rp.partial_plv, BAND | {"sparsity": 0.1}, 0.002),
+        (rp.partial_plv, {"fmin": 8, "fmax": 12, "sparsity": 0.1}, 0.002),
         (rp.partial_correlation, WINDOWS, 0.002),
         (rp.partial_plv, BAND | {"output": "pvalue"}, 0.05),
     ],
