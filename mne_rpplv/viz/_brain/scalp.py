@@ -13,19 +13,26 @@ from ..._nodes.positions import Positions
 _INSIDE_TYPES = {"seeg", "ecog", "dbs", "misc"}
 # In head coordinates (m). The scalp lies some 9.5 cm from here, and the cortex 6.5 cm.
 _BRAIN_CENTRE = np.array([0.0, 0.015, 0.04])
-_SCALP_FROM = 0.08
+_CORTEX, _SCALP_FROM = 0.065, 0.08
+_EACH_SIDE = 0.02
 
 
 def lie_on_scalp(positions: Any, nodes: Positions) -> bool:
     """Tell sensors outside the head from contacts, which files often type as EEG."""
-    if isinstance(info := getattr(positions, "info", positions), mne.Info):
-        own = list(filter(None, match_names(nodes.names, info.ch_names)))
-        if _INSIDE_TYPES.intersection(info.get_channel_types(own or None)):
-            return False
     if (points := _in_head_frame(positions, nodes)) is None:
         return False
+    if isinstance(info := getattr(positions, "info", positions), mne.Info):
+        own = list(filter(None, match_names(nodes.names, info.ch_names)))
+        types = set(info.get_channel_types(own or None))
+        if types & _INSIDE_TYPES or types <= {"mag", "grad"}:
+            return not types & _INSIDE_TYPES
+    # MRI coordinates are often stored as head ones, which puts contacts far out too.
+    x, _, z = points[nodes.is_known].T
+    is_cap = min(-x.min(), x.max()) > _EACH_SIDE and np.median(z) > 0
     distances = np.linalg.norm(points[nodes.is_known] - _BRAIN_CENTRE, axis=1)
-    return bool(np.median(distances) > _SCALP_FROM)
+    return bool(
+        is_cap and np.median(distances) > _SCALP_FROM and distances.min() > _CORTEX
+    )
 
 
 def flatten(positions: Any, nodes: Positions) -> NDArray[np.float64]:

@@ -43,6 +43,17 @@ def test_contacts_get_no_head_even_if_they_are_typed_as_eeg(shared):
     assert not plot_network_on_brain(unlinked(info.ch_names), info).axes[0].lines
 
 
+@pytest.mark.parametrize(
+    "millimetres",
+    [[[-50, -20, -25], [50, -20, -25]], [[-50, -50, 20], [-30, -85, 20]]],
+    ids=["both temporal lobes", "occipital grid"],
+)
+def test_mni_contacts_that_are_stored_as_head_ones_get_no_head(millimetres):
+    places = dict(zip("ab", np.array(millimetres) / 1e3, strict=True))
+    montage = mne.channels.make_dig_montage(places, coord_frame="head")
+    assert not plot_network_on_brain(unlinked(["a", "b"]), montage).axes[0].lines
+
+
 def test_meg_sensors_and_the_edges_within_one_site(shared):
     info = mne.io.read_info(shared / "data/meg/sample_raw.fif")
     names = ["MEG 0242", "MEG 0243", "MEG 1332"]  # Left temporal twice, then right
