@@ -11,8 +11,9 @@ from ..._nodes.contact_names import match_names
 from ..._nodes.positions import Positions
 
 _INSIDE_TYPES = {"seeg", "ecog", "dbs", "misc"}
-# In head coordinates (m). The scalp lies some 9.5 cm from here, and the cortex 6.5 cm.
-_BRAIN_CENTRE = np.array([0.0, 0.015, 0.04])
+# The middle of a real head and of a spherical montage, in head coordinates (m). The
+# scalp lies some 9.5 cm from there.
+_CENTRES = np.array([[0.0, 0.015, 0.04], [0.0, 0.0, 0.0]])
 _CORTEX, _SCALP_FROM = 0.065, 0.08
 _EACH_SIDE = 0.02
 
@@ -29,10 +30,9 @@ def lie_on_scalp(positions: Any, nodes: Positions) -> bool:
     # MRI coordinates are often stored as head ones, which puts contacts far out too.
     x, _, z = points[nodes.is_known].T
     is_cap = min(-x.min(), x.max()) > _EACH_SIDE and np.median(z) > 0
-    distances = np.linalg.norm(points[nodes.is_known] - _BRAIN_CENTRE, axis=1)
-    return bool(
-        is_cap and np.median(distances) > _SCALP_FROM and distances.min() > _CORTEX
-    )
+    distances = np.linalg.norm(points[nodes.is_known, None] - _CENTRES, axis=-1)
+    is_far = np.median(distances, axis=0) > _SCALP_FROM
+    return bool(is_cap and (is_far & (distances.min(axis=0) > _CORTEX)).any())
 
 
 def flatten(positions: Any, nodes: Positions) -> NDArray[np.float64]:

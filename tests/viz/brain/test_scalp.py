@@ -29,6 +29,14 @@ def test_electrodes_lie_as_in_a_topographic_map(cap):
     np.testing.assert_allclose(dots(other), dots(ax), atol=1e-6)
 
 
+def test_a_spherical_montage_gets_the_head():
+    places = {"T7": [-0.095, 0, 0], "T8": [0.095, 0, 0]}
+    places |= {"Cz": [0, 0, 0.095], "Fz": [0, 0.067, 0.067]}
+    montage = mne.channels.make_dig_montage(places, coord_frame="head")
+    ax = plot_network_on_brain(unlinked(list(places)), montage).axes[0]
+    np.testing.assert_allclose(dots(ax), [[-1, 0], [1, 0], [0, 0], [0, 0.5]], atol=1e-9)
+
+
 def test_a_bipolar_channel_and_three_given_axes(cap):
     _, axes = plt.subplots(1, 3)
     plot_network_on_brain(unlinked(["F7-T7", "F8-T8"]), cap[1], ax=axes)
