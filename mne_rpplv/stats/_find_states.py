@@ -15,15 +15,10 @@ from .._adapters.results.write import make_connectivity, settings_of
 from .._checks import check_count, check_number
 from .._logging import warn
 from .._types import AnyConnectivity
-from ..kernels._change_points.noise import (
-    estimate_reach,
-    estimate_smoothing,
-    unsmooth,
-    whiten_features,
-)
-from ..kernels._change_points.position import refine_changes
-from ..kernels._change_points.search import settle_changes, split_at_changes, split_into
-from ..kernels._change_points.strongest import N_STRONGEST, add_changes, place_changes
+from ..kernels._change_points.noise import estimate_reach, whiten_features
+from ..kernels._change_points.penalties import estimate_smoothing, undo_penalties
+from ..kernels._change_points.search import split_at_changes, split_into
+from ..kernels._change_points.strongest import add_changes, place_changes
 
 Floats = NDArray[np.float64]
 
@@ -107,8 +102,7 @@ def find_states(
     attrs = _settings(con, band)
     duration, step = _window_layout(times, attrs)
     is_joined = np.diff(times) < 1.5 * step
-    edges = _varying_edges(network)
-    series = _edge_series(network, edges)
+    series = _edge_series(network, _varying_edges(network))
     # The number of windows that share samples, where the result tells.
     reach = math.ceil(duration / step - 0.01) if duration else estimate_reach(series)
     is_gradual = attrs.get("penalty") == "laplacian"
@@ -123,30 +117,20 @@ def find_states(
         )
     # The blur limits the search, but must not push a change off its place.
     least = min(min_size, _FEWEST_WINDOWS) if min_duration is None else min_size
-    weight = 2 * attrs["smoothness"] if is_gradual else 0.0
     hidden_noise = _hidden_noise(series, attrs)
-    has_noise = bool(series.size) and not hidden_noise
-    if has_noise:
-        series = _expose_changes(series, is_joined, weight, reach)
+    if series.size and not hidden_noise:
+        series = _expose_changes(series, is_joined, attrs, reach)
     if n_states is not None:
         bounds = split_into(series, n_states, min_size)
     elif series.size:
         bounds = split_at_changes(series, min_size, reach + 1, hidden_noise)
-    else:
-        bounds = np.array([0, len(times)])
-    if has_noise and series.shape[1] > N_STRONGEST:
-        if weight:  # The estimated smoothing has absorbed a part of any change.
-            del series
-            series = unsmooth(_edge_series(network, edges), is_joined, weight)
-        if n_states is None:
+        if not hidden_noise:
             size = max(least, reach + 1) if min_duration is None else least
             bounds = add_changes(series, bounds, size, reach)
-        bounds = place_changes(series, bounds, least)
     else:
-        if least < min_size:
-            bounds = settle_changes(series, bounds, least)
-        if has_noise:
-            bounds = refine_changes(series, bounds, least)
+        bounds = np.array([0, len(times)])
+    if series.size:
+        bounds = place_changes(series, bounds, least)
     networks = [
         make_connectivity(
             replace(network, values=network.values[start:stop]).mean(),
@@ -245,13 +229,14 @@ def _hidden_noise(series: Floats, attrs: dict[str, Any]) -> float:
 
 
 def _expose_changes(
-    series: Floats, is_joined: NDArray[np.bool_], weight: float, reach: int
+    series: Floats, is_joined: NDArray[np.bool_], attrs: dict[str, Any], reach: int
 ) -> Floats:
-    """Undo the measure's smoothing and whiten the noise, overwriting ``series``."""
+    """Undo the measure's penalties and whiten the noise, overwriting ``series``."""
+    weight = 2 * attrs["smoothness"] if attrs.get("penalty") == "laplacian" else 0.0
+    strength = estimate_smoothing(series, is_joined, weight, reach)
+    threshold = 0.0 if attrs.get("refit") else attrs.get("sparsity") or 0.0
+    undo_penalties(series, is_joined, strength, threshold)
     series -= series.mean(axis=0)
-    if weight:
-        strength = estimate_smoothing(series, is_joined, weight, reach)
-        unsmooth(series, is_joined, strength)
     return whiten_features(series)
 
 

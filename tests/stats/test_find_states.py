@@ -103,7 +103,7 @@ def test_strong_smoothing_does_not_push_a_change_inward(seconds, change, n_nodes
     assert held.duration.min() >= 6
 
 
-@pytest.mark.parametrize("seed", [0, 39])  # Least squares is 3 and 4 windows late.
+@pytest.mark.parametrize("seed", [0, 11, 39, 54])  # Sparsity empties many windows.
 def test_weakly_coupled_windows_stay_in_their_state(seed):
     con = partial_plv(simulate_roessler(rng=seed)[0], duration=1)
     assert_allclose(find_states(con)[0].onset, [0, 30, 60], atol=2)
@@ -153,6 +153,13 @@ def test_the_onset_needs_neither_the_artefact_nor_light_smoothing(seizure, optio
     con = partial_plv(bipolar_montage(seizure.copy()), **WINDOWS, **options)
     onsets = find_states(con)[0].onset
     assert ((onsets > 5.5) & (onsets < 9)).any()
+
+
+def test_a_seizure_joined_to_its_baseline_shows_in_twelve_windows(seizure):
+    signals = seizure.copy().filter(1, None).get_data()
+    joined = np.c_[signals[:, 13000:20000], signals[:, :6000]]
+    con = partial_plv(joined, sfreq=seizure.info["sfreq"], **WINDOWS)
+    assert_allclose(find_states(con)[0].onset, [0, 7], atol=1)
 
 
 def test_few_edges_of_thousands_show_without_copies_of_the_result():

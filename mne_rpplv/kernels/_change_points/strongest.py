@@ -6,25 +6,24 @@ the same way. With no change, all these contrasts are about equally large.
 """
 
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg, stats
 
-from .noise import effective_dimension
+from .noise import effective_dimension, sampled_steps
 from .search import FALSE_ALARM_RATE, Bounds
 
 Floats = NDArray[np.float64]
 
-N_STRONGEST = 60
+_N_STRONGEST = 60
 _N_PLACING = 600  # The place of a change is steadier with its weaker features too.
 _FEWEST_COSINES, _MOST_COSINES = 5, 12
 _MOST_PLACES = 13  # The cosines tell no more places apart.
-_MOST_DIMENSIONS = 5 * N_STRONGEST  # The strongest vary as much as this many features.
-# Undone smoothing leaves the least noise in the slowest contrasts. The trend toward
-# them may lower the noise by this factor, which is also the margin of the limit.
-_MARGIN = 1.2
+_MOST_DIMENSIONS = 5 * _N_STRONGEST  # The strongest vary as much as this many features.
+_MARGIN = 1.35  # The strongest features are also those with the least even noise.
 _CHUNK_ROWS = 64
 _ROUNDING = 1e-12
 
@@ -35,6 +34,12 @@ def add_changes(series: Floats, bounds: Bounds, min_size: int, overlap: int) -> 
     ``series`` has shape (n_rows, n_features), and ``overlap`` rows in a run share
     their noise.
     """
+    variances = np.mean(sampled_steps(series) ** 2, axis=0)
+    if len(variances) <= _N_STRONGEST or not variances.any():
+        return bounds
+    # This tames the noisiest features, and does not magnify the blips of quiet ones.
+    scales = np.sqrt(variances + np.average(variances, weights=variances))
+    dimension = min(effective_dimension(series, scales), _MOST_DIMENSIONS)
     rows_per_cosine = max(1.25 * overlap, 2)
     shortest = max(_FEWEST_COSINES * rows_per_cosine, 2 * min_size)
     intervals = [
@@ -46,7 +51,9 @@ def add_changes(series: Floats, bounds: Bounds, min_size: int, overlap: int) -> 
     for index, (start, stop) in enumerate(intervals):
         n_cosines = min(int((stop - start) / rows_per_cosine), _MOST_COSINES)
         rate = FALSE_ALARM_RATE / (len(intervals) * _MOST_PLACES)
-        strengths[index] = _strength(series[start:stop], n_cosines, overlap, rate)
+        cosines, steps = _slow_contrasts(stop - start, n_cosines, overlap)
+        slow = cosines @ series[start:stop] / scales
+        strengths[index] = _strength(slow, steps, dimension, rate)
     for index in np.argsort(-strengths)[: np.count_nonzero(strengths > 1)]:
         start, stop = intervals[index]
         if not ((start < bounds) & (bounds < stop)).any():
@@ -75,43 +82,33 @@ def _intervals(start: int, stop: int, shortest: float) -> Iterator[tuple[int, in
         n_parts *= 2
 
 
-def _strength(rows: Floats, n_cosines: int, overlap: int, rate: float) -> float:
-    """Give the size of the best step over the size that noise passes at ``rate``."""
-    n_rows, orders = len(rows), np.arange(1, n_cosines + 1)
-    cycles = orders / (2 * n_rows)  # For each row
+@lru_cache(maxsize=8)
+def _slow_contrasts(n_rows: int, n_cosines: int, overlap: int) -> tuple[Floats, Floats]:
+    """Give the slowest cosines, scaled to equal noise, and unit steps in their terms.
+
+    Their shapes are (n_cosines, n_rows) and (n_places, n_cosines).
+    """
+    cycles = np.arange(1, n_cosines + 1) / (2 * n_rows)  # For each row
     cosines = np.cos(2 * np.pi * np.outer(cycles, np.arange(n_rows) + 0.5))
     blur = np.sinc(cycles * overlap) / np.sinc(cycles)
-    slow = cosines / blur[:, None] @ rows
-    sample = np.diff(rows[: _CHUNK_ROWS + 1], axis=0)  # A change hardly touches it.
-    variances = np.mean(sample**2, axis=0)
-    if not variances.any():
-        return 0.0
-    # This tames the noisiest features, and does not magnify the blips of quiet ones.
-    scales = np.sqrt(variances + np.average(variances, weights=variances))
-    slow /= scales
-
     sizes = np.unique(np.linspace(n_rows / 4, 3 * n_rows / 4, _MOST_PLACES).round())
     steps = cosines.cumsum(axis=1).T[sizes.astype(int) - 1]
-    steps /= np.linalg.norm(steps, axis=1, keepdims=True)
+    return cosines / blur[:, None], steps / np.linalg.norm(steps, axis=1)[:, None]
+
+
+def _strength(slow: Floats, steps: Floats, dimension: float, rate: float) -> float:
+    """Give the size of the best step over the size that noise passes at ``rate``."""
     energies = _strongest_energy(steps @ slow)
     step = steps[energies.argmax()]
-
-    others = linalg.null_space(step[None])
-    paces, axes = np.linalg.eigh(others.T * orders @ others)  # From slow to fast
-    contrasts = (others @ axes).T @ slow
-    noises = _strongest_energy(contrasts) + _ROUNDING * energies.max()
-    # Where the noise grows toward slow paces, the steeper of two trends is the safer.
-    pace, levels = step**2 @ orders, np.log(noises)
-    linear = np.polyval(np.polyfit(paces, levels, 1), pace)
-    power_law = np.polyval(np.polyfit(np.log(paces), levels, 1), np.log(pace))
-    noise = max(np.exp(linear), np.exp(power_law), noises.mean() / _MARGIN)
-
+    others = linalg.null_space(step[None]).T @ slow
+    noise = _strongest_energy(others).mean() + _ROUNDING * energies.max()
+    if energies.max() <= _MARGIN * noise:
+        return 0.0
     # A few blips may hold most of the noise, which then varies as they do.
-    squares = contrasts**2
+    squares = others**2
     n_sharing = np.sum(squares.sum(axis=1) ** 2) / (np.sum(squares**2) or 1.0)
-    dimension = effective_dimension(sample / scales)
-    dimension = max(min(dimension, n_sharing, _MOST_DIMENSIONS), 1)
-    limit = _MARGIN * stats.f.isf(rate, dimension, dimension * len(noises))
+    dimension = max(min(dimension, n_sharing), 1)
+    limit = _MARGIN * stats.f.isf(rate, dimension, dimension * len(others))
     return float(energies.max() / (limit * noise))
 
 
@@ -127,7 +124,7 @@ def _gains(rows: Floats) -> Floats:
     return np.concatenate(energies)[:-1] / (sizes * (n_rows - sizes))
 
 
-def _strongest_energy(contrasts: Floats, count: int = N_STRONGEST) -> Floats:
+def _strongest_energy(contrasts: Floats, count: int = _N_STRONGEST) -> Floats:
     squares = contrasts**2
     squares.partition(-count)
     return squares[:, -count:].sum(axis=1)

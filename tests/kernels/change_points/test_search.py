@@ -5,12 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.ndimage import uniform_filter1d
 
-from mne_rpplv.kernels._change_points.noise import (
-    effective_dimension,
-    estimate_reach,
-    estimate_smoothing,
-    unsmooth,
-)
+from mne_rpplv.kernels._change_points.noise import effective_dimension, estimate_reach
 from mne_rpplv.kernels._change_points.search import split_at_changes, split_into
 
 
@@ -58,14 +53,3 @@ def test_dimension_and_reach_of_known_noise():
     noise = steps([300], 40, 0, np.random.default_rng(0))
     assert_allclose(effective_dimension(np.tile(noise, 5)), 40, rtol=0.1)
     assert estimate_reach(steps([300], 400, 0, np.random.default_rng(0), 5)) == 5
-
-
-def test_unsmooth_finds_the_weight_and_respects_a_gap():
-    series = steps([40, 40], 300, 1, np.random.default_rng(0))
-    is_joined = np.arange(79) != 39
-    difference = np.diff(np.eye(80), axis=0)[is_joined]
-    smooth = np.linalg.solve(np.eye(80) + 5 * difference.T @ difference, series)
-    assert_allclose(unsmooth(smooth.copy(), is_joined, 5.0), series, atol=1e-9)
-    strength = estimate_smoothing(smooth, is_joined, 1.0, 1)
-    error = unsmooth(smooth.copy(), is_joined, strength) - series
-    assert error.std() < (smooth - series).std() / 3
