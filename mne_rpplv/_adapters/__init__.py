@@ -3,6 +3,7 @@
 from .._types import AnyConnectivity, Data
 from .analysis import Analysis
 from .options import CommonOptions, measure
+from .parts import decide
 from .preparation import prepare
 from .results.read import Network, read_network
 from .results.records import ALL_SURROGATES, Quantity, Record, pvalue, strength
@@ -21,6 +22,7 @@ __all__ = [
     "Network",
     "Quantity",
     "Record",
+    "decide",
     "make_connectivity",
     "measure",
     "prepare",

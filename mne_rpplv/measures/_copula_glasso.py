@@ -15,6 +15,7 @@ from .._adapters import (
     CommonOptions,
     Data,
     Record,
+    decide,
     measure,
     prepare,
     strength,
@@ -263,18 +264,26 @@ class _Model:
         self, cells: list[tuple[int, int, int]], sparsity: Any
     ) -> tuple[float, bool, Iterator[ModelFit]]:
         """Give a band's sparsity, whether the path ends there, and the lazy fits."""
-        stream, spectra, is_lowest = self.analysis.stream, [], False
+        stream, band, is_lowest = self.analysis.stream, cells[0][1], False
+        spectra: list[BandSpectrum] = []
+
+        def choose(entire: Analysis) -> tuple[float, bool]:
+            every = entire.indices(band)
+            some = [every[i] for i in spread_evenly(len(every), _NETWORKS_FOR_CHOICE)]
+            found = list(entire.stream(self.spectrum, some, filtered=False))
+            if entire is self.analysis:
+                spectra.extend(found)
+            return _choose(found, self.method)
+
         if self.method == "ledoit_wolf":
             sparsity = 0.0
         elif sparsity == "auto":
-            some = [cells[i] for i in spread_evenly(len(cells), _NETWORKS_FOR_CHOICE)]
-            spectra = list(stream(self.spectrum, some, filtered=False))
-            sparsity, is_lowest = _choose(spectra, self.method)
+            sparsity, is_lowest = decide(self.analysis, ("sparsity", band), choose)
 
         def fit(spectrum: BandSpectrum) -> ModelFit:
             result = fit_model(spectrum, self.method, sparsity)
             edges = unit_diagonal(result.matrix)
-            self.share.add(cells[0][1], edges)
+            self.share.add(band, edges)
             values = np.abs(edges)
             if self.analysis.removes_zero_lag:
                 values *= lagged_share(edges, sparsity)

@@ -15,6 +15,7 @@ from .._adapters import (
     CommonOptions,
     Data,
     Record,
+    decide,
     measure,
     prepare,
     pvalue,
@@ -197,11 +198,14 @@ def granger_causality(
         violations.append(find_violations(cell.pieces(), result))
         return [getattr(result, name) for name in outputs]
 
-    try:
-        orders = [
-            _choose_order(analysis, band, order, conditional, max_order, lengths)
-            for band in range(len(analysis.bands))
+    def choose(entire: Analysis) -> list[int]:
+        return [
+            _choose_order(entire, band, order, conditional, max_order, lengths)
+            for band in range(len(entire.bands))
         ]
+
+    try:
+        orders = decide(analysis, "orders", choose)
         values = analysis.map(estimate)
     except DegenerateNodes as error:
         raise ValueError(_describe_degenerate(analysis.names, error)) from None

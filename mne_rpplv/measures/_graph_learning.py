@@ -9,11 +9,13 @@ from numpy.typing import NDArray
 
 from .._adapters import (
     ALL_SURROGATES,
+    Analysis,
     AnyConnectivity,
     Cell,
     CommonOptions,
     Data,
     Record,
+    decide,
     measure,
     prepare,
     strength,
@@ -178,18 +180,22 @@ def graph_learning(
     refuse_removal(options, "graph_learning", "which compares spectra and sees no lag")
     analysis = prepare(data, **options)
     length = segment_length(analysis, segment_duration)
-    learners = [
-        _calibrate(
-            analysis.whole(band),
-            length,
-            wanted,
-            density,
-            alpha,
-            threshold_percentile,
-            reject_percentile,
-        )
-        for band, wanted in enumerate(by_band("order", order, len(analysis.bands)))
-    ]
+
+    def calibrate(entire: Analysis) -> list[_Learner]:
+        return [
+            _calibrate(
+                entire.whole(band),
+                length,
+                wanted,
+                density,
+                alpha,
+                threshold_percentile,
+                reject_percentile,
+            )
+            for band, wanted in enumerate(by_band("order", order, len(analysis.bands)))
+        ]
+
+    learners = decide(analysis, "calibration", calibrate)
     tallies: list[_Tally] = []
 
     def average(cell: Cell) -> NDArray[np.float64]:

@@ -14,6 +14,7 @@ from .._adapters import (
     CommonOptions,
     Data,
     Record,
+    decide,
     measure,
     prepare,
     strength,
@@ -160,8 +161,12 @@ def phase_transfer_entropy(
         )
     analysis = prepare(data, **options)
     bands = range(len(analysis.bands))
-    delays = [_choose_delay(analysis, band, delay) for band in bands]
-    bins = [_choose_bins(analysis, band, n_bins, delays[band]) for band in bands]
+
+    def choose(entire: Analysis) -> tuple[list[int], list[int]]:
+        delays = [_choose_delay(entire, band, delay) for band in bands]
+        return delays, [_choose_bins(entire, b, n_bins, delays[b]) for b in bands]
+
+    delays, bins = decide(analysis, "delays and bins", choose)
 
     def estimate(cell: Cell) -> list[NDArray[np.float64]]:
         n_delay = delays[cell.band_index]

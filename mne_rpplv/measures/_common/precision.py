@@ -14,6 +14,7 @@ from ..._adapters import (
     AnyConnectivity,
     Cell,
     Quantity,
+    decide,
     to_connectivity,
 )
 from ..._adapters.windowing.decimation import PLV_TOLERANCE
@@ -86,14 +87,15 @@ def partial_network(
     ``to_values`` gets each precision scaled to a unit diagonal. ``solver`` comes from
     ``check_solver``.
     """
-    chosen = resolve_penalties(
-        analysis,
-        pool,
+    resolve = partial(
+        resolve_penalties,
+        pool=pool,
         analytic=analytic,
         sparsity=sparsity,
         smoothness=smoothness,
         penalty=solver["penalty"],
     )
+    chosen = decide(analysis, "penalties", resolve)
     if min(chosen["sparsity"]) == 0:
         # Phases hide a lost rank: their matrix inverts, but into false edges.
         analysis.check_full_rank(
@@ -101,9 +103,12 @@ def partial_network(
         )
 
     weights_of = list(zip(chosen["sparsity"], chosen["smoothness"], strict=True))
-    analysis = analysis.decimated(
-        [_tolerance(analysis, *weights, solver) for weights in weights_of]
+    tolerances = decide(
+        analysis,
+        "tolerances",
+        lambda entire: [_tolerance(entire, *weights, solver) for weights in weights_of],
     )
+    analysis = analysis.decimated(tolerances)
     values = np.zeros(analysis.shape + (len(analysis.names),) * 2)
     share = InPhaseShare(analysis)
     parts = [parts_of_band(analysis, band) for band in range(len(analysis.bands))]

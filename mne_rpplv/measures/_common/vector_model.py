@@ -2,12 +2,21 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._adapters import Analysis, AnyConnectivity, Band, Cell, Record, to_connectivity
+from ..._adapters import (
+    Analysis,
+    AnyConnectivity,
+    Band,
+    Cell,
+    Record,
+    decide,
+    to_connectivity,
+)
 from ..._adapters.options import documented
 from ..._adapters.quality.faults import LEAVE_OUT, channels_are
 from ..._checks import list_names
@@ -105,7 +114,8 @@ def flow_networks(
     try:
         for decim in sorted(set(decims)):
             sharing = np.flatnonzero(np.equal(decims, decim))
-            lags = _choose_lags(analysis, settings, decim)
+            choose = partial(_choose_lags, settings=settings, decim=decim)
+            lags = decide(analysis, ("lags", decim), choose)
             orders[sharing] = lags.order
             found = _estimate(analysis, sharing, lags, dict(flows))
             for stack, (name, _) in zip(values, flows, strict=True):
