@@ -84,6 +84,9 @@ def match_networks(networks: Mapping[str, Any]) -> Cohort:
         rows = np.array([place[name] for name in own])
         stacked[..., rows[:, None], rows] = mean_of_present(edge_values(con))
     settings = _shared_settings(list(networks.values()))
+    if quantity.has_arbitrary_sign:  # Between subjects, the signs would cancel.
+        warn("The sign of a source is arbitrary, so absolute values are used.")
+        values, settings["arbitrary_sign"] = np.abs(values), False
     return Cohort(values, names, quantity, any(directed), settings, first)
 
 

@@ -18,6 +18,7 @@ from ..quality.gaps import annotated_gaps, concerns
 from .formats.marks import list_marks, true_marks
 from .picks import node_names, pick_channels, pick_rows
 from .rates import refusing_misreads, reread
+from .sensors import holds_label_signals, holds_magnitudes
 from .signals import SCREENED, Signals, Span
 
 SIGNED_SOURCES = (
@@ -51,6 +52,8 @@ def to_signals(
             signals,
             names=names,
             line_freq=data.info["line_freq"],
+            is_source=holds_label_signals(data.info),
+            is_magnitude=holds_magnitudes(data.info),
             # The faults were marked by annotations, and count only if those do.
             is_screened=reject_by_annotation and data.info.get("temp") == SCREENED,
         )
@@ -195,7 +198,7 @@ def _from_iterable(
     is_magnitude = is_estimate and all(
         np.isrealobj(epoch) and epoch.min() >= 0 for epoch in epochs
     )
-    return replace(signals, is_magnitude=is_magnitude)
+    return replace(signals, is_source=is_estimate, is_magnitude=is_magnitude)
 
 
 def _layout(item: Any) -> dict[str, object]:

@@ -18,6 +18,11 @@ _BLOCK_SAMPLES = 4096
 MAGNITUDES = "; made of magnitudes"
 
 
+def holds_label_signals(info: Any) -> bool:
+    """Tell whether the channels are the signals of regions."""
+    return "Label signals; " in (info["description"] or "")
+
+
 def holds_magnitudes(info: Any) -> bool:
     """Tell whether label signals were made of sources that had lost their sign."""
     return (info["description"] or "").endswith(MAGNITUDES)

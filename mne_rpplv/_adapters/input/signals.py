@@ -70,6 +70,7 @@ class Signals:
     event_id: dict[str, int] = field(default_factory=dict)
     metadata: Any = None
     line_freq: float | None = None  # Of the mains, where the recording states it
+    is_source: bool = False  # Source estimates, or label signals made of them
     is_magnitude: bool = False  # Source estimates that have lost their sign
     is_screened: bool = False  # Its faulty samples have been found, and lie in gaps.
 

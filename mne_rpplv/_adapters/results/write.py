@@ -46,6 +46,8 @@ def to_connectivity(
         times = signals.time(windows.starts + windows.length / 2)
     freqs = [sum(band.edges(signals.sfreq)) / 2 for band in analysis.bands]
     kept = [epoch for group in windows.groups for epoch in group]
+    if signals.is_source:
+        attrs["arbitrary_sign"] = not signals.is_magnitude
     return make_connectivity(
         values[
             slice(None) if has_epochs else 0,
