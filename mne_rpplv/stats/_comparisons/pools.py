@@ -154,7 +154,8 @@ def _from_sums(
     """Take each unit's sums once, so that a network costs only their addition."""
     (pooled,) = analysis.regrouped([units.tolist()])
     apart = replace(pooled.windows, groups=units[:, None].tolist())
-    sums = replace(pooled, windows=apart).map(
+    each = replace(pooled, windows=apart).decimated(pooling.tolerance(**options))
+    sums = each.map(
         lambda cell: pooling.sums(cell.pieces(), **options), analytic=pooling.analytic
     )
     parts = sums.reshape(len(sums), -1).view(float)  # A real product is twice as fast.
