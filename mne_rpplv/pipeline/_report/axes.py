@@ -81,7 +81,7 @@ def band_limits(con: Any) -> Sequence[tuple[float, float] | None]:
     return [(float(np.min(each)), float(np.max(each))) for each in used]
 
 
-def _pool(con: Any, strength: Any, cells: list[dict[str, int]]) -> Any:
+def _pool(con: Any, strength: Any, cells: list[dict[str, Any]]) -> Any:
     """Summarise some epochs and bands as windows are summarised."""
     # Reading one cell of mne-connectivity's results can copy them all: keep no view.
     values, strengths = [], []

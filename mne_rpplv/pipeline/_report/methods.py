@@ -65,7 +65,7 @@ def _estimation(contents: Contents) -> str:
         where = f"in {list_names(contents.bands, len(contents.bands))}"
     when = f"in {window_words(con)}" if "times" in con.dims else "over the whole period"
     if (n_epochs := con.attrs.get("n_epochs_used") or 1) > 1:
-        when += f" of {n_epochs} epochs"
+        when += f", from {n_epochs} epochs"
     used = ", ".join(
         f"{name} = {value_words(settings[name])}"
         for name in own_options(con.method)

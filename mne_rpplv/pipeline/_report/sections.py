@@ -228,8 +228,8 @@ def _is_empty_after_test(found: Findings) -> bool:
 def _add_band(page: _Page, contents: Contents, found: Findings, is_brief: bool) -> None:
     prefix = f"{name}: " if (name := _name(contents, found)) else ""
     if _is_empty_after_test(found):
-        note = partial(text.paragraph, "No edge is significant.", "info")
-        page.add_text(f"{prefix}Significant edges", None, note)
+        verdict = partial(text.paragraph, "No edge is significant.", "info")
+        page.add_text(f"{prefix}Significant edges", None, verdict)
         return
     section = f"{prefix}Network over time"
     if "times" in found.con.dims and _can_be_ranked(found):

@@ -97,8 +97,8 @@
   function writeTicks(pen, axis, y) {
     for (const time of ticks(axis)) {
       const x = axis.x(time);
-      const align = x < 20 ? "left" : x > axis.right - 12 ? "right" : "center";
-      write(pen, `${time} s`, x, y, INK, align);
+      const half = pen.measureText(`${time} s`).width / 2;
+      if (x + half <= axis.right + 4) write(pen, `${time} s`, Math.max(x, half), y, INK, "center");
     }
   }
 
@@ -398,6 +398,7 @@
     part(name).addEventListener("click", () => slider.focus({ preventScroll: true }));
   }
 
+  if (names.some((name) => name.length > 12)) part("edges").style.columns = "auto";
   offer("band", data.networks.map(({ title }, at) => [title, at]), 0);
   const hasStates = data.networks.some(({ states }) => states.length > 0);
   offer("extent", [["This moment", "moment"], ["Its state", "state"]].slice(0, 1 + hasStates), "moment");

@@ -90,7 +90,8 @@ def _moments(
     size = math.ceil((slots[-1] + 1) / most)
     starts = np.r_[0 : slots[-1] + 1 : size, slots[-1] + 1]
     middles = (starts[:-1] + starts[1:] - 1) / 2
-    return np.interp(middles, slots, times), np.searchsorted(slots, starts), size
+    borders = np.asarray(np.searchsorted(slots, starts))
+    return np.interp(middles, slots, times), borders, size
 
 
 def _summaries(
