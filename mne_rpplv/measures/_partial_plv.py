@@ -31,7 +31,7 @@ _RECORD = Record(
             directed=False,
             explanation="The measure runs from 0 to 1 and is the phase locking that "
             "remains between two signals once all other recorded signals are "
-            "accounted for. Regions with no electrode cannot be accounted for.",
+            "accounted for. Sources that were not recorded cannot be accounted for.",
         ),
         "pvalue": PVALUE,
     },

@@ -33,7 +33,7 @@ _RECORD = Record(
             directed=False,
             explanation="The measure runs from 0 to 1 and says how constant the phase "
             "difference of two signals is. It also links nodes that only share a "
-            "driver or a reference.",
+            "driver, or one source that reaches both.",
         ),
     },
     references=(
