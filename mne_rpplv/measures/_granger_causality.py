@@ -210,6 +210,12 @@ def granger_causality(
     except DegenerateNodes as error:
         raise ValueError(_describe_degenerate(analysis.names, error)) from None
     _warn_of(np.array(violations), analysis.names)
+    if analysis.removes_zero_lag and "pvalue" in outputs:
+        warn(
+            'The F test also finds the faint mixing that zero_lag="remove" leaves, so '
+            "on real recordings most pairs can pass it with no link. Rank the edges by "
+            'output="gc", or test them with partial_plv(output="pvalue").'
+        )
     results = [
         to_connectivity(
             analysis,

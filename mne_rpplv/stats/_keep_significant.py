@@ -20,6 +20,8 @@ from ._edge_values import (
 )
 from ._matching import check_same_axes, unique_names
 
+_OF_THE_TEST = ("surrogate", "n_surrogates", "n_permutations")
+
 
 def keep_significant(
     con: AnyConnectivity,
@@ -50,7 +52,8 @@ def keep_significant(
     significant : Connectivity
         The other edges hold the value that means "no connection": 0 for most
         measures, 0.5 for dPTE, and NaN for lags and latencies. Its ``attrs`` hold
-        ``alpha`` and the ``correction`` that the p-values have had.
+        ``alpha``, the ``correction`` that the p-values have had, and the number of
+        their surrogates or permutations.
 
     See Also
     --------
@@ -104,7 +107,8 @@ def keep_significant(
     values[~passed & ~np.isnan(values)] = (
         np.nan if quantity.is_time else quantity.neutral
     )
-    test = {"alpha": alpha, "correction": applied or correction}
+    test = {key: pvalues.attrs[key] for key in _OF_THE_TEST if key in pvalues.attrs}
+    test |= {"alpha": alpha, "correction": applied or correction}
     return result_like(con, values, names, **portable_settings(con) | test)
 
 
@@ -127,6 +131,7 @@ def _aligned(
     if describe_values(con).is_pvalue:
         raise ValueError("con holds p-values. Give the network that they test.")
     check_same_axes({"con": con, "pvalues": pvalues}, ("epochs", "freqs", "times"))
+    _check_same_signals(con, pvalues)
     names, tested = unique_names("con", con), unique_names("pvalues", pvalues)
     if unmatched := sorted(set(names) ^ set(tested)):
         raise ValueError(
@@ -135,6 +140,18 @@ def _aligned(
         )
     rows = np.array([tested.index(name) for name in names])
     return edge_values(con), names, edge_values(pvalues)[..., rows[:, None], rows]
+
+
+def _check_same_signals(con: Any, pvalues: Any) -> None:
+    """Warn of an option, other than the axes, that makes them describe other data."""
+    for name in ("zero_lag", "tmin", "tmax", "duration"):
+        if name in con.attrs and name in pvalues.attrs:
+            ours, theirs = con.attrs[name], pvalues.attrs[name]
+            if ours != theirs:
+                warn(
+                    f"con has {name}={ours!r} and pvalues has {name}={theirs!r}, so "
+                    "they may not test these edges. Compute both with the same options."
+                )
 
 
 def _warn_if_out_of_reach(pvalues: Any, alpha: float, n_tests: int) -> None:

@@ -14,7 +14,7 @@ from .._adapters.input.containers import to_signals
 from .._adapters.input.rates import at_own_rate
 from .._adapters.input.signals import Span
 from .._adapters.quality.gaps import clean_stretches
-from .._catalog.records import find_record
+from .._catalog.records import describe_values, find_record
 from .._checks import check_choice
 from .._logging import warn
 from ..kernels import _surrogates as surrogates
@@ -64,6 +64,12 @@ def make_null_model(
     attrs, generate = _items(observed)[0].attrs, _generator(surrogate, observed, apart)
     if surrogate == "time_shift":
         _warn_of_short_shifts(analysis, attrs, by_cell, apart)
+    if analysis.removes_zero_lag and any(map(_is_flow, _items(observed))):
+        warn(
+            'Surrogates lack the faint mixing that zero_lag="remove" leaves, which a '
+            "directed measure sees as a flow both ways, so the p-values may be too "
+            'small. Confirm the edges with partial_plv(output="pvalue").'
+        )
     if by_cell and analysis.settings["overlap"] and np.any(attrs.get("smoothness")):
         warn(
             "Overlapping windows share noise that their surrogates do not, and "
@@ -83,6 +89,12 @@ def make_null_model(
         for band in range(len(analysis.bands))
     )
     return NullModel(observed, draws, len(analysis.bands))
+
+
+def _is_flow(con: Any) -> bool:
+    """Tell whether each direction has a value of its own, unlike a net flow."""
+    quantity = describe_values(con)
+    return bool(quantity.directed) and not quantity.signed
 
 
 def _generator(

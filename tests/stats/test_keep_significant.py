@@ -85,3 +85,15 @@ def test_says_when_too_few_surrogates_left_nothing():
 def test_refuses_pvalues_of_something_else(pvalues, message):
     with pytest.raises(ValueError, match=message):
         keep_significant(network(VALUES, fmin=8), pvalues)
+
+
+def test_the_test_is_recorded():
+    test = {"n_surrogates": 999, "surrogate": "phase"}
+    kept = keep_significant(network(VALUES), network(PVALUES, output="pvalue", **test))
+    assert {key: kept.attrs[key] for key in test} == test
+
+
+def test_p_values_of_other_signals_warn():
+    pvalues = network(PVALUES, output="pvalue", zero_lag="keep")
+    with pytest.warns(RuntimeWarning, match="zero_lag='remove' and pvalues has"):
+        keep_significant(network(VALUES, zero_lag="remove"), pvalues)

@@ -20,7 +20,9 @@ SAMPLES_PER_NODE = 2.0
 _SAMPLES_PER_UNMIXED_NODE = 6.0
 # A power of 1 is exact in white noise, and lets 8% of real absent edges pass at 5%.
 _LEVERAGE_POWER, _LEAST_LEFT = 1.25, 0.05
-_SMOOTHED_BINS = 3
+# Smoothing would flatten a spectrum of few frequencies, and so overcount its samples.
+_SMOOTHED_BINS, _FEWEST_SMOOTHED = 3, 16
+_REFERENCE_STEPS, _LEFT_BY_REFERENCE = 50, 0.01
 _ROUGH_TOL, _ROUGH_MAX_ITER = 1e-3, 300
 _TINY = 1e-300
 
@@ -52,7 +54,7 @@ def conditional_pvalues(
     enough = _SAMPLES_PER_UNMIXED_NODE if lagged else SAMPLES_PER_NODE
     is_plain = n_samples >= enough * rank
     if is_plain:
-        precision, edges = _plain_inverse(correlation, rank)
+        precision, edges = _plain_inverse(correlation, scale, rank)
     else:
         precision, edges = _desparsified_lasso(correlation, n_samples)
     # What the other nodes leave of each has a spectrum of its own.
@@ -69,7 +71,8 @@ def conditional_pvalues(
         share, shapes = edges**2, (0.5, freedom / 2)
     pvalues = betaincc(*shapes, np.minimum(share, 1.0))
     if split:  # Two independent normal scores, as a chi-square of two degrees
-        squares = ndtri(pvalues / 2) ** 2 + 2 * counts * _tilt(residuals) ** 2
+        tilt = _tilt(residuals, unit_diagonal(precision))
+        squares = ndtri(pvalues / 2) ** 2 + 2 * counts * tilt**2
         pvalues = np.exp(-squares / 2)
     return EdgeTest(hermitian(pvalues), n_samples / rank)
 
@@ -95,20 +98,30 @@ def _count_samples(
         if fitted is not None:
             leverage = np.einsum("if,if->f", spectra.conj(), fitted @ spectra).real
             powers /= np.maximum(1 - leverage, _LEAST_LEFT) ** (_LEVERAGE_POWER / 2)
-            powers = uniform_filter1d(powers, _SMOOTHED_BINS, mode="wrap")
+            if _filled_bins(powers) >= _FEWEST_SMOOTHED * (1 + np.isrealobj(piece)):
+                powers = uniform_filter1d(powers, _SMOOTHED_BINS, mode="wrap")
         together = length * (envelopes @ envelopes.T) / energies
-        # Coupling alone raises both of these sums, by so much in Gaussian signals.
-        coupling = np.abs(own) ** 2 / energies
-        expected = (1 + coupling) * (1 + coupling * (1 + np.isrealobj(piece)))
-        variance = variance + (powers @ powers.T) * together / expected
+        variance = variance + (powers @ powers.T) * together
         products = products + own
-    return hermitian(products), outer(diagonals(products)) / np.maximum(variance, _TINY)
+    # Coupling alone raises both of those sums, by so much in Gaussian signals. It is
+    # that of all pieces together, as each short one is coupled by chance.
+    energies = np.maximum(outer(diagonals(products)), _TINY)
+    coupling = np.abs(products) ** 2 / energies
+    expected = (1 + coupling) * (1 + coupling * (1 + np.isrealobj(products)))
+    return hermitian(products), energies * expected / np.maximum(variance, _TINY)
 
 
-def _tilt(pieces: Iterable[NDArray[Any]]) -> NDArray[np.float64]:
+def _filled_bins(powers: NDArray[np.float64]) -> float:
+    """Give the number of frequencies over which the mean spectrum is spread."""
+    mean = (powers / np.maximum(powers.sum(axis=1, keepdims=True), _TINY)).mean(axis=0)
+    return float(1 / max(mean @ mean, _TINY))
+
+
+def _tilt(pieces: Iterable[NDArray[Any]], fitted: NDArray[Any]) -> NDArray[np.float64]:
     """Give the imaginary coherence of the upper frequencies less that of the lower.
 
     It is made uncorrelated with their sum, and given the same variance by chance.
+    ``fitted`` is the precision, with a unit diagonal, that made these residuals.
     """
     cross: Any = 0.0
     weights: Any = 0.0
@@ -124,13 +137,16 @@ def _tilt(pieces: Iterable[NDArray[Any]]) -> NDArray[np.float64]:
             [spectra[:, h] @ adjoint(spectra[:, h]) for h in halves]
         )
         weights = weights + np.array([powers[:, h] @ powers[:, h].T for h in halves])
-    lower, upper = cross.imag / outer(np.sqrt(diagonals(cross.sum(axis=0))))
+    cross = cross / outer(np.sqrt(diagonals(cross.sum(axis=0))))
+    # Each residual holds some of the other node, most where that node is strongest.
+    shares = diagonals(cross)
+    lower, upper = (cross - fitted * (shares[:, :, None] + shares[:, None])).imag
     ratio = np.sqrt((weights[0] + _TINY) / (weights[1] + _TINY))
     return upper * ratio - lower / ratio
 
 
 def _plain_inverse(
-    correlation: NDArray[Any], rank: int
+    correlation: NDArray[Any], scale: NDArray[np.float64], rank: int
 ) -> tuple[NDArray[Any], NDArray[Any]]:
     """Give the inverse within the data's own subspace, and its edges."""
     powers, directions = np.linalg.eigh(correlation)
@@ -141,8 +157,27 @@ def _plain_inverse(
         return precision, precision
     # The projection links even independent nodes, by what it makes of a diagonal.
     projector = kept @ adjoint(kept)
-    diagonal = np.linalg.lstsq(np.abs(projector) ** 2, diagonals(precision), 1e-8)[0]
-    return precision, precision - (projector * diagonal) @ projector
+    to_diagonal = np.linalg.pinv(np.abs(projector) ** 2, 1e-8)
+    diagonal = to_diagonal @ diagonals(precision)
+    # Normal scores have lost their scale, but a single lost direction tells it.
+    weights = np.abs(directions[:, 0]) if rank == len(scale) - 1 else scale
+    shared = np.zeros(len(scale))
+    if _is_average_reference(weights, projector):
+        # It acts as a hidden node, which links the quiet nodes most.
+        for _ in range(_REFERENCE_STEPS):
+            pull = np.maximum(diagonal, 0) / weights
+            shared = projector @ pull / np.sqrt(pull @ (1 / weights))
+            diagonal = to_diagonal @ (diagonals(precision) + np.abs(shared) ** 2)
+    by_chance = (projector * diagonal) @ projector - np.outer(shared, shared.conj())
+    return precision, precision - by_chance
+
+
+def _is_average_reference(
+    weights: NDArray[np.float64], projector: NDArray[Any]
+) -> bool:
+    """Tell whether all the scaled signals, times ``weights``, add up to nothing."""
+    left = np.linalg.norm(projector @ weights) / np.linalg.norm(weights)
+    return bool(left < _LEFT_BY_REFERENCE < weights.min() / weights.max())
 
 
 def _desparsified_lasso(

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
+from scipy.signal import lfilter
 
 import mne_rpplv as rp
 from benchmarks.planted import real_null
@@ -68,3 +69,26 @@ def test_real_nulls(shared):
     apart = pairs(rp.partial_plv, *shifted("seizure", 100))
     null = pairs(rp.partial_plv, *real_null("iEEG 2")[:2], zero_lag=REMOVE["zero_lag"])
     assert all(0.02 < np.mean(each < 0.05) < 0.08 for each in (apart, null))
+
+
+@pytest.mark.parametrize("measure", MEASURES)
+def test_an_average_reference_does_not_link_the_quiet_channels(measure):
+    signals = np.random.default_rng(0).standard_normal((8, 9600))
+    signals *= np.geomspace(0.3, 3, 8)[:, None]
+    assert pairs(measure, signals - signals.mean(axis=0), 160.0).min() > 0.01 / 28
+
+
+def test_level_in_short_windows_of_pooled_epochs():
+    epochs = np.random.default_rng(0).standard_normal((30, 24, 320))
+    con = rp.partial_plv(
+        epochs, sfreq=160, fmin=8, fmax=30, duration=0.25, output="pvalue"
+    )
+    assert 0.03 < np.mean(con.get_data("dense")[np.triu_indices(24, 1)] < 0.05) < 0.07
+
+
+def test_level_of_removal_with_a_rhythm_in_one_half_of_the_band():
+    noise = np.random.default_rng(0).standard_normal((2, 48, 9600))
+    rhythm = lfilter([1], [1, -1.9 * np.cos(2 * np.pi * 10 / 160), 0.95**2], noise[0])
+    signals = noise[1] + rhythm / rhythm.std() * 0.7
+    pvalues = pairs(rp.partial_plv, signals, 160.0, zero_lag="remove")
+    assert 0.025 < np.mean(pvalues < 0.05) < 0.065

@@ -184,3 +184,13 @@ def test_a_late_link_shows_late(shared):
     bed = real_bed("iEEG 2", 100, start=0.5)
     values = dense(bed, duration=2, overlap=1)[bed.links].mean(axis=0)
     assert values[5:].min() > 4 * values[:3].max()
+
+
+def test_tests_of_a_flow_warn_of_the_mixing_that_is_left():
+    bed, options = mixed(seconds=10), {"order": 4, "zero_lag": "remove"}
+    with pytest.warns(RuntimeWarning, match="F test also finds the faint mixing"):
+        bed.run(rp.granger_causality, output="pvalue", **options)
+    with pytest.warns(RuntimeWarning, match="Surrogates lack the faint mixing"):
+        rp.stats.surrogate_test(
+            rp.granger_causality, bed.signals, sfreq=200, n_surrogates=20, **options
+        )
