@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import mne
+import numpy as np
 import pandas as pd
 from mne.minimum_norm import (
     apply_inverse_epochs,
@@ -14,14 +15,15 @@ from mne.minimum_norm import (
 )
 
 from ..._adapters.input import sensors
-from ..._checks import check_choice
-from ..._logging import logger
+from ..._checks import check_choice, check_count, check_number
+from ..._logging import logger, warn
 from ..._nodes.estimates import LINEAR_METHODS, root_mean_square
 from ..._nodes.positions import read_positions
 from ..._types import (
     AnyConnectivity,
     LinearMethod,
     NodePositions,
+    Seed,
     SurfaceLabels,
     Verbose,
 )
@@ -37,7 +39,9 @@ from ...source import (
     extract_labels,
     find_active_regions,
 )
+from ...stats import keep_significant, surrogate_test
 from .concordance import concordance
+from .distinct_regions import find_distinct_regions
 
 Method: TypeAlias = Literal[LinearMethod, "MEM"]
 _MEASURES = {
@@ -46,6 +50,9 @@ _MEASURES = {
 }
 _LAMBDA2 = 1 / 9
 _MAX_LAG = 0.15  # s
+_FEWEST_SURROGATES = 20  # for p < 0.05
+# With 12 phase bins, the transfer entropy of a few short events does not beat chance.
+_N_BINS = {"keep": 12, "remove": 6}
 _MOST_KEPT = 2**27  # source values (1 GB), beyond which MEM is solved twice instead
 
 
@@ -57,7 +64,8 @@ class InverseComparison(NamedTuple):
     table : pandas.DataFrame
         The summary of `concordance`, with a row for each ``(method, measure)``.
     networks : dict
-        The connectivity object for each ``(method, measure)``.
+        The connectivity object for each ``(method, measure)``. With
+        ``zero_lag="remove"``, the edges that do not beat chance are zero.
     signals : dict
         The nodes' filtered Epochs, with their positions, for each
         ``(method, "spikes")`` and ``(method, "oscillations")``.
@@ -91,6 +99,9 @@ def compare_inverses(
     threshold: float = 0.5,
     min_length: float = 0.02,
     onset_zone: Sequence[str] = (),
+    zero_lag: Literal["keep", "remove"] = "keep",
+    n_surrogates: int = 20,
+    rng: Seed = None,
     n_jobs: int | None = None,
     verbose: Verbose = None,
 ) -> InverseComparison:
@@ -100,8 +111,10 @@ def compare_inverses(
     is confronted with that of the contacts: by cross-correlation and Granger causality
     for spikes, by phase locking and phase transfer entropy for oscillations. Delays are
     lags of the cross-correlation. Granger causality alone is computed on the regions'
-    unfiltered signals, since a band-pass filter invalidates it. Spikes are not
-    stationary, so it ranks their edges and tests nothing.
+    unfiltered signals, since a band-pass filter invalidates it.
+
+    With a real head, pass ``zero_lag="remove"``. Otherwise about half of the MEG's
+    nodes are noise and leakage, except with Granger causality.
 
     Parameters
     ----------
@@ -125,8 +138,8 @@ def compare_inverses(
         The most active regions in each hemisphere.
     peak_threshold : float
         The ``threshold`` of :func:`mne_rpplv.source.find_active_regions`. MEM gets its
-        square, since its maps have about the square of a linear map's contrast. The
-        two strongest regions are always kept.
+        square, since its maps have about the square of a linear map's contrast. At
+        least two regions are always kept.
     ieeg_positions : Info | DigMontage | None
         The contacts' positions, in MRI coordinates or in the head coordinates of the
         MEG. None takes those of the iEEG epochs. For bipolar epochs, give those of the
@@ -135,6 +148,15 @@ def compare_inverses(
         As in `concordance`.
     onset_zone : list of str
         The contacts of the seizure onset zone.
+    zero_lag : "keep" | "remove"
+        ``"keep"`` follows the paper. ``"remove"`` counts only the links that have a
+        delay and beat chance, in both the MEG and the iEEG, and only the active regions
+        that are neither noise nor leakage. See the Notes.
+    n_surrogates : int
+        The number of surrogates that ``"remove"`` tests each network against, at least
+        20. They take most of the time. With more, weak links depend less on ``rng``.
+    rng : int | Generator | None
+        The seed or generator of the surrogates.
     n_jobs : int | None
         The number of threads.
     verbose : bool | str | int | None
@@ -149,6 +171,24 @@ def compare_inverses(
     --------
     concordance : Compare one MEG network with one intracranial network.
     mne_rpplv.source.find_active_regions : How each method's regions are found.
+
+    Notes
+    -----
+    ``zero_lag="remove"`` changes three steps.
+
+    1. A linear method's regions are the peaks of the power above the noise. A peak is
+       kept if the part of that power which stronger peaks do not explain at zero lag
+       exceeds ``peak_threshold ** 2`` of the strongest. MEM's regions and given
+       ``labels`` stay as they are.
+    2. Each measure, and the lags, are computed with ``zero_lag="remove"``. Phase
+       transfer entropy takes 6 bins in place of 12, which need fewer events.
+    3. Each network keeps the edges that pass :func:`~mne_rpplv.stats.surrogate_test`
+       at a family-wise error of 0.05, before ``threshold`` is applied. The surrogates
+       shift each node in time within each epoch. Shuffling the epochs would keep a
+       spike's links, since every epoch has the spike at the same time.
+
+    If either network is left with no link, there is a warning and the
+    ``concordant_share`` is 0, so that a mean over patients counts it as a failure.
 
     References
     ----------
@@ -170,6 +210,9 @@ def compare_inverses(
     methods = [methods] if isinstance(methods, str) else list(dict.fromkeys(methods))
     for choice in [*methods] if methods else [""]:
         check_choice("methods", choice, (*LINEAR_METHODS, "MEM"))
+    check_choice("zero_lag", zero_lag, ("keep", "remove"))
+    check_count("n_surrogates", n_surrogates, at_least=_FEWEST_SURROGATES)
+    check_number("peak_threshold", peak_threshold, at_least=0, at_most=1)
     if spikes is None and oscillations is None:
         raise ValueError("Pass spikes, oscillations or both, each as (meg, ieeg).")
     events = {
@@ -181,13 +224,16 @@ def compare_inverses(
         if pair is not None
     }
     find = partial(_find_regions, forward, labels, n_regions)
+    # One seed for all, so that a network does not depend on which others are asked for.
+    seed = int(np.random.default_rng(rng).integers(2**63))
+    settings = _Settings(zero_lag, n_surrogates, seed, n_jobs)
     result, rows = InverseComparison(pd.DataFrame(), {}, {}, {}), {}
     for kind, (meg, ieeg) in events.items():
         names = sensors.usable_channels(meg.filtered.info, forward, noise_cov)
         contacts = ieeg.filtered if ieeg_positions is None else ieeg_positions
         trans = forward["mri_head_t"]
         read_positions(contacts).to_frame("head", trans)  # to fail before the long part
-        _add_networks(result, "iEEG", kind, ieeg, n_jobs)
+        _add_networks(result, "iEEG", kind, ieeg, settings)
         if methods != ["MEM"]:
             info = meg.filtered[0].pick(names).info
             inverse = make_inverse_operator(
@@ -199,9 +245,11 @@ def compare_inverses(
                 find_regions = partial(find, peak_threshold**2)
                 signals = _mem_signals(meg, forward, noise_cov, find_regions, n_jobs)
             else:
-                find_regions = partial(find, peak_threshold)
-                signals = _linear_signals(meg, inverse, method, find_regions)
-            _add_networks(result, method, kind, signals, n_jobs)
+                noise = noise_cov if zero_lag == "remove" and labels is None else None
+                signals = _linear_signals(
+                    meg, inverse, method, find, peak_threshold, noise
+                )
+            _add_networks(result, method, kind, signals, settings)
             for measure in _MEASURES[kind]:
                 rows[method, measure] = concordance(
                     result.networks[method, measure],
@@ -216,6 +264,8 @@ def compare_inverses(
                     meg_lags=result.lags[method, kind],
                     ieeg_lags=result.lags["iEEG", kind],
                 ).summary
+    if zero_lag == "remove":
+        _fail_empty_networks(rows)
     index = pd.MultiIndex.from_tuples(rows, names=["method", "measure"])
     table = pd.DataFrame(list(rows.values()), index)
     return result._replace(table=table.loc[methods])
@@ -226,6 +276,15 @@ class _Versions(NamedTuple):
 
     filtered: Any
     unfiltered: Any
+
+
+class _Settings(NamedTuple):
+    """How every network is computed and tested."""
+
+    zero_lag: Literal["keep", "remove"]
+    n_surrogates: int
+    seed: int
+    n_jobs: int | None
 
 
 def _prepare(
@@ -260,25 +319,70 @@ def _add_networks(
     method: str,
     kind: str,
     signals: _Versions,
-    n_jobs: int | None,
+    settings: _Settings,
 ) -> None:
     filtered = result.signals[method, kind] = signals.filtered
     max_lag = min(_MAX_LAG, (filtered.times[-1] - filtered.times[0]) / 2)
-    peak, result.lags[method, kind] = cross_correlation(
-        filtered, max_lag=max_lag, output=["peak", "lag"], n_jobs=n_jobs
+    result.lags[method, kind] = cross_correlation(
+        filtered,
+        max_lag=max_lag,
+        output="lag",
+        zero_lag=settings.zero_lag,
+        n_jobs=settings.n_jobs,
     )
+    network = partial(_network, settings)
     if kind == "spikes":
+        peak = network(cross_correlation, filtered, max_lag=max_lag)
         with warnings.catch_warnings():
             # No autoregression whitens a spike, and the F test is not used here.
             warnings.filterwarnings("ignore", "The residuals of .* are not white")
-            networks = peak, granger_causality(signals.unfiltered, n_jobs=n_jobs)
+            networks = peak, network(granger_causality, signals.unfiltered)
     else:
+        options = {"bias_correction": True, "n_bins": _N_BINS[settings.zero_lag]}
         networks = (
-            phase_locking_value(filtered, n_jobs=n_jobs),
-            phase_transfer_entropy(filtered, bias_correction=True, n_jobs=n_jobs),
+            network(phase_locking_value, filtered),
+            network(phase_transfer_entropy, filtered, **options),
         )
     for measure, con in zip(_MEASURES[kind], networks, strict=True):
         result.networks[method, measure] = con
+
+
+def _network(
+    settings: _Settings,
+    measure: Callable[..., AnyConnectivity],
+    epochs: mne.BaseEpochs,
+    **options: Any,
+) -> AnyConnectivity:
+    options |= {"zero_lag": settings.zero_lag, "n_jobs": settings.n_jobs}
+    con = measure(epochs, **options)
+    if settings.zero_lag == "keep":
+        return con
+    if measure is granger_causality:  # The search for the order is the costly part.
+        options["order"] = con.attrs["order"]
+    pvalues = surrogate_test(
+        measure,
+        epochs,
+        n_surrogates=settings.n_surrogates,
+        correction="max",
+        surrogate="time_shift",
+        rng=settings.seed,
+        **options,
+    )
+    return keep_significant(con, pvalues)
+
+
+def _fail_empty_networks(rows: dict[tuple[str, str], dict[str, Any]]) -> None:
+    """Give a share of 0 where there is no link: a mean would pass over NaN."""
+    for (method, measure), summary in rows.items():
+        sides = {"meg_links": "MEG", "ieeg_links": "iEEG"}
+        if empty := [name for key, name in sides.items() if not summary[key]]:
+            summary["concordant_share"] = 0.0
+            warn(
+                f"With {method} and {measure}, no link of the {' or the '.join(empty)} "
+                "beats chance and is at least min_length long, so concordant_share is "
+                "0. Use more epochs, or check that tmin, tmax and the band hold the "
+                "event."
+            )
 
 
 def _find_regions(
@@ -293,14 +397,25 @@ def _find_regions(
 
 
 def _linear_signals(
-    meg: _Versions, inverse: Any, method: LinearMethod, find_regions: Callable[..., Any]
+    meg: _Versions,
+    inverse: Any,
+    method: LinearMethod,
+    find: Callable[..., Any],
+    threshold: float,
+    noise_cov: mne.Covariance | None,
 ) -> _Versions:
+    """Given ``noise_cov``, leave out the regions that are noise or leakage."""
     with mne.use_log_level("warning"):  # MNE logs a line for each epoch.
         inverse = prepare_inverse_operator(inverse, 1, _LAMBDA2, method)
-        options = {"prepared": True, "return_generator": True}
-        labels = find_regions(
-            apply_inverse_epochs(meg.filtered, inverse, _LAMBDA2, method, **options)
-        )
+        model = inverse, _LAMBDA2, method
+        if noise_cov is None:
+            options = {"prepared": True, "return_generator": True}
+            stcs = apply_inverse_epochs(meg.filtered, *model, **options)
+            labels = find(threshold, stcs)
+        else:
+            labels = find_distinct_regions(
+                meg.filtered, noise_cov, *model, find, threshold**2
+            )
     apply = partial(
         apply_inverse_labels, inverse_operator=inverse, labels=labels, prepared=True
     )

@@ -1,7 +1,9 @@
+import mne
 import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
 
+from mne_rpplv import cross_correlation
 from mne_rpplv.clinical import compare_inverses
 from mne_rpplv.clinical._concordance import compare_inverses as inverse_comparison
 
@@ -50,10 +52,67 @@ def test_given_labels_and_mem_without_keeping_the_sources(monkeypatch):
     assert result.networks["dSPM", "phase_locking_value"].names[0] == "patch1"
 
 
+def compare_beyond_chance(**events):
+    """Use every third contact, since the surrogates of the iEEG take the time."""
+    events = {
+        kind: (meg, seeg.copy().pick(seeg.ch_names[1::3]))
+        for kind, (meg, seeg) in events.items()
+    }
+    return compare(
+        **events,
+        methods="sLORETA",
+        ieeg_positions=patient().spikes[1].info,
+        onset_zone=patient().onset_zone,
+        zero_lag="remove",
+        rng=0,
+    )
+
+
+def test_removing_zero_lag_leaves_the_planted_patches():
+    simulated = patient()
+    result = compare_beyond_chance(
+        spikes=simulated.spikes, oscillations=simulated.gamma
+    )
+    assert (result.table["concordant_share"] == 1).all()
+    assert (result.table["onset_zone_share"] > 0).all()
+    for kind in ("spikes", "oscillations"):
+        distances = cdist(
+            simulated.positions, locations(result.signals["sLORETA", kind])
+        )
+        assert distances.shape == (3, 3)
+        assert distances.min(axis=1).max() < 0.015
+    for con in [*result.networks.values(), *result.lags.values()]:
+        assert con.attrs["zero_lag"] == "remove"
+
+
+def test_noise_has_no_link_and_is_no_success():
+    simulated = patient()
+    meg, seeg = simulated.spikes
+    white = np.random.default_rng(0).standard_normal(meg.get_data().shape)
+    noise = np.linalg.cholesky(simulated.noise_cov.data) @ white
+    pair = mne.EpochsArray(noise, meg.info, tmin=meg.tmin), seeg
+    with pytest.warns(RuntimeWarning, match="no link of the MEG beats chance"):
+        table = compare_beyond_chance(spikes=pair, oscillations=pair).table
+    assert (table[["meg_links", "concordant_share", "onset_zone_share"]] == 0).all(
+        axis=None
+    )
+
+
+def test_zero_lag_is_kept_by_default():
+    result = compare(spikes=patient().spikes, methods="dSPM", labels=patient().patches)
+    signals = result.signals["dSPM", "spikes"]
+    plain = cross_correlation(signals, max_lag=np.ptp(signals.times) / 2)
+    np.testing.assert_array_equal(
+        result.networks["dSPM", "cross_correlation"].get_data(), plain.get_data()
+    )
+
+
 def test_wrong_arguments():
     meg, seeg = patient().spikes
     for options, message in [
         ({}, "Pass spikes, oscillations or both"),
+        ({"spikes": (meg, seeg), "zero_lag": True}, "zero_lag must be one of"),
+        ({"spikes": (meg, seeg), "n_surrogates": 10}, "n_surrogates must .* 20"),
         ({"spikes": meg}, "two Epochs"),
         ({"spikes": (seeg, meg)}, "no good channel in common"),
         ({"spikes": (meg, seeg), "methods": ["LCMV"]}, "methods must be one of"),
