@@ -29,10 +29,10 @@ from .time_varying_glasso import (
 )
 
 _MEMORY = 700e6  # bytes
-_REAL_BYTES, _COMPLEX_BYTES = 240, 384  # for an entry of a matrix, at the solver's peak
+_REAL_BYTES, _COMPLEX_BYTES = 240, 384  # for an entry of a matrix, at the ADMM's peak
 _MIN_BLOCK = 64
-_MIN_MARGIN = 4
-_DECAY_LENGTHS = 4
+_MIN_MARGIN = 2
+_DECAY_LENGTHS = 5
 _SEAM = 2e-3  # in partial coherence
 # However weak an edge is, a refit gives it its full size: so select with care.
 _SELECTION_TOL = 1e-6
@@ -175,7 +175,7 @@ def _margin(problem: Problem, precision: NDArray[Any]) -> int:
     if problem.penalty != "laplacian":
         return len(precision) // 3  # norms fuse windows over any distance
     length = reach(problem.smoothness, diagonals(precision).max())
-    widest = len(precision) * 3 // 4
+    widest = len(precision) * 5 // 6
     return int(min(_MIN_MARGIN + np.ceil(_DECAY_LENGTHS * length), widest))
 
 
