@@ -150,7 +150,7 @@ def _plain_inverse(
 ) -> tuple[NDArray[Any], NDArray[Any]]:
     """Give the inverse within the data's own subspace, and its edges."""
     powers, directions = np.linalg.eigh(correlation)
-    rank = min(rank, np.count_nonzero(powers > 1e-13 * powers[-1]))
+    rank = min(rank, int(np.count_nonzero(powers > 1e-13 * powers[-1])))
     kept = directions[:, -rank:]
     precision = (kept / powers[-rank:]) @ adjoint(kept)
     if rank == len(correlation):
