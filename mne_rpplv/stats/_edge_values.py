@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from .._adapters import make_connectivity, read_network
 from .._adapters.results.write import connectivity_like, settings_of
 
+TEST_DRAWS = ("surrogate", "n_surrogates", "n_permutations")  # In p-values' attrs
+
 
 def as_result(value: Any, names: Any) -> Any:
     """Wrap a plain matrix, which a user's measure may return, as a result."""

@@ -12,6 +12,7 @@ from .._logging import logger, warn
 from .._types import AnyConnectivity
 from ._corrections import adjust
 from ._edge_values import (
+    TEST_DRAWS,
     distinct_edges,
     edge_values,
     is_mirrored,
@@ -19,8 +20,6 @@ from ._edge_values import (
     result_like,
 )
 from ._matching import check_same_axes, unique_names
-
-_OF_THE_TEST = ("surrogate", "n_surrogates", "n_permutations")
 
 
 def keep_significant(
@@ -107,7 +106,7 @@ def keep_significant(
     values[~passed & ~np.isnan(values)] = (
         np.nan if quantity.is_time else quantity.neutral
     )
-    test = {key: pvalues.attrs[key] for key in _OF_THE_TEST if key in pvalues.attrs}
+    test = {key: pvalues.attrs[key] for key in TEST_DRAWS if key in pvalues.attrs}
     test |= {"alpha": alpha, "correction": applied or correction}
     return result_like(con, values, names, **portable_settings(con) | test)
 

@@ -12,10 +12,11 @@ from .._adapters import Quantity, make_connectivity, read_network
 from .._catalog.records import describe_values
 from .._checks import list_names
 from .._logging import warn
-from ._edge_values import edge_values, node_names, portable_settings
+from ._edge_values import TEST_DRAWS, edge_values, node_names, portable_settings
 
 # Window centres depend a little on the sampling rate.
 _AXIS_TOLERANCE = 0.05
+_TEST = ("alpha", "correction", *TEST_DRAWS)
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,9 @@ class Cohort:
         nodes = np.arange(len(self.names))
         values[..., nodes, nodes] = 0.0
         axes = {axis: _axis(self.first, axis) for axis in ("freqs", "times")}
+        settings = self.settings
+        if "contrast" in attrs:  # A test of the networks is none of their difference.
+            settings = {key: val for key, val in settings.items() if key not in _TEST}
         return make_connectivity(
             values[tuple(0 if at is None else slice(None) for at in axes.values())],
             self.names,
@@ -42,7 +46,7 @@ class Cohort:
             directed=self.directed,
             freqs=axes["freqs"],
             times=axes["times"],
-            **self.settings | attrs,
+            **settings | attrs,
         )
 
 

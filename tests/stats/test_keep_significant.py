@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_array_equal
 from statsmodels.stats.multitest import multipletests
 
-from mne_rpplv.stats import keep_significant
+from mne_rpplv.stats import compare_groups, keep_significant
 
 from .networks import network, symmetric, upper
 
@@ -97,3 +97,11 @@ def test_p_values_of_other_signals_warn():
     pvalues = network(PVALUES, output="pvalue", zero_lag="keep")
     with pytest.warns(RuntimeWarning, match="zero_lag='remove' and pvalues has"):
         keep_significant(network(VALUES, zero_lag="remove"), pvalues)
+
+
+def test_a_difference_of_tested_networks_is_not_tested():
+    pvalues = network(PVALUES / 10, output="pvalue")
+    kept = [keep_significant(network(VALUES * k / 12), pvalues) for k in range(1, 13)]
+    comparison = compare_groups(kept[:6], kept[6:], rng=0)
+    assert comparison.a.attrs["alpha"] == 0.05
+    assert "alpha" not in comparison.difference.attrs
