@@ -175,7 +175,7 @@ def _margin(problem: Problem, precision: NDArray[Any]) -> int:
     if problem.penalty != "laplacian":
         return len(precision) // 3  # norms fuse windows over any distance
     length = reach(problem.smoothness, diagonals(precision).max())
-    widest = len(precision) * 5 // 6
+    widest = len(precision) * 3 // 4
     return int(min(_MIN_MARGIN + np.ceil(_DECAY_LENGTHS * length), widest))
 
 
