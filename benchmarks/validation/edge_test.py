@@ -8,7 +8,7 @@ from scipy.stats import false_discovery_control
 import mne_rpplv as rp
 
 from ..harness import print_table
-from ..planted import BACKGROUNDS, BAND, background, real_null
+from ..planted import BACKGROUNDS, BAND, background, real_bed, real_null
 
 MEASURES = (rp.partial_plv, rp.partial_correlation, rp.copula_glasso)
 SEEDS = range(100, 105)
@@ -49,6 +49,23 @@ def shifted(name, seed):
     return rp.kernels.shift_in_time([signals], apart=True, rng=seed)[0], sfreq
 
 
+def planted_rates(name, seed):
+    """Give the share of false discoveries at 5%, and the power, under mixing."""
+    signals, sfreq, links = real_bed(name, seed)
+    is_edge = (links | links.T)[np.triu_indices(len(links), 1)]
+    pvalues = pairs(rp.partial_plv, signals, sfreq, zero_lag="remove")
+    passes = false_discovery_control(pvalues) < 0.05
+    return np.sum(passes & ~is_edge) / max(passes.sum(), 1), passes[is_edge].mean()
+
+
+def print_planted():
+    rows = []
+    for name in BACKGROUNDS:
+        found = np.mean([planted_rates(name, seed) for seed in SEEDS[:3]], axis=0)
+        rows.append([name, *(f"{rate:.0%}" for rate in found)])
+    print_table(["Recording", "False discoveries", "Power"], rows)
+
+
 def main():
     warnings.simplefilter("ignore")
     cases = [(30, "none"), (30, "average"), (10, "none"), (4, "none")]
@@ -71,3 +88,4 @@ def main():
         rows.append([name, *(f"{np.mean(p < 0.05):.1%}" for p in found)])
     header = ["Shifted: pPLV", "correlation", "copula", "Null: pPLV", "copula"]
     print_table(["Recording", *header, "pPLV, 2 s"], rows)
+    print_planted()
