@@ -151,7 +151,7 @@ def _add_products(
     """Add the products of all but the first ``max_lag`` samples with earlier ones.
 
     The batch is cut into segments of a few times ``max_lag``. Their cross-spectra add
-    up in one matrix product a frequency, so the cost hardly grows with the lag.
+    up in one matrix product for each frequency, so the cost hardly grows with the lag.
     """
     n_nodes, max_lag = len(batch), products.shape[2] - 1
     n_fft = scipy.fft.next_fast_len(max(2 * max_lag + 1, _SHORTEST_FFT), real=True)

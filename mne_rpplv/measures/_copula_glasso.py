@@ -135,10 +135,10 @@ def copula_glasso(
         a dense one. SPCOV gives a sparse coherence, which is not partial: it keeps
         indirect links.
     sparsity : float | "auto" | sequence of float
-        The weight λ of the penalty, or one a band. ``"auto"`` chooses one a band by
-        the extended BIC; ``attrs["sparsity_is_lowest"]`` tells where that is the end
-        of its path. Ledoit-Wolf does not use it: it finds its own shrinkage, whose
-        mean is ``attrs["shrinkage"]``.
+        The weight λ of the penalty, or one weight for each band. ``"auto"`` chooses it
+        in each band by the extended BIC, and ``attrs["sparsity_is_lowest"]`` tells
+        where that is the lowest value tried. Ledoit-Wolf does not use it: it finds its
+        own shrinkage, whose mean is ``attrs["shrinkage"]``.
     copula : bool
         ``False`` skips the ranks, which gives the ordinary Gaussian model.
     segment_duration : float

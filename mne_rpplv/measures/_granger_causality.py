@@ -130,8 +130,9 @@ def granger_causality(
     ----------
     %(data)s
     order : "bic" | "aic" | int
-        The number of past samples in the model, or the criterion that chooses it: one
-        order a band, the highest that any pair needs. It must reach the longest delay.
+        The number of past samples in the model, or the criterion that chooses it. Each
+        band gets the highest order that any pair needs. The order must reach the
+        longest delay.
     conditional : bool
         Whether to account for the past of all other nodes, which removes indirect
         links. That needs data of full rank, and many more samples than nodes times

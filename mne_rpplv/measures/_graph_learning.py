@@ -108,15 +108,16 @@ def graph_learning(
     """Link the nodes whose signals have similar dynamics, segment by segment.
 
     Each channel of each half-overlapping segment is reduced to its autoregressive
-    coefficients. One graph a segment is learned on which these vary smoothly, and the
-    graphs are averaged.
+    coefficients. For each segment, a graph is learned on which these vary smoothly. The
+    graphs are then averaged.
 
     Parameters
     ----------
     %(data)s
     order : int | "aic" | sequence of int
-        Autoregressive order in samples, or one a band. ``"aic"`` takes the mean plus
-        two standard deviations of the orders (2 to 30) at which the AIC levels off.
+        The autoregressive order in samples, or one order for each band. ``"aic"`` takes
+        the mean plus two standard deviations of the orders (2 to 30) at which the AIC
+        levels off.
     density : float
         The share of node pairs that a segment's graph joins, on average, after the
         threshold. The ratio β/α is searched to reach it.
@@ -150,9 +151,9 @@ def graph_learning(
     no coupling: independent channels with the same rhythm are linked too. The spectra
     count up to Nyquist, so resample data whose rhythms lie far below it.
 
-    The order, β, the threshold and the amplitude limit are set once a band, on up to
-    500 segments spread evenly over all the data, and are kept in ``attrs``. A network
-    whose segments are all left out is NaN, with a warning.
+    The order, β, the threshold and the amplitude limit are set once for each band, on
+    up to 500 segments spread evenly over all the data, and are kept in ``attrs``. A
+    network whose segments are all left out is NaN, with a warning.
 
     References
     ----------

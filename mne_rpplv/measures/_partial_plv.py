@@ -38,7 +38,8 @@ _RECORD = Record(
     references=(
         "Frusque, Jung, Borgnat and Gonçalves (2020). Regularized partial "
         "phase synchrony index applied to dynamical functional connectivity "
-        "estimation. ICASSP.",
+        "estimation. ICASSP, "
+        "doi:10.1109/ICASSP40776.2020.9054566.",
     ),
     null_models=ALL_SURROGATES,
 )

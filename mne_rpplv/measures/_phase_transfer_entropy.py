@@ -105,7 +105,7 @@ def phase_transfer_entropy(
     delay : "half_period" | "quarter_period" | float
         How far ahead to predict, in seconds, or a rule that counts the sign changes of
         the phases: ``"half_period"`` is that of pyPTE and ``"quarter_period"`` that of
-        Brainstorm. A rule gives one delay a band.
+        Brainstorm. A rule gives one delay for each band.
     n_bins : "scott" | "otnes" | int
         The number of equal phase bins, from 2 to 256, or a rule that grows with the
         samples in one network. ``"scott"`` is the default of pyPTE and Brainstorm, and

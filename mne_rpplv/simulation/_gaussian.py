@@ -54,9 +54,7 @@ def simulate_gaussian(
 
     References
     ----------
-    Frusque G, Jung J, Borgnat P, Gonçalves P (2020). Regularized partial phase
-    synchrony index applied to dynamical functional connectivity estimation.
-    ICASSP 2020, Equation 10. doi:10.1109/ICASSP40776.2020.9054566
+    Equation 10 of Frusque et al. (2020), as cited in :func:`mne_rpplv.partial_plv`.
 
     Examples
     --------

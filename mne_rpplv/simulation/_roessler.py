@@ -70,9 +70,7 @@ def simulate_roessler(
 
     References
     ----------
-    Frusque G, Jung J, Borgnat P, Gonçalves P (2020). Regularized partial phase
-    synchrony index applied to dynamical functional connectivity estimation.
-    ICASSP 2020, Equation 11. doi:10.1109/ICASSP40776.2020.9054566
+    Equation 11 of Frusque et al. (2020), as cited in :func:`mne_rpplv.partial_plv`.
 
     Examples
     --------

@@ -146,7 +146,7 @@ def apply_mem(
         Whether the parcels' prior variances follow the minimum-norm map of each sample,
         as in the BEst toolbox, or that of the whole epoch, which keeps phase better.
     parcel_steps : int
-        How many mesh edges a parcel reaches from its seed.
+        The reach of a parcel from its seed, in edges of the mesh.
     smoothness : float
         The smoothing within a parcel, from 0 to 1.
     lambda2 : float
@@ -157,7 +157,7 @@ def apply_mem(
         The largest norm of the dual's gradient, relative to that of the whitened
         sample. A warning says if any sample ends above it.
     max_iter : int
-        The most iterations.
+        The largest number of iterations.
     return_generator : bool
         For Epochs, whether to yield the estimates one by one.
     n_jobs : int | None
@@ -178,10 +178,10 @@ def apply_mem(
 
     References
     ----------
-    Grova C et al. (2006). Evaluation of EEG localization methods using realistic
+    Grova et al. (2006). Evaluation of EEG localization methods using realistic
     simulations of interictal spikes. NeuroImage 29, 734-753.
 
-    Chowdhury RA, Lina JM, Kobayashi E, Grova C (2013). MEG source localization of
+    Chowdhury, Lina, Kobayashi and Grova (2013). MEG source localization of
     spatially extended generators of epileptic activity. PLoS ONE 8, e55969.
 
     Examples

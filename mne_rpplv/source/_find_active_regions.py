@@ -43,7 +43,7 @@ def find_active_regions(
     src : SourceSpaces
         The source space of the estimates.
     n_regions : int
-        The most labels in each hemisphere, or in the whole of a volume.
+        The largest number of labels in each hemisphere, or in the whole of a volume.
     radius : float
         The labels' radius in metres, along the cortex or straight through a volume.
     threshold : float
@@ -67,7 +67,7 @@ def find_active_regions(
 
     References
     ----------
-    ElBehy I, Hadriche A, Maalej R, Jmail N (2024). Comparison between different source
+    ElBehy, Hadriche, Maalej and Jmail (2024). Comparison between different source
     localization and connectivity metrics of spiky and oscillatory MEG activities.
 
     Examples

@@ -113,9 +113,7 @@ def compare_maps(
 
     References
     ----------
-    Tavildar, Mogen, Zanos, Seeman, Perlmutter, Fetz and Ashrafi (2019). Inferring
-    cortical connectivity from ECoG signals using graph signal processing. IEEE Access
-    7, 109349-109362.
+    Tavildar et al. (2019), as cited in :func:`mne_rpplv.graph_learning`.
 
     Examples
     --------

@@ -205,7 +205,8 @@ def _layout(item: Any) -> dict[str, object]:
     """Describe what the epochs of a list must have in common."""
     if isinstance(item, _VECTOR_ESTIMATES):
         raise ValueError(
-            f"A vector source estimate has three signals a source. {SIGNED_SOURCES}"
+            "A vector source estimate has three signals for each source. "
+            f"{SIGNED_SOURCES}"
         )
     if isinstance(item, _SCALAR_ESTIMATES):
         return {

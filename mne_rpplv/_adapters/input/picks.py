@@ -77,7 +77,7 @@ def node_names(names: Sequence[str] | None, default: Sequence[str]) -> list[str]
     if len(given) != len(default):
         raise ValueError(
             f"names has {len(given)} entries, but the data has {len(default)} nodes. "
-            "Give one name a node."
+            "Give one name for each node."
         )
     if repeated := _repeated(given):
         raise ValueError(f"names must be unique, but repeats {list_names(repeated)}.")

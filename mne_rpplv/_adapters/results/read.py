@@ -91,13 +91,14 @@ def read_network(
     if "components" in con.dims or np.iscomplexobj(con.get_data("raveled")):
         raise ValueError(
             f"The {con.method} result is complex or has components. A network needs "
-            "one real value an edge: use a method such as 'coh'."
+            "one real value for each edge: use a method such as 'coh'."
         )
     method = str(con.method)
     if "VAR(p)" in method:  # Its "times" are lags.
         raise ValueError(
-            f"The {method} result has one matrix a lag, and a network needs one value "
-            "an edge. Use mne_rpplv.granger_causality, or a model with lags=1."
+            f"The {method} result has one matrix for each lag, and a network needs "
+            "one value for each edge. Use mne_rpplv.granger_causality, or a model with "
+            "lags=1."
         )
     values = _dense(con)
     values = values[_index("epoch", epoch, values, 0 if "epochs" in con.dims else None)]

@@ -38,7 +38,7 @@ def make_bands(fmin: Any, fmax: Any, sfreq: float) -> list[Band]:
     n_bands = {len(edges) for edges in (fmin, fmax) if np.ndim(edges)} or {1}
     if len(n_bands) > 1 or n_bands == {0}:
         raise ValueError(
-            "fmin and fmax must have the same length, one entry a band, got "
+            "fmin and fmax must have the same length, one entry for each band, got "
             f"fmin={fmin} and fmax={fmax}."
         )
     (count,) = n_bands

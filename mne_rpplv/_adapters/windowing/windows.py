@@ -18,7 +18,7 @@ class Windows:
     stretches: list[Span]
     groups: list[list[int]]  # The epochs that are pooled into each network
     starts: NDArray[np.intp]  # First sample of each window
-    length: int | None  # Samples a window; None for a static network
+    length: int | None  # In samples; None for a static network
     positions: NDArray[np.intp]  # Each window's place among all, dropped ones included
     homes: NDArray[np.intp]  # (n_epochs, n_windows): index of the stretch, or -1
     stretches_of: dict[int, list[int]]  # Indices of each epoch's stretches

@@ -35,7 +35,7 @@ def autoregressive_coefficients(signals: ArrayLike, order: int) -> NDArray[np.fl
 
     References
     ----------
-    Burg JP (1975). Maximum entropy spectral analysis. PhD thesis, Stanford University.
+    Burg (1975). Maximum entropy spectral analysis. PhD thesis, Stanford University.
     """
     return step_up(reflection_coefficients(signals, order))
 
@@ -60,9 +60,7 @@ def choose_ar_order(signals: ArrayLike, *, max_order: int = MAX_ORDER) -> int:
 
     References
     ----------
-    Tavildar S, Mogen B, Zanos S, Seeman SC, Perlmutter SI, Fetz E, Ashrafi A (2019).
-    Inferring cortical connectivity from ECoG signals using graph signal processing.
-    IEEE Access 7:109349-109362.
+    Tavildar et al. (2019), as cited in :func:`mne_rpplv.graph_learning`.
     """
     n_samples = np.shape(np.atleast_1d(signals))[-1]
     max_order = min(check_count("max_order", max_order), highest_order(n_samples))

@@ -22,7 +22,7 @@ from .lagged_products import (
 CRITERIA = ("aic", "bic")
 # A unit column that keeps less than this of its square is rounding error.
 _SMALLEST_PIVOT = 1e-11
-# Closer to one row a coefficient, the criteria fall again and choose the highest order.
+# With fewer rows than this, the criteria fall again and choose the highest order.
 _ROWS_PER_COEFFICIENT = 3
 
 

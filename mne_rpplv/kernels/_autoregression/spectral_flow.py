@@ -36,8 +36,8 @@ def partial_directed_coherence(
 
     References
     ----------
-    Baccalá and Sameshima (2001). Partial directed coherence: a new concept in neural
-    structure determination. Biological Cybernetics 84, 463-474.
+    Baccalá and Sameshima (2001), as cited in
+    :func:`mne_rpplv.partial_directed_coherence`.
     """
     flow = np.abs(_whitening_filter(coefficients, freqs, sfreq)).swapaxes(1, 2)
     if variances is not None:
@@ -73,8 +73,8 @@ def directed_transfer_function(
 
     References
     ----------
-    Kamiński and Blinowska (1991). A new method of the description of the information
-    flow in the brain structures. Biological Cybernetics 65, 203-210.
+    Kamiński and Blinowska (1991), as cited in
+    :func:`mne_rpplv.directed_transfer_function`.
     """
     whitening = _whitening_filter(coefficients, freqs, sfreq)
     flow = np.abs(np.linalg.inv(whitening)).swapaxes(1, 2)

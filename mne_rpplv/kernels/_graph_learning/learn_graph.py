@@ -53,7 +53,7 @@ def learn_graph(
     Parameters
     ----------
     signals : array_like, shape (..., n_nodes, n_signals)
-        X: each column holds one value a node.
+        X: each column holds one value for each node.
     alpha : float
         Weight of smoothness. Larger values move Y further from X.
     beta : float
@@ -73,8 +73,8 @@ def learn_graph(
 
     References
     ----------
-    Dong X, Thanou D, Frossard P, Vandergheynst P (2016). Learning Laplacian matrix in
-    smooth graph signal representations. IEEE Trans. Signal Process. 64(23):6160-6173.
+    Dong, Thanou, Frossard and Vandergheynst (2016). Learning Laplacian matrix in smooth
+    graph signal representations. IEEE Transactions on Signal Processing 64, 6160-6173.
     """
     tol = check_number("tol", tol, above=0)
     fit = _fit(signals, alpha, beta, tol, check_count("max_iter", max_iter), n_jobs)
@@ -94,7 +94,7 @@ def laplacian_step(
     Parameters
     ----------
     signals : array_like, shape (..., n_nodes, n_signals)
-        Y: each column holds one value a node.
+        Y: each column holds one value for each node.
     alpha : float
         Weight of smoothness.
     beta : float

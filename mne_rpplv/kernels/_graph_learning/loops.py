@@ -1,6 +1,6 @@
 """The compiled steps of graph learning.
 
-The Laplacian step is solved through its dual, which has one unknown a node. With edge
+The Laplacian step is solved through its dual, with one unknown per node. With edge
 costs c_ij = α‖y_i - y_j‖² / 4β, the best weights are w_ij = max(u_i + u_j - c_ij, 0),
 where the levels u minimise ½ Σ w_ij² + ‖u - mean(u)‖² - Σ u_i. That is convex and
 piecewise quadratic, so Newton's method ends once it has found the right edges.

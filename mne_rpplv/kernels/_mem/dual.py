@@ -19,7 +19,10 @@ _MOST_LINE_STEPS = 50
 
 
 class DualSolution(NamedTuple):
-    """One column a sample. ``gradient_norm`` is relative to the sample's own norm."""
+    """One column for each sample.
+
+    ``gradient_norm`` is relative to the sample's own norm.
+    """
 
     dual: NDArray[np.float64]  # ξ, (n_channels, n_times)
     activation: NDArray[np.float64]  # posterior probabilities, (n_parcels, n_times)

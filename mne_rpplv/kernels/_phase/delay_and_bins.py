@@ -16,8 +16,8 @@ BIN_RULES = ("scott", "otnes")
 def crossing_delay(analytic: Pieces, step: int) -> int | None:
     """Give the samples per sign change of the phase, or None if there is no change.
 
-    The sign changes twice a period. Comparing samples ``step`` = 2 apart counts each
-    change twice, and so gives a quarter of the period.
+    The sign changes twice in each period. Comparing samples ``step`` = 2 apart counts
+    each change twice, and so gives a quarter of the period.
     """
     n_values = n_changes = 0
     for piece in checked_pieces(analytic, real=False):

@@ -100,8 +100,7 @@ def gaussian_plv(coherence: NDArray[Any]) -> NDArray[np.float64]:
 
     References
     ----------
-    Aydore, Pantazis and Leahy (2013). A note on the phase locking value and its
-    properties. NeuroImage 74, 231-244.
+    Aydore et al. (2013), as cited in :func:`mne_rpplv.phase_locking_value`.
     """
     modulus = np.minimum(np.abs(coherence), 1.0)
     return np.minimum(np.pi / 4 * modulus * hyp2f1(0.5, 0.5, 2.0, modulus**2), 1.0)

@@ -51,9 +51,7 @@ def phase_transfer_entropy(
 
     References
     ----------
-    Lobier, Siebenhühner, Palva and Palva (2014). Phase transfer entropy: a novel
-    phase-based measure for directed connectivity in networks coupled by oscillatory
-    interactions. NeuroImage 85, 853-872.
+    Lobier et al. (2014), as cited in :func:`mne_rpplv.phase_transfer_entropy`.
     """
     return _transfers(pieces, delay, n_bins, np.zeros(1), bias_correction, n_jobs)[0]
 
@@ -127,8 +125,7 @@ def directed_phase_transfer_entropy(pte: NDArray[np.float64]) -> NDArray[np.floa
 
     References
     ----------
-    Hillebrand et al. (2016). Direction of information flow in large-scale
-    resting-state networks is frequency-dependent. PNAS 113, 3867-3872.
+    Hillebrand et al. (2016), as cited in :func:`mne_rpplv.phase_transfer_entropy`.
     """
     forward = np.maximum(pte, 0.0)
     both = forward + forward.swapaxes(-1, -2)

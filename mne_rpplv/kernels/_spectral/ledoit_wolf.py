@@ -27,8 +27,8 @@ def ledoit_wolf(
 
     References
     ----------
-    Ledoit O, Wolf M (2004). A well-conditioned estimator for large-dimensional
-    covariance matrices. Journal of Multivariate Analysis 88(2):365-411.
+    Ledoit and Wolf (2004). A well-conditioned estimator for large-dimensional
+    covariance matrices. Journal of Multivariate Analysis 88, 365-411.
     """
     values = np.asarray(samples) * np.float64(1)
     if values.ndim != 2 or values.shape[1] < 2 or not np.isfinite(values).all():

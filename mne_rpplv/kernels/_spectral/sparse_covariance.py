@@ -95,8 +95,8 @@ def sparse_covariance(
 
     References
     ----------
-    Bien J, Tibshirani RJ (2011). Sparse estimation of a covariance matrix. Biometrika
-    98(4):807-820.
+    Bien and Tibshirani (2011). Sparse estimation of a covariance matrix. Biometrika
+    98, 807-820.
     """
     result = solve_spcov(
         covariance, sparsity, min_eigenvalue, tol, max_iter, warm_start

@@ -40,7 +40,7 @@ def compare_groups(
         counts as the mean of its epochs.
     paired : bool
         Whether ``a[i]`` and ``b[i]`` come from the same subject. Networks are then
-        swapped within their pairs, and an edge uses the pairs that have it twice.
+        swapped within their pairs, and an edge uses the pairs in which both have it.
     n_permutations : int
         The number of random relabellings. If there are no more than this, all are used.
     correction : None | "fdr" | "max" | "nbs"

@@ -72,7 +72,7 @@ def test_granger_causality_between_single_channels(epochs):
 
 def test_lags_are_not_taken_for_windows(epochs):
     model = mne_connectivity.vector_auto_regression(epochs, lags=2, model="avg-epochs")
-    with pytest.raises(ValueError, match="one matrix a lag"):
+    with pytest.raises(ValueError, match="one matrix for each lag"):
         read_network(model)
 
 
