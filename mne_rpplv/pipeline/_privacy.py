@@ -27,13 +27,14 @@ _SIDECARS = (".vhdr", ".vmrk", ".lay", ".set", ".21e", ".pnt", ".log", ".head", 
 _FIRST_IDEOGRAPH = "\u2e80"  # From here on, scripts put no space around a name.
 
 
-def identifiers(raw: mne.io.BaseRaw) -> list[str]:
+def identifiers(raw: mne.io.BaseRaw | mne.BaseEpochs) -> list[str]:
     """List the patient's names, numbers and birth date, and the recording's paths."""
     subject = raw.info["subject_info"] or {}
     fields = [str(subject.get(key) or "") for key in _NAME_FIELDS]
     fields += [raw.info["experimenter"] or "", str(subject.get("birthday") or "")]
     remarks, found = [raw.info["description"] or ""], []
-    for path in map(Path, filter(None, dict.fromkeys(raw.filenames))):
+    files = raw.filenames if isinstance(raw, mne.io.BaseRaw) else [raw.filename]
+    for path in map(Path, filter(None, dict.fromkeys(files))):
         named, free = patient_texts(path)
         fields, remarks = fields + named, remarks + free
         found += [str(path), path.name, *(path.stem + end for end in _SIDECARS)]

@@ -19,12 +19,12 @@ from ._settings import Settings
 from ._split.folder import list_parts, remove_parts
 from ._split.run import Destination, run_in_parts
 from ._steps.estimation import analyse
-from ._steps.reading import as_recorded, open_recording
+from ._steps.reading import as_recorded, open_input
 
 
 @mne.utils.verbose
 def run_recording(
-    recording: mne.io.BaseRaw | FilePath,
+    recording: mne.io.BaseRaw | mne.BaseEpochs | FilePath,
     out: FilePath,
     settings: Settings | None = None,
     *,
@@ -44,9 +44,9 @@ def run_recording(
 
     Parameters
     ----------
-    recording : instance of mne.io.Raw | path-like
-        The recording, or any file that :func:`mne.io.read_raw` opens. It is not
-        modified, and a file is read in blocks.
+    recording : instance of mne.io.Raw | instance of mne.Epochs | path-like
+        The recording, any file that :func:`mne.io.read_raw` opens, or a file of epochs.
+        It is not modified, and a continuous file is read in blocks.
     out : path-like
         The folder for ``network-con.nc``, ``report.html``, ``nodes.tsv``,
         ``edges.tsv``, ``states.tsv`` and ``settings.json``. The parts of a split
@@ -76,8 +76,9 @@ def run_recording(
     -------
     con : Connectivity
         The network as it was saved. Its ``times`` are seconds from the first sample of
-        ``recording``, whatever period was analysed. Of a split recording, it is the
-        mean of all windows.
+        ``recording``, whatever period was analysed, or from the event of epochs. Of a
+        split recording it is the mean of all windows, and of two conditions their
+        significant differences.
 
     See Also
     --------
@@ -96,10 +97,11 @@ def run_recording(
     >>> Path("results/report.html").exists()
     True
     """
-    if not isinstance(recording, mne.io.BaseRaw | str | PathLike):
+    if not isinstance(recording, mne.io.BaseRaw | mne.BaseEpochs | str | PathLike):
         raise TypeError(
-            f"recording must be a Raw or its path, got {type(recording).__name__}. "
-            "Give Epochs to a measure, such as partial_plv."
+            "recording must be a Raw, Epochs or the path of either, got "
+            f"{type(recording).__name__}. Give other data to a measure, such as "
+            "partial_plv."
         )
     folder, settings = Path(out), settings or Settings()
     count_threads(n_jobs)
@@ -119,8 +121,10 @@ def run_recording(
     with collected_warnings() as notes:
         if isinstance(recording, mne.io.BaseRaw):
             raw = as_recorded(recording)
+        elif isinstance(recording, mne.BaseEpochs):
+            raw = recording
         else:
-            raw = open_recording(Path(recording))
+            raw = open_input(Path(recording))
         names = raw.ch_names
         if electrodes is not None:
             montage = read_electrodes(electrodes, unit=electrode_unit, names=names)
@@ -133,7 +137,7 @@ def run_recording(
         "onset_zone": zone,
         "earlier_warnings": [redact(note, table_name) for note in notes],
     }
-    if settings.split is None:
+    if settings.split is None or isinstance(raw, mne.BaseEpochs):
         result = analyse(raw, settings, folder=folder, **shared)
         remove_partial(folder)
         write_outputs(result, folder, PLAIN_NAMES)

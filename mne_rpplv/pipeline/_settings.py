@@ -10,6 +10,7 @@ from .._catalog.options import own_options
 from .._checks import check_choice, check_count, check_number, list_names
 
 REFERENCES = ("bipolar", "average")
+CORRECTIONS = ("max", "fdr", "nbs")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +33,7 @@ class Settings:
         Whether to remove what volume conduction and the reference can make.
     significant : float | None
         A level such as 0.05. The edges are then tested, and only those that pass are
-        drawn and ranked.
+        drawn and ranked. A comparison is always tested, by default at 0.05.
     picks : list of str
         Channel names, patterns such as ``"LA*"``, or types such as ``"seeg"``. By
         default, and within a type, good data channels are taken unless their names
@@ -51,9 +52,18 @@ class Settings:
         ``baseline`` count. Letter case is ignored, and a unique part is enough.
     occurrence : int | None
         Which annotation of that name is meant, counted from 1, if there are several.
+    epochs : list of str
+        The name of an annotation, a trigger code or an event of Epochs, whose
+        occurrences are pooled. Two names are compared: the result is then the
+        significant part of the first one's network less the second one's.
+    n_permutations : int | None
+        The number of permutations of that comparison. None is 1000.
+    correction : "max" | "fdr" | "nbs" | None
+        Its correction, as in :func:`mne_rpplv.stats.compare_conditions`. None is "max".
     tmin, tmax : float | None
         The period to analyse, in seconds. None reaches to the recording's start or
-        end; with ``around``, 30 s to that side.
+        end; with ``around``, 30 s to that side. With ``epochs`` they count from each
+        event, and are by default -0.2 and 0.5 s, or the ends of given Epochs.
     baseline : tuple of float | None
         The period, in seconds, from which each node's change is measured. With
         ``around``, None takes the time before the annotation.
@@ -93,6 +103,9 @@ class Settings:
     resample: float | None = None
     around: str | None = None
     occurrence: int | None = None
+    epochs: Sequence[str] = ()
+    n_permutations: int | None = None
+    correction: Literal["max", "fdr", "nbs"] | None = None
     tmin: float | None = None
     tmax: float | None = None
     baseline: tuple[float, float] | None = None
@@ -121,10 +134,10 @@ class Settings:
                     "significant keeps the edges of a network, and saves their "
                     'p-values beside it. Leave out output="pvalue".'
                 )
-        for name in ("occurrence", "n_states"):
+        for name in ("occurrence", "n_states", "n_permutations"):
             if (value := getattr(self, name)) is not None:
                 standard[name] = check_count(name, value)
-        for name in ("picks", "exclude"):
+        for name in ("picks", "exclude", "epochs"):
             value = getattr(self, name) or ()
             standard[name] = (value,) if isinstance(value, str) else tuple(value)
         standard["bands"] = tuple(
@@ -139,6 +152,7 @@ class Settings:
         for name, value in standard.items():
             object.__setattr__(self, name, value)
         self._check_times()
+        self._check_epochs()
         self._check_split()
 
     def _check_options(self) -> None:
@@ -162,13 +176,36 @@ class Settings:
             )
         if self.tmin is not None and self.tmax is not None:
             _interval("The period from tmin to tmax", (self.tmin, self.tmax), None)
-        if self.around is None and (self.tmin or 0) < 0:
-            raise ValueError(
-                f"tmin={self.tmin:g} s lies before the recording. To count from an "
-                "annotation, name one with around."
-            )
         if self.occurrence is not None and self.around is None:
             raise ValueError("occurrence counts annotations: name one with around.")
+
+    def _check_epochs(self) -> None:
+        check_choice("correction", self.correction, (*CORRECTIONS, None))
+        are_names = all(isinstance(name, str) and name.strip() for name in self.epochs)
+        if len(self.epochs) > 2 or not are_names:
+            raise ValueError(
+                "epochs takes one name to pool, or two to compare, as text. Got "
+                f"{list(self.epochs)}."
+            )
+        if len(self.epochs) < 2 and (self.n_permutations or self.correction):
+            raise ValueError(
+                "n_permutations and correction belong to a comparison: give two names "
+                "with epochs."
+            )
+        if len(self.epochs) == 2 and self.options.get("output") == "pvalue":
+            raise ValueError(
+                'A difference of p-values means nothing. Leave out output="pvalue".'
+            )
+        if self.epochs and self.around is not None:
+            raise ValueError(
+                "around takes one occurrence of an annotation, and epochs pools all of "
+                "them. Give one of the two."
+            )
+        if self.epochs and self.split is not None:
+            raise ValueError(
+                "Epochs are pooled over the whole recording, so it cannot be analysed "
+                "in parts. Run it without split."
+            )
 
     def _check_split(self) -> None:
         if self.split is None:

@@ -15,6 +15,7 @@ from ..._types import FilePath, Verbose
 from .._notes import collected_warnings
 from .._saving.atomic import check_folder, remove_partial, to_json
 from .._settings import Settings
+from .._steps.period import check_start
 from ..executors import run_locally, run_on_dask
 from . import derivatives
 from .dataset import find_recordings
@@ -195,5 +196,7 @@ def _check_analyses(settings: Settings | Sequence[Settings] | None) -> list[Sett
             "Two analyses have the same measure and label, so one would replace the "
             "other. Give them different labels."
         )
+    for each in analyses:
+        check_start(each)
     to_json([each.options for each in analyses])
     return analyses

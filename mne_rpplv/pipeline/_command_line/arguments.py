@@ -10,7 +10,7 @@ from ..._catalog.options import Option, own_options
 from ..._catalog.records import MEASURES
 from ..._checks import list_names
 from ..._version import __version__
-from .._settings import REFERENCES, Settings
+from .._settings import CORRECTIONS, REFERENCES, Settings
 
 _OPTION_PREFIX = "option_"
 _WORDS = {"true": True, "false": False, "none": None}
@@ -60,12 +60,13 @@ def make_parser() -> argparse.ArgumentParser:
         _add_general(command, name)
         _add_analysis(command, several=name == "bids")
         _add_preprocessing(command)
+        _add_epochs(command)
         _add_measure_options(command)
         return command
 
     add_command("demo", "[--out DIR]", "Analyse a simulated seizure, with no download.")
     run = add_command("run", "FILE --band LOW HIGH --out DIR", "Analyse one recording.")
-    run.add_argument("file", metavar="FILE", help="anything that mne.io.read_raw opens")
+    run.add_argument("file", metavar="FILE", help="a recording, or a file of epochs")
     run.add_argument(
         "--scheduler", metavar="ADDRESS", help="run the parts on this Dask cluster"
     )
@@ -222,6 +223,20 @@ def _add_preprocessing(command: argparse.ArgumentParser) -> None:
     add("--occurrence", type=int, metavar="N", help="which one of that name, from 1")
     add("--tmin", type=float, metavar="S", help="start (default: 0; -30 with --around)")
     add("--tmax", type=float, metavar="S", help="end (default: all; 30 with --around)")
+
+
+def _add_epochs(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("spikes, seizures and task events").add_argument
+    add(
+        "--epochs",
+        nargs="+",
+        action="extend",
+        metavar="ANNOTATION",
+        help="pool all its occurrences, with --tmin and --tmax counted from each "
+        "(default: -0.2 and 0.5); two names are also compared",
+    )
+    add("--n-permutations", type=int, metavar="N", help="to compare (default: 1000)")
+    add("--correction", choices=CORRECTIONS, help="of the comparison (default: max)")
 
 
 def _add_measure_options(command: argparse.ArgumentParser) -> None:

@@ -3,8 +3,10 @@
 from collections.abc import Mapping
 
 from .._steps.estimation import Result
+from . import from_script
 from .contents import Contents
 from .signals import Signals
+from .text import span_words
 from .words import words_for
 
 _REFERENCE_WORDS = {
@@ -18,7 +20,7 @@ _ELECTRIC = {"eeg", "seeg", "ecog", "dbs"}  # Only these have a reference.
 def contents_of(result: Result, versions: Mapping[str, str]) -> Contents:
     """Gather the facts of a run. Neither the header nor the file's name is one."""
     con, chosen, recording = result.con, result.settings, result.recording
-    raw, (start, stop, anchor) = recording.raw, recording.period
+    raw, (start, stop, anchor) = recording.data, recording.period
     words = words_for(con.names, raw.info)
     if recording.pairs:
         words = words._replace(plural="channels")
@@ -35,13 +37,21 @@ def contents_of(result: Result, versions: Mapping[str, str]) -> Contents:
         name: getattr(chosen, name) or None
         for name in ("picks", "exclude", "resample", "n_states")
     }
-    caption = "The traces are the analysed signals, before the band-pass filter."
-    return Contents(
+    shown, what = raw, "the analysed signals"
+    if recording.epochs is not None:
+        shown = recording.epochs.average(picks="all")
+        what = f"the mean of all {shown.nave} epochs"
+        facts["Period"] = f"{span_words(start, stop)} from each event"
+        counts = [f"{n} of {name}" for name, n in recording.conditions.items()]
+        facts["Epochs"] = " and ".join(counts)
+        steps.append(f"cut into epochs from {facts['Period']}")
+    caption = f"The traces are {what}, before the band-pass filter."
+    contents = Contents(
         con=con,
         findings=result.findings,
         title=result.title,
         words=words,
-        signals=Signals(raw, list(raw.ch_names), float(start), caption),
+        signals=Signals(shown, list(raw.ch_names), float(start), caption),
         period=(start, stop),
         anchor=anchor,
         marks=recording.marks,
@@ -57,3 +67,7 @@ def contents_of(result: Result, versions: Mapping[str, str]) -> Contents:
         identifiers=recording.identifiers,
         is_command=True,
     )
+    if (comparison := result.comparison) is None:
+        return contents
+    first, second = recording.conditions
+    return from_script.with_comparison(contents, comparison, (first, second), None)

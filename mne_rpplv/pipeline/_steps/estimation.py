@@ -9,18 +9,21 @@ from typing import Any, NamedTuple
 import mne
 import numpy as np
 
+from ... import stats
 from ..._catalog.records import get_measure
 from .._notes import collected_warnings
 from .._settings import Settings
+from .epochs import fit_windows, make_epochs
 from .findings import Findings, find, strength_output
 from .period import Period
 from .preprocessing import Recording, preprocess
 from .room import check_room
-from .significance import significant_edges
+from .significance import compare, significant_edges
 
 # What mne-connectivity keeps in attrs for itself, or what only epochs make use of.
 _BOOKKEEPING = ("node_names", "indices", "events", "method", "average", "n_epochs_used")
-EXTRAS = ("untested", "pvalues")
+EXTRAS = ("untested", "pvalues", "first", "second")
+_ALPHA = 0.05
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,13 @@ class Result:
     findings: list[Findings]
     warnings: list[str]
     extras: dict[str, Any]  # Further networks to save, by the names in ``EXTRAS``
+
+    @property
+    def comparison(self) -> stats.Comparison | None:
+        """The comparison of two conditions, of which ``con`` is what passed."""
+        if "first" not in self.extras:
+            return None
+        return stats.Comparison(*(self.extras[kind] for kind in EXTRAS))
 
     @property
     def resolved(self) -> dict[str, Any]:
@@ -58,7 +68,7 @@ class Networks(NamedTuple):
 
 
 def analyse(
-    raw: mne.io.BaseRaw,
+    inst: mne.io.BaseRaw | mne.BaseEpochs,
     settings: Settings,
     *,
     n_jobs: int | None,
@@ -69,12 +79,13 @@ def analyse(
     earlier_warnings: Sequence[str] = (),
     folder: Path | None = None,
 ) -> Result:
-    """Preprocess a copy of ``raw``, estimate its network and derive the findings.
+    """Preprocess a copy of ``inst``, estimate its network and derive the findings.
 
     Work that would not fit in memory, or on the disk of ``folder``, is refused first.
     """
-    with collected_warnings() as warnings:
-        recording = preprocess(
+
+    def prepare(raw: mne.io.BaseRaw, settings: Settings) -> Recording:
+        return preprocess(
             raw,
             settings,
             montage=montage,
@@ -82,10 +93,21 @@ def analyse(
             n_jobs=n_jobs,
             check_size=partial(check_room, settings, folder),
         )
-        baseline = _baseline(recording, settings)
-        networks = run_measure(recording.raw, settings, n_jobs)
-        networks = with_test(networks, recording.raw, settings, n_jobs)
-        label(networks, settings, recording.period, recording.period.start)
+
+    with collected_warnings() as warnings:
+        if isinstance(inst, mne.BaseEpochs) or settings.epochs:
+            recording, shift = make_epochs(inst, settings, prepare), 0.0
+            fitted = fit_windows(settings, recording.period)
+        else:
+            recording, fitted = prepare(inst, settings), settings
+            shift = recording.period.start
+        baseline = _baseline(recording, fitted)
+        if len(recording.conditions) == 2:
+            networks = _compared(recording.data, fitted, n_jobs)
+        else:
+            networks = run_measure(recording.data, fitted, n_jobs)
+            networks = with_test(networks, recording.data, fitted, n_jobs)
+        label(networks, settings, recording.period, shift)
         result = conclude(networks, recording, settings, baseline, onset_zone, title)
     return replace(result, warnings=[*earlier_warnings, *warnings])
 
@@ -108,7 +130,7 @@ def common_options(settings: Settings, n_jobs: int | None) -> dict[str, Any]:
 
 
 def run_measure(data: Any, settings: Settings, n_jobs: int | None) -> Networks:
-    """Estimate the network of a Raw, or of an ``Analysis`` of it."""
+    """Estimate the network of a Raw or Epochs, or of an ``Analysis`` of it."""
     options = common_options(settings, n_jobs) | dict(settings.options)
     if companion := strength_output(settings):
         options["output"] = [options["output"], companion]
@@ -127,6 +149,14 @@ def with_test(
     kept, pvalues = significant_edges(networks.con, data, settings, options)
     extras = {"untested": networks.con, "pvalues": pvalues}
     return Networks(kept, networks.strength, extras)
+
+
+def _compared(epochs: Any, settings: Settings, n_jobs: int | None) -> Networks:
+    """Give the significant differences, with all else of the comparison as extras."""
+    found = compare(epochs, settings, common_options(settings, n_jobs))
+    parts = found.difference, found.pvalues, found.a, found.b
+    kept = stats.keep_significant(*parts[:2], alpha=settings.significant or _ALPHA)
+    return Networks(kept, None, dict(zip(EXTRAS, parts, strict=True)))
 
 
 def label(networks: Networks, settings: Settings, period: Period, shift: float) -> None:
@@ -184,6 +214,8 @@ def _baseline(recording: Recording, settings: Settings) -> tuple[float, float] |
                 f"period from {start:g} to {stop:g} s to compare with it. Shorten it."
             )
         return low, high
+    if len(recording.conditions) == 2:  # The other condition is the baseline.
+        return None
     if anchor is None or not start + 2 * half < anchor < stop - 2 * half:
         return None
     return start, anchor - half  # No window of it reaches past the annotation.

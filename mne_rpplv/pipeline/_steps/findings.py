@@ -90,7 +90,8 @@ def find(
     with optional("The table of edges"):
         found.edges = clinical.edge_table(con, strength=strength, band=band)
     add_ranks(found, baseline, onset_zone)
-    add_states(found, settings.n_states)
+    if len(settings.epochs) < 2 or settings.n_states:  # Differences come and go.
+        add_states(found, settings.n_states)
     return found
 
 

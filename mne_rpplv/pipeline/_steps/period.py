@@ -1,5 +1,6 @@
 """The period of a recording to analyse, given in seconds or around an annotation."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import mne
@@ -23,6 +24,7 @@ class Period(NamedTuple):
 
 def choose_period(raw: mne.io.BaseRaw, settings: Settings) -> Period:
     """Resolve ``around``, ``tmin`` and ``tmax``, within the recording's own ends."""
+    check_start(settings)
     end = (raw.n_times - 1) / raw.info["sfreq"]
     anchor, start, stop = None, 0.0, end
     if settings.around is not None:
@@ -46,14 +48,33 @@ def choose_period(raw: mne.io.BaseRaw, settings: Settings) -> Period:
     return period
 
 
-def _find_annotation(raw: mne.io.BaseRaw, wanted: str, occurrence: int | None) -> float:
-    texts = [" ".join(text.casefold().split()) for text in raw.annotations.description]
-    key = " ".join(wanted.casefold().split())
-    matches = (
+def check_start(settings: Settings) -> None:
+    """Refuse a period of a continuous recording that starts before it."""
+    if settings.around is None and not settings.epochs and (settings.tmin or 0) < 0:
+        raise ValueError(
+            f"tmin={settings.tmin:g} s lies before the recording. To count from an "
+            "annotation, name one with around or with epochs."
+        )
+
+
+def plain_text(text: str) -> str:
+    """Drop what does not tell two annotations apart: letter case and spacing."""
+    return " ".join(text.casefold().split())
+
+
+def match_texts(wanted: str, texts: Sequence[str]) -> list[str]:
+    """List the plain texts that are ``wanted`` or, if none is, that hold it."""
+    key = plain_text(wanted)
+    return (
         ([key] if key in texts else [])
         or sorted({text for text in texts if bare_text(text) == key})
         or sorted({text for text in texts if key in text})
     )
+
+
+def _find_annotation(raw: mne.io.BaseRaw, wanted: str, occurrence: int | None) -> float:
+    texts = list(map(plain_text, raw.annotations.description))
+    matches = match_texts(wanted, texts)
     if len(matches) != 1:
         listed = list_names([repr(text) for text in matches or sorted(set(texts))])
         raise ValueError(

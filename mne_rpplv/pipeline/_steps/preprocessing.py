@@ -1,8 +1,8 @@
 """From a recording as it was read to the signals whose network is estimated."""
 
 import copy
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import mne
 import numpy as np
@@ -36,18 +36,27 @@ CheckSize = Callable[[mne.io.BaseRaw, int], object]
 class Recording:
     """Signals that are ready for a measure, and what was done to get them."""
 
-    raw: mne.io.BaseRaw  # Its first sample lies at period.start.
+    raw: mne.io.BaseRaw  # Without epochs, its first sample lies at period.start.
     period: Period
     left_out: dict[str, str]  # The reason for each channel
     pairs: Pairs
     coord_frame: str
     identifiers: list[str]
     stretches: Sequence[Span] = ()  # The clean ones, at the recorded rate
+    # What is analysed in place of raw. The period then counts from each event.
+    epochs: mne.BaseEpochs | None = None
+    # Each name's number of epochs, whose events have the codes 1 and 2 in this order
+    conditions: Mapping[str, int] = field(default_factory=dict)
+
+    @property
+    def data(self) -> mne.io.BaseRaw | mne.BaseEpochs:
+        """What the measure gets."""
+        return self.raw if self.epochs is None else self.epochs
 
     @property
     def montage(self) -> mne.channels.DigMontage | None:
         """The positions of the channels, if two or more have one."""
-        positions = channel_positions(self.raw.info)
+        positions = channel_positions(self.data.info)
         if len(positions) < 2:
             return None
         return mne.channels.make_dig_montage(positions, coord_frame=self.coord_frame)
@@ -55,6 +64,8 @@ class Recording:
     @property
     def marks(self) -> list[tuple[float, float, str]]:
         """The annotations as (start, stop, text), in the file's own seconds."""
+        if self.epochs is not None:
+            return [(0.0, 0.0, "event")] * (self.period.start <= 0 <= self.period.stop)
         notes = self.raw.annotations
         starts = notes.onset - self.raw.first_time + self.period.start
         texts = [redact(text, self.identifiers) for text in notes.description]

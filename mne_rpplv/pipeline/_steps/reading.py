@@ -5,6 +5,7 @@ import struct
 import tempfile
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,19 @@ from ..._logging import silenced, warn
 from .._notes import describe_error
 
 
+def open_input(path: Path) -> mne.io.BaseRaw | mne.BaseEpochs:
+    """Open a continuous recording, or read a file of epochs from MNE or EEGLAB."""
+    epochs = None
+    # What fails here is explained by the reader of continuous recordings.
+    with suppress(Exception), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message=".*MNE naming conventions")
+        if path.name.lower().endswith((".fif", ".fif.gz")):
+            epochs = mne.read_epochs(path, proj=False, verbose="warning")
+        elif path.suffix.lower() == ".set":
+            epochs = mne.read_epochs_eeglab(path, verbose="error")
+    return open_recording(path) if epochs is None else epochs
+
+
 def open_recording(path: Path) -> mne.io.BaseRaw:
     """Open a file without loading it, with its pauses marked and its channels typed."""
     if not path.exists():
@@ -30,7 +44,7 @@ def open_recording(path: Path) -> mne.io.BaseRaw:
             warnings.filterwarnings("ignore", message=".*MNE naming conventions")
             raw = _read(path)
         if not isinstance(raw, mne.io.BaseRaw):
-            raise ValueError("It holds epochs. Pass them to a measure in Python.")
+            raise ValueError("It holds epochs. Give the recording they come from.")
         return as_recorded(raw)
     except Exception as error:  # Readers meet a damaged file with any error at all.
         raise ValueError(

@@ -1,7 +1,10 @@
-"""``--significant``: testing the edges, and keeping those that pass."""
+"""Testing the edges, or their difference between two conditions."""
 
 import math
+from functools import partial
 from typing import Any
+
+import mne
 
 from ... import stats
 from ..._catalog.records import find_record, get_measure
@@ -40,3 +43,19 @@ def significant_edges(
     for name in {"n_surrogates", "surrogate"} & set(pvalues.attrs):
         kept.attrs[name] = pvalues.attrs[name]
     return kept, pvalues
+
+
+def compare(
+    epochs: mne.BaseEpochs, settings: Settings, options: dict[str, Any]
+) -> stats.Comparison:
+    """Compare the epochs of code 1 with those of code 2, given the common options."""
+    test = {
+        name: value
+        for name in ("n_permutations", "correction")
+        if (value := getattr(settings, name)) is not None
+    }
+    # Bound first, since a measure's own option may be named like one of the test's.
+    measure = partial(get_measure(settings.measure), **settings.options)
+    return stats.compare_conditions(
+        measure, epochs["1"], epochs["2"], rng=0, **test, **options
+    )
