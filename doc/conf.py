@@ -2,19 +2,25 @@
 
 import importlib
 import os
+import sys
 import warnings
 from pathlib import Path
 
 import mne
+from numpydoc.xref import DEFAULT_LINKS
 
 import mne_rpplv
+
+sys.path.insert(0, str(Path(__file__).parent / "_extensions"))
 
 project = "mne-rpplv"
 copyright = "2026, the mne-rpplv developers"
 release = mne_rpplv.__version__
 
 extensions = [
+    "bibliography",
     "numpydoc",
+    "peer_links",
     "sphinx.ext.autodoc",
     "sphinx.ext.autosummary",
     "sphinx.ext.mathjax",
@@ -23,11 +29,38 @@ extensions = [
 exclude_patterns = ["_build"]
 html_theme = "pydata_sphinx_theme"
 html_title = project
-html_theme_options = {"header_links_before_dropdown": 8, "navigation_depth": 2}
+html_theme_options = {"header_links_before_dropdown": 6, "navigation_depth": 2}
 html_show_sourcelink = False
 
 autodoc_typehints = "none"
 numpydoc_show_class_members = False
+numpydoc_xref_param_type = True
+numpydoc_xref_ignore = "all"  # Only the aliases become links.
+numpydoc_xref_aliases = {
+    short: name
+    for name in (
+        "mne.Annotations",
+        "mne.Covariance",
+        "mne.Epochs",
+        "mne.Evoked",
+        "mne.Forward",
+        "mne.Info",
+        "mne.Label",
+        "mne.Report",
+        "mne.SourceEstimate",
+        "mne.SourceSpaces",
+        "mne.channels.DigMontage",
+        "mne.io.Raw",
+        "mne.io.RawArray",
+        "mne.minimum_norm.InverseOperator",
+        "mne.transforms.Transform",
+        "mne_connectivity.Connectivity",
+        "mne_connectivity.TemporalConnectivity",
+    )
+    for short in (name, name.rpartition(".")[2])
+}
+# These would point into manuals that we have no inventory of.
+numpydoc_xref_aliases |= {word: word for word in DEFAULT_LINKS}
 
 _API_TITLES = {
     "measures": "Measures",
@@ -40,6 +73,7 @@ _API_TITLES = {
     "pipeline.executors": "Other processes and clusters",
     "kernels": "Kernels: arrays in, arrays out",
 }
+bibliography_packages = [f"mne_rpplv.{name}" for name in _API_TITLES]
 
 
 def _write_api_page():

@@ -124,9 +124,3 @@ plt.show()
 # take time to travel, so phases are the safer choice.
 #
 # Neither measure can remove a common driver that was not recorded.
-#
-# Reference
-# ---------
-#
-# Frusque, Jung, Borgnat and Gonçalves (2020). Regularized partial phase synchrony index
-# applied to dynamical functional connectivity estimation. *ICASSP*.

@@ -57,8 +57,8 @@ fig = rp.viz.plot_directed(lags, strength=peaks, pvalues=pvalues)
 # %%
 # An arrow's colour is its lag, and its width is the peak correlation.
 # The delays add up along the chain. Beyond the first link they run a little over
-# the planted 12 ms a step, because each contact also smooths what it passes on. The
-# indirect links are significant as well: surrogates test whether two signals are
+# the planted 12 ms for each link, because each contact also smooths what it passes on.
+# The indirect links are significant as well: surrogates test whether two signals are
 # independent, not whether their link is direct.
 #
 # Which rhythm leads?
