@@ -1,8 +1,9 @@
 """``find_states`` on real signals: a seizure, joined stretches and planted changes."""
 
 import numpy as np
+from scipy import stats
 
-from mne_rpplv import partial_plv
+from mne_rpplv import partial_plv, phase_locking_value
 from mne_rpplv.clinical import bipolar_montage
 from mne_rpplv.stats import find_states
 
@@ -11,14 +12,33 @@ from ..planted import BAND, background, real_bed
 from .auto_penalties import AUTO
 
 WINDOWS = {"fmin": 4, "fmax": 40, "duration": 2, "overlap": 1}
+PENALTIES = {"default": {}, "auto": AUTO}
 ENDS = (16, 17, 19, 20.4, None)
 # The starts in runs 3 and 4, in seconds. Other pairs were used in the design.
 JOINS = ((10, 95), (20, 40), (45, 10), (70, 60), (85, 30), (100, 70))
 
 
-def changes(data, **options):
-    found = find_states(partial_plv(data, **WINDOWS | options))[0].onset[1:]
+def changes(data, measure=partial_plv, **options):
+    found = find_states(measure(data, **WINDOWS | options))[0].onset[1:]
     return ", ".join(f"{time:.1f}" for time in found) or "none"
+
+
+def contrast(signals, sfreq, join):
+    """Tell how much the PLV differs across a known join, and how surely.
+
+    Give the squared step over its mean among shuffled windows, and the p-value. The
+    windows neither overlap nor are smoothed, so that they can be shuffled.
+    """
+    options = WINDOWS | {"duration": 1, "overlap": 0}
+    windows = phase_locking_value(signals, sfreq=sfreq, **options).get_data().T
+    test = stats.permutation_test(
+        np.split(np.arange(len(windows)), [join]),
+        lambda a, b: np.sum((windows[a].mean(axis=0) - windows[b].mean(axis=0)) ** 2),
+        n_resamples=999,
+        alternative="greater",
+        rng=0,
+    )
+    return f"{test.statistic / test.null_distribution.mean():.2f}, p={test.pvalue:.3f}"
 
 
 def cut(name, start, seconds):
@@ -45,7 +65,14 @@ def seizure():
         [
             [name, kind, *(changes(data, tmax=end, **penalties) for end in ENDS)]
             for name, data in references.items()
-            for kind, penalties in {"default": {}, "auto": AUTO}.items()
+            for kind, penalties in PENALTIES.items()
+        ],
+    )
+    print_table(
+        ['Reference, with "remove"', "17", "None"],
+        [
+            [name, *(changes(data, tmax=end, zero_lag="remove") for end in (17, None))]
+            for name, data in references.items()
         ],
     )
 
@@ -58,15 +85,28 @@ def joined():
         )
         for a, b in JOINS
     }
-    pairs["Seizure, 13-20 s and 0-6 s"] = ("seizure", 13, 7), ("seizure", 0, 6)
+    for start in (7, 10, 13):  # The last was used in the design.
+        label = f"Seizure, {start}-{start + 7} s and 0-6 s"
+        pairs[label] = ("seizure", start, 7), ("seizure", 0, 6)
     for name in ("iEEG 2", "iEEG 3"):
         pairs[f"{name}, 11-19 s and 0-8 s"] = (name, 11, 8), (name, 0, 8)
     rows = []
     for label, (first, second) in pairs.items():
         signals, sfreq = np.c_[cut(*first), cut(*second)], background(first[0])[1]
-        found = (changes(x, sfreq=sfreq) for x in (signals, stationary(signals)))
-        rows.append([label, first[2], *found])
-    print_table(["Stretches", "Join", "Changes", "Made stationary"], rows)
+        rows.append(
+            [
+                label,
+                first[2],
+                contrast(signals, sfreq, first[2]),
+                changes(signals, sfreq=sfreq),
+                changes(signals, sfreq=sfreq, **AUTO),
+                changes(signals, phase_locking_value, sfreq=sfreq),
+                changes(stationary(signals), sfreq=sfreq),
+            ]
+        )
+    print_table(
+        ["Stretches", "Join", "Contrast", "Default", "Auto", "PLV", "Stationary"], rows
+    )
 
 
 def planted():

@@ -118,19 +118,20 @@ def find_states(
     # The blur limits the search, but must not push a change off its place.
     least = min(min_size, _FEWEST_WINDOWS) if min_duration is None else min_size
     hidden_noise = _hidden_noise(series, attrs)
-    if series.size and not hidden_noise:
+    has_noise = bool(series.size) and not hidden_noise
+    if has_noise:
         series = _expose_changes(series, is_joined, attrs, reach)
     if n_states is not None:
         bounds = split_into(series, n_states, min_size)
     elif series.size:
         bounds = split_at_changes(series, min_size, reach + 1, hidden_noise)
-        if not hidden_noise:
-            size = max(least, reach + 1) if min_duration is None else least
-            bounds = add_changes(series, bounds, size, reach)
     else:
         bounds = np.array([0, len(times)])
     if series.size:
         bounds = place_changes(series, bounds, least)
+    if has_noise and n_states is None:
+        size = max(least, reach + 1) if min_duration is None else least
+        bounds = add_changes(series, bounds, size, reach)
     networks = [
         make_connectivity(
             replace(network, values=network.values[start:stop]).mean(),

@@ -20,7 +20,7 @@ Bounds = NDArray[np.intp]
 
 FALSE_ALARM_RATE = 0.05
 # With many features the F test is sharper than the model of the noise is right.
-_MARGIN = 1.2
+MARGIN = 1.2
 _ROUNDING = 1e-12
 
 
@@ -54,7 +54,7 @@ def split_at_changes(
         covariance[0] += floor
         rows_per_sample = 2 * covariance.sum() / covariance[0] - 1
         freedom = dimension * max((n_rows - len(lengths)) / rows_per_sample, 1)
-        limit = _MARGIN * stats.f.isf(FALSE_ALARM_RATE / n_rows, dimension, freedom)
+        limit = MARGIN * stats.f.isf(FALSE_ALARM_RATE / n_rows, dimension, freedom)
         is_brief = lengths < 2 * min_size
         # A blip of a row or two is an outlier, and its segment is rough for it.
         roughness = _roughness(lengths, distances[:, 1] + floor) ** is_brief

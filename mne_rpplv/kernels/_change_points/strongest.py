@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from scipy import linalg, stats
 
 from .noise import effective_dimension, sampled_steps
-from .search import FALSE_ALARM_RATE, Bounds
+from .search import FALSE_ALARM_RATE, MARGIN, Bounds
 
 Floats = NDArray[np.float64]
 
@@ -23,7 +23,6 @@ _N_PLACING = 600  # The place of a change is steadier with its weaker features t
 _FEWEST_COSINES, _MOST_COSINES = 5, 12
 _MOST_PLACES = 13  # The cosines tell no more places apart.
 _MOST_DIMENSIONS = 5 * _N_STRONGEST  # The strongest vary as much as this many features.
-_MARGIN = 1.35  # The strongest features are also those with the least even noise.
 _CHUNK_ROWS = 64
 _ROUNDING = 1e-12
 
@@ -100,15 +99,20 @@ def _strength(slow: Floats, steps: Floats, dimension: float, rate: float) -> flo
     """Give the size of the best step over the size that noise passes at ``rate``."""
     energies = _strongest_energy(steps @ slow)
     step = steps[energies.argmax()]
-    others = linalg.null_space(step[None]).T @ slow
-    noise = _strongest_energy(others).mean() + _ROUNDING * energies.max()
-    if energies.max() <= _MARGIN * noise:
+    orders, basis = np.arange(1, len(slow) + 1), linalg.null_space(step[None])
+    paces, axes = np.linalg.eigh(basis.T * orders @ basis)  # From slow to fast
+    others = (basis @ axes).T @ slow
+    noises = _strongest_energy(others) + _ROUNDING * energies.max()
+    if energies.max() <= MARGIN * noises.mean():
         return 0.0
+    # Some features were smoothed more than was undone, and are noisier at slow paces.
+    trend = np.polyfit(np.log(paces), np.log(noises), 1)
+    noise = max(noises.mean(), np.exp(np.polyval(trend, np.log(step**2 @ orders))))
     # A few blips may hold most of the noise, which then varies as they do.
     squares = others**2
     n_sharing = np.sum(squares.sum(axis=1) ** 2) / (np.sum(squares**2) or 1.0)
     dimension = max(min(dimension, n_sharing), 1)
-    limit = _MARGIN * stats.f.isf(rate, dimension, dimension * len(others))
+    limit = MARGIN * stats.f.isf(rate, dimension, dimension * len(others))
     return float(energies.max() / (limit * noise))
 
 
