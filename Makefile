@@ -2,6 +2,8 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 LOWEST := .venv-lowest
+# The tests already run in one process for each core.
+ONE_THREAD := OMP_NUM_THREADS=1
 
 .PHONY: demo test test-lowest lint doc benchmark clean
 .DEFAULT_GOAL := test
@@ -10,11 +12,12 @@ demo: $(VENV)/.has-package
 	$(BIN)/mne-rpplv demo --out demo --overwrite
 
 test: $(VENV)/.has-test
-	$(BIN)/pytest -n auto --dist worksteal
+	$(ONE_THREAD) $(BIN)/pytest -n auto --dist worksteal
 
 # Another numba would overwrite the compiled loops, so this one has its own cache.
 test-lowest: $(LOWEST)/.has-test
-	NUMBA_CACHE_DIR=$(CURDIR)/$(LOWEST)/numba $(LOWEST)/bin/pytest -n auto --dist worksteal
+	$(ONE_THREAD) NUMBA_CACHE_DIR=$(CURDIR)/$(LOWEST)/numba \
+		$(LOWEST)/bin/pytest -n auto --dist worksteal
 
 lint: $(VENV)/.has-lint
 	$(BIN)/ruff check .
