@@ -94,7 +94,10 @@ def measure(record: Record) -> Callable[[Function], Function]:
     def decorate(function: Function) -> Function:
         wrapper = _with_common_options(function)
         wrapper.record = record
-        cited = "\n\n".join(textwrap.fill(entry, 80) for entry in record.references)
+        cited = "\n\n".join(
+            textwrap.fill(entry, 80, break_on_hyphens=False)
+            for entry in record.references
+        )
         return documented(_DOCS | {"%(references)s": cited})(wrapper)
 
     return decorate

@@ -111,7 +111,7 @@ def cross_correlation(
     -----
     Each window, epoch or clean stretch loses its own mean. The products at every lag
     are divided by the same total power, so a lag of k in n samples is shrunk by k / n.
-    Of complex data the real part is used.
+    For complex data the real part is used.
 
     With ``zero_lag="remove"`` the signals are unmixed, and the peak is the most by
     which the correlation at a lag exceeds that at the opposite lag.

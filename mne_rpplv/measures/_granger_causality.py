@@ -160,7 +160,7 @@ def granger_causality(
     Notes
     -----
     Both regressions are least-squares fits to the same rows, with one intercept for
-    all pooled epochs. Of complex data the real part is used.
+    all pooled epochs. For complex data the real part is used.
 
     References
     ----------

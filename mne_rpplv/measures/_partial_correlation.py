@@ -88,7 +88,7 @@ def partial_correlation(
 
     Each value, from -1 to 1, is the correlation of two nodes that the other nodes do
     not explain. Absent edges are exactly zero. Coupling with a delay is weakened or
-    missed; :func:`partial_plv` finds it. Of complex data the real part is used.
+    missed; :func:`partial_plv` finds it. For complex data the real part is used.
 
     Parameters
     ----------

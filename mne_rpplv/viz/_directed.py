@@ -66,7 +66,7 @@ def plot_directed(
     con : Connectivity
         A directed result, such as that of :func:`mne_rpplv.granger_causality`.
     n_edges : int | None
-        The most arrows to draw, strongest first; a caption says if there are more. Tied
+        How many arrows to draw, strongest first; a caption says if there are more. Tied
         edges are drawn all or not at all. None draws all.
     threshold : float | None
         Draw only values of at least this; differences count by their size. If ``con``

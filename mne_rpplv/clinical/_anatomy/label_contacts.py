@@ -62,7 +62,7 @@ def label_contacts(
     table : pandas.DataFrame
         A row for each contact's ``name``. ``region`` is that of its voxel or, if that
         has none (as for contacts on the surface), the nearest one within the radius;
-        failing that it is missing. ``distance`` is the way to it in metres. ``nearby``
+        failing that it is missing. ``distance`` is how far it is in metres. ``nearby``
         is a tuple of all the names within the radius, the nearest first, as
         :func:`mne.get_montage_volume_labels` finds them.
 
