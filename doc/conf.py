@@ -31,7 +31,11 @@ html_theme = "pydata_sphinx_theme"
 html_title = project
 html_theme_options = {"header_links_before_dropdown": 6, "navigation_depth": 2}
 html_show_sourcelink = False
+html_sidebars = {
+    page: [] for page in ("install", "upgrading", "bibliography", "architecture")
+}
 
+default_role = "py:obj"
 autodoc_typehints = "none"
 numpydoc_show_class_members = False
 numpydoc_xref_param_type = True

@@ -49,9 +49,7 @@ class Bibliography(SphinxDirective):
         for text in [*_docstring_references(self.config.bibliography_packages), *own]:
             entry = " ".join(text.split())
             if match := _ENTRY.match(entry):
-                anchor = _anchor(*match.groups())
-                # Where several docstrings cite one work, the fullest form serves.
-                entries[anchor] = max(entries.get(anchor, ""), entry, key=len)
+                entries.setdefault(_anchor(*match.groups()), entry)
         self.env.bibliography_anchors = set(entries)
         return [
             nodes.paragraph("", entry, ids=[anchor])
