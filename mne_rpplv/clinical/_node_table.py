@@ -33,7 +33,7 @@ def node_table(
 ) -> pd.DataFrame:
     """Rank the nodes of a network by strength, with their change from a baseline.
 
-    Strength describes a network. It does not localise a seizure's onset. Of phase
+    Strength describes a network. It does not localise a seizure's onset. For phase
     transfer entropy, rank only results with ``bias_correction="shift"``.
 
     Parameters

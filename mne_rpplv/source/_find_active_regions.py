@@ -38,7 +38,7 @@ def find_active_regions(
     ----------
     stcs : SourceEstimate | iterable of SourceEstimate
         One estimate, or one for each epoch (read once): oscillations that are not
-        phase-locked vanish from an average. Of a mixed source space only the cortex is
+        phase-locked vanish from an average. In a mixed source space only the cortex is
         searched, since its volumes are regions already.
     src : SourceSpaces
         The source space of the estimates.

@@ -119,7 +119,7 @@ def _aligned(
         if not hasattr(given, "xarray"):
             raise TypeError(
                 f"{name} must be an mne-connectivity object, got "
-                f"{type(given).__name__}. Of a comparison, give its .difference and "
+                f"{type(given).__name__}. For a comparison, give its .difference and "
                 "its .pvalues."
             )
     if not (quantity := describe_values(pvalues)).is_pvalue:

@@ -84,8 +84,8 @@ def plot_edges_over_time(
         change from its mean over the windows that lie wholly in this period.
     strength : Connectivity | None
         For lags or latencies, the peak correlation or amplitude that goes with them.
-        It ranks them, and weak windows fade into the grey. Of any other ``con`` it
-        parts the ties.
+        It ranks them, and weak windows fade into the grey. For other results it
+        breaks the ties.
     shared_contacts : "keep" | "remove"
         Whether to keep the edges between bipolar channels that share a contact, such
         as A1-A2 and A2-A3. That contact's signal couples them whatever the brain does.

@@ -120,7 +120,7 @@ def plot_network_on_brain(
         change from its mean over the windows that lie wholly in this period.
     strength : Connectivity | None
         For lags or latencies, the peak correlation or amplitude that goes with them.
-        It ranks them and weighs their windows. Of any other ``con`` it parts the ties.
+        It ranks them and weighs their windows. For other results it breaks the ties.
     shared_contacts : "keep" | "remove"
         Whether to keep the edges between bipolar channels that share a contact, such
         as A1-A2 and A2-A3. That contact's signal couples them whatever the brain does.
