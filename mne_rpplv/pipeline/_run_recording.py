@@ -20,6 +20,7 @@ from ._split.folder import list_parts, remove_parts
 from ._split.run import Destination, run_in_parts
 from ._steps.estimation import analyse
 from ._steps.reading import as_recorded, open_input
+from ._steps.sources.head_model import read_head_model
 
 
 @mne.utils.verbose
@@ -31,6 +32,9 @@ def run_recording(
     electrodes: FilePath | None = None,
     electrode_unit: Literal["m", "cm", "mm"] | None = None,
     onset_zone: FilePath | None = None,
+    forward: mne.Forward | FilePath | None = None,
+    noise_cov: mne.Covariance | FilePath | None = None,
+    subjects_dir: FilePath | None = None,
     overwrite: bool = False,
     n_jobs: int | None = -1,
     scheduler: str | None = None,
@@ -61,6 +65,13 @@ def run_recording(
     onset_zone : path-like | None
         A list of contacts, for :func:`mne_rpplv.clinical.read_onset_zone`. They are
         marked among the ranked nodes, and have no influence on the network.
+    forward : instance of mne.Forward | path-like | None
+        The forward model of this recording, for ``settings.inverse``.
+    noise_cov : instance of mne.Covariance | path-like | None
+        The noise covariance of single trials, for ``settings.inverse``.
+    subjects_dir : path-like | None
+        FreeSurfer's folder of subjects, for ``settings.parcellation``. The subject is
+        the one that the forward model names.
     overwrite : bool
         Whether to replace results that are already in ``out``.
     n_jobs : int | None
@@ -117,8 +128,14 @@ def run_recording(
         )
     if electrode_unit is not None and electrodes is None:
         raise ValueError("electrode_unit is the unit of a table: give electrodes too.")
+    if settings.inverse is not None and (electrodes or onset_zone):
+        raise ValueError(
+            "The nodes of a source network are regions, not contacts. Leave out "
+            "`electrodes` and `onset_zone`."
+        )
     montage, zone = None, []
     with collected_warnings() as notes:
+        model = read_head_model(settings, forward, noise_cov, subjects_dir)
         if isinstance(recording, mne.io.BaseRaw):
             raw = as_recorded(recording)
         elif isinstance(recording, mne.BaseEpochs):
@@ -138,7 +155,7 @@ def run_recording(
         "earlier_warnings": [redact(note, table_name) for note in notes],
     }
     if settings.split is None or isinstance(raw, mne.BaseEpochs):
-        result = analyse(raw, settings, folder=folder, **shared)
+        result = analyse(raw, settings, folder=folder, model=model, **shared)
         remove_partial(folder)
         write_outputs(result, folder, PLAIN_NAMES)
         remove_parts(folder / PLAIN_NAMES.parts)

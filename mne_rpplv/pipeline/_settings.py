@@ -1,5 +1,6 @@
 """What to do with a recording: preprocessing, the measure and the report's options."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -8,8 +9,10 @@ import numpy as np
 
 from .._catalog.options import own_options
 from .._checks import check_choice, check_count, check_number, list_names
+from .._nodes.estimates import LINEAR_METHODS
 
 REFERENCES = ("bipolar", "average")
+INVERSES = (*LINEAR_METHODS, "MEM")
 CORRECTIONS = ("max", "fdr", "nbs")
 
 
@@ -47,6 +50,14 @@ class Settings:
         The mains frequency in Hz, to be removed with its harmonics.
     resample : float | None
         A new sampling rate in Hz.
+    inverse : "MNE" | "dSPM" | "sLORETA" | "eLORETA" | "MEM" | None
+        The inverse method for a network of MEG or EEG sources. The forward model and
+        the noise covariance go to :func:`run_recording` or :func:`run_bids`.
+    parcellation : str | None
+        The name of a FreeSurfer atlas, such as ``"aparc"``, whose regions are the
+        nodes. None takes the regions that are most active in the bands.
+    n_regions : int | None
+        The number of those active regions. None takes the ones that stand out.
     around : str | None
         An annotation, such as the seizure's onset, from which ``tmin``, ``tmax`` and
         ``baseline`` count. Letter case is ignored, and a unique part is enough.
@@ -101,6 +112,9 @@ class Settings:
     reference: Literal["bipolar", "average"] | None = None
     notch: float | None = None
     resample: float | None = None
+    inverse: Literal["MNE", "dSPM", "sLORETA", "eLORETA", "MEM"] | None = None
+    parcellation: str | None = None
+    n_regions: int | None = None
     around: str | None = None
     occurrence: int | None = None
     epochs: Sequence[str] = ()
@@ -137,6 +151,8 @@ class Settings:
         for name in ("occurrence", "n_states", "n_permutations"):
             if (value := getattr(self, name)) is not None:
                 standard[name] = check_count(name, value)
+        if self.n_regions is not None:
+            standard["n_regions"] = check_count("n_regions", self.n_regions, at_least=2)
         for name in ("picks", "exclude", "epochs"):
             value = getattr(self, name) or ()
             standard[name] = (value,) if isinstance(value, str) else tuple(value)
@@ -153,6 +169,7 @@ class Settings:
             object.__setattr__(self, name, value)
         self._check_times()
         self._check_epochs()
+        self._check_sources()
         self._check_split()
 
     def _check_options(self) -> None:
@@ -205,6 +222,35 @@ class Settings:
             raise ValueError(
                 "Epochs are pooled over the whole recording, so it cannot be analysed "
                 "in parts. Run it without split."
+            )
+
+    def _check_sources(self) -> None:
+        check_choice("inverse", self.inverse, (*INVERSES, None))
+        name = self.parcellation
+        if name is not None and not re.fullmatch(r"[\w.+-]+", str(name)):
+            raise ValueError(
+                "`parcellation` is the name of an atlas, such as aparc, and not a "
+                "path. Its folder is found from `subjects_dir`."
+            )
+        if name is not None and self.n_regions is not None:
+            raise ValueError(
+                "An atlas has its own regions. Give `parcellation` or `n_regions`."
+            )
+        if self.inverse is None:
+            if name is not None or self.n_regions is not None:
+                raise ValueError(
+                    "Regions are found among sources: give `inverse` too, with a "
+                    "forward model and a noise covariance."
+                )
+        elif self.reference is not None:
+            raise ValueError(
+                "Sources have no reference, and EEG is referred to its average before "
+                "the inverse in any case. Leave out `reference`."
+            )
+        elif self.split is not None:
+            raise ValueError(
+                "A network of sources cannot be made in parts. Leave out `split`, and "
+                "choose a period with tmin and tmax."
             )
 
     def _check_split(self) -> None:

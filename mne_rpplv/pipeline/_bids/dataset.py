@@ -10,10 +10,13 @@ from ..._checks import list_names
 from ..._logging import warn
 
 # Each is the name of a folder, and the suffix of the recordings in it.
-DATATYPES = ("ieeg", "eeg")
+DATATYPES = ("ieeg", "eeg", "meg")
 
 # The file to open, where several share a name. Any other is tried last.
-_FORMATS = (".vhdr", ".edf", ".bdf", ".set", ".fif", ".mefd", ".nwb")
+_FORMATS: tuple[str, ...] = (".vhdr", ".edf", ".bdf", ".set", ".fif", ".mefd", ".nwb")
+_FORMATS += (".ds", ".con", ".sqd")
+# What lies beside MEG recordings under their suffix, and holds no brain signal
+_NO_BRAIN = {"acq-calibration", "acq-crosstalk", "sub-emptyroom", "task-noise"}
 _ENTITY_KEYS = {"subject": "sub", "session": "ses", "task": "task"}
 _SPLIT = re.compile(r"_split-(\d+)(?=_)")
 
@@ -69,8 +72,8 @@ def find_recordings(root: Path, **wanted: Sequence[str] | None) -> list[Source]:
     ]
     if not sources:
         raise ValueError(
-            f"{root} holds no iEEG or EEG recording. Give the root of a BIDS dataset: "
-            "the folder with the sub-* folders."
+            f"{root} holds no iEEG, EEG or MEG recording. Give the root of a BIDS "
+            "dataset: the folder with the sub-* folders."
         )
     for entity, given in wanted.items():
         if given is None:
@@ -111,6 +114,8 @@ def _sources(root: Path, folder: Path) -> Iterator[Source]:
     groups = defaultdict(list)
     for path in _listing(folder, "sub-"):
         entities, suffix, extension = split_name(path)
+        if suffix == "meg" and not _NO_BRAIN.isdisjoint(entities):
+            continue
         if suffix in DATATYPES and extension != ".json":
             # MNE reads the later parts of a FIF file with the first.
             name = _SPLIT.sub("_split", path.name) if extension == ".fif" else None

@@ -22,6 +22,7 @@ from .._steps.estimation import analyse
 from . import derivatives
 from .dataset import Source
 from .electrodes import read_montage
+from .head_models import HeadModels
 from .recording import apply_sidecars, open_source
 
 
@@ -32,6 +33,7 @@ class Job:
     source: Source
     settings: Settings
     out: Path
+    models: HeadModels | None = None  # Given where the settings have an inverse
 
     def __str__(self) -> str:
         return f"{self.source.path.stem}, {self.settings.measure}"
@@ -60,11 +62,21 @@ class Job:
         parts = filter(None, map(read_part, list_parts(self.folder / self.names.parts)))
         return changed_settings(self.saved() or next(parts, {}), self.settings)
 
+    def fingerprint(self) -> str:
+        """Digest all that the result depends on."""
+        own = derivatives.fingerprint(self.source, self.settings)
+        if self.models is None:
+            return own
+        return own + self.models.digest(self.source, self.settings)
+
     def is_finished(self) -> bool:
         """Tell whether the saved result is whole and up to date."""
         try:
-            current = derivatives.fingerprint(self.source, self.settings)
-        except OSError:  # The work itself will report the unreadable file.
+            current = self.fingerprint()
+        except (
+            OSError,
+            ValueError,
+        ):  # The work itself will report the unreadable file.
             return False
         return self.saved().get("Fingerprint") == current
 
@@ -88,6 +100,7 @@ class Job:
     def without_folders(self, text: str) -> str:
         """Shorten the paths in a text that will be saved."""
         folders = {str(self.out): "OUT", str(self.source.root): "ROOT"}
+        folders |= self.models.stand_ins if self.models else {}
         for folder in sorted(folders, key=len, reverse=True):
             text = text.replace(folder, folders[folder])
         return text
@@ -110,12 +123,16 @@ def run_job(
     with mne.use_log_level(level), collected_warnings(repeat=False) as notes:
         try:
             # Taken first, so that a file which changes meanwhile is computed again.
-            digest = derivatives.fingerprint(job.source, job.settings)
+            digest = job.fingerprint()
             with collected_warnings() as earlier:
                 raw = open_source(job.source)
                 private = identifiers(raw)
                 apply_sidecars(raw, job.source)
-                montage, table = read_montage(job.source, raw.ch_names)
+                montage, table, model = None, None, None
+                if job.models is None:
+                    montage, table = read_montage(job.source, raw.ch_names)
+                else:
+                    model = job.models.read(job.source, job.settings)
             shared: dict[str, Any] = {
                 "n_jobs": n_threads,
                 "montage": montage,
@@ -126,7 +143,9 @@ def run_job(
             describe = partial(_describe, job, digest, table)
             # The description is first, so that any kill leaves a derivative.
             if job.settings.split is None:
-                result = analyse(raw, job.settings, folder=job.folder, **shared)
+                result = analyse(
+                    raw, job.settings, folder=job.folder, model=model, **shared
+                )
                 derivatives.write_description(job.out)
                 write_outputs(
                     result, job.folder, job.names, describe(summarise(result))
@@ -150,6 +169,7 @@ def _describe(
     return {
         "Source": row["recording"],
         "Electrodes": electrodes and electrodes.relative_to(job.source.root).as_posix(),
+        **(job.models.describe(job.source) if job.models else {}),
         "Fingerprint": digest,
         "Summary": [row | figures | {"report": report} for figures in bands],
     }

@@ -1,9 +1,9 @@
-"""Every iEEG and EEG recording of a BIDS dataset."""
+"""Every iEEG, EEG and MEG recording of a BIDS dataset."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import mne
 import pandas as pd
@@ -20,7 +20,9 @@ from ..executors import run_locally, run_on_dask
 from . import derivatives
 from .dataset import find_recordings
 from .group import check_regions, write_groups
+from .head_models import locate_head_models
 from .jobs import Job, run_job
+from .planning import plan_jobs
 
 
 @mne.utils.verbose
@@ -32,6 +34,10 @@ def run_bids(
     subjects: Sequence[str] | None = None,
     sessions: Sequence[str] | None = None,
     tasks: Sequence[str] | None = None,
+    datatypes: Sequence[Literal["ieeg", "eeg", "meg"]] | None = None,
+    forward: FilePath | None = None,
+    noise_cov: FilePath | None = None,
+    subjects_dir: FilePath | None = None,
     average_by: str | None = None,
     overwrite: bool = False,
     n_jobs: int | None = None,
@@ -47,13 +53,23 @@ def run_bids(
     Parameters
     ----------
     root : path-like
-        The root of the dataset. Its iEEG and EEG recordings are analysed.
+        The root of the dataset. Its iEEG, EEG and MEG recordings are analysed.
     out : path-like
         The root of the derivative, such as ``root / "derivatives/mne-rpplv"``.
     settings : instance of Settings | list of Settings | None
         The analyses to run on each recording. None takes the defaults.
     subjects, sessions, tasks : list of str | None
         Labels that limit which recordings are analysed. None takes all.
+    datatypes : list of str | None
+        Among ``"ieeg"``, ``"eeg"`` and ``"meg"``. None takes all that an analysis
+        suits: no iEEG for sources, and no MEG for a reference or picks of electrodes.
+    forward : path-like | None
+        For ``settings.inverse``, the root of an mne-bids-pipeline derivative, in which
+        each recording's forward model is found. For one subject it may be a file.
+    noise_cov : path-like | None
+        The same for the noise covariances. None takes the derivative of ``forward``.
+    subjects_dir : path-like | None
+        FreeSurfer's folder of subjects, for ``settings.parcellation``.
     average_by : str | None
         A column of ``electrodes.tsv`` that names each contact's region. If given, the
         cohort's mean network of regions is saved in ``out / "group"``, for each
@@ -108,10 +124,17 @@ def run_bids(
     if out == root:
         raise ValueError("out is the dataset itself. Use its derivatives/mne-rpplv.")
     derivatives.check_is_ours(out)
+    models = locate_head_models(analyses, forward, noise_cov, subjects_dir)
+    jobs = plan_jobs(sources, analyses, out, datatypes, models)
+    sources = list(dict.fromkeys(job.source for job in jobs))
     if average_by is not None:
+        if models is not None:
+            raise ValueError(
+                "Averaging by a column of electrodes.tsv is for contacts, not sources. "
+                "Use an atlas, and join the results with stats.average_networks."
+            )
         check_regions(sources, average_by)
 
-    jobs = [Job(source, each, out) for source in sources for each in analyses]
     if not overwrite and (clashes := [job for job in jobs if job.changed_settings()]):
         raise FileExistsError(
             f"{out} holds {len(clashes)} result(s) with other settings, such as "

@@ -10,7 +10,7 @@ from ..._catalog.options import Option, own_options
 from ..._catalog.records import MEASURES
 from ..._checks import list_names
 from ..._version import __version__
-from .._settings import CORRECTIONS, REFERENCES, Settings
+from .._settings import CORRECTIONS, INVERSES, REFERENCES, Settings
 
 _OPTION_PREFIX = "option_"
 _WORDS = {"true": True, "false": False, "none": None}
@@ -61,6 +61,8 @@ def make_parser() -> argparse.ArgumentParser:
         _add_analysis(command, several=name == "bids")
         _add_preprocessing(command)
         _add_epochs(command)
+        if name != "demo":
+            _add_sources(command, several=name == "bids")
         _add_measure_options(command)
         return command
 
@@ -76,12 +78,13 @@ def make_parser() -> argparse.ArgumentParser:
     add("--onset-zone", metavar="LIST", help="contacts to mark among the ranked nodes")
 
     bids = add_command(
-        "bids", "ROOT --out DIR", "Analyse a BIDS dataset's iEEG and EEG."
+        "bids", "ROOT --out DIR", "Analyse a BIDS dataset's iEEG, EEG and MEG."
     )
     bids.add_argument("root", metavar="ROOT", help="the root of the dataset")
     add = bids.add_argument_group("cohort").add_argument
     for entity in ("subjects", "sessions", "tasks"):
         add(f"--{entity}", nargs="+", metavar="LABEL", help=f"only these {entity}")
+    add("--datatypes", nargs="+", choices=("ieeg", "eeg", "meg"), help="only these")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     add(
         "--average-by",
@@ -237,6 +240,33 @@ def _add_epochs(command: argparse.ArgumentParser) -> None:
     )
     add("--n-permutations", type=int, metavar="N", help="to compare (default: 1000)")
     add("--correction", choices=CORRECTIONS, help="of the comparison (default: max)")
+
+
+def _add_sources(command: argparse.ArgumentParser, several: bool) -> None:
+    add = command.add_argument_group("sources of MEG or EEG").add_argument
+    if several:
+        add(
+            "--forward",
+            metavar="PATH",
+            help="the root of an mne-bids-pipeline derivative, or one subject's file",
+        )
+        add("--noise-cov", metavar="PATH", help="the same (default: that derivative)")
+    else:
+        add("--forward", metavar="FILE", help="the forward model, *-fwd.fif")
+        add("--noise-cov", metavar="FILE", help="the noise covariance, *-cov.fif")
+    add("--inverse", type=_spell_inverse, choices=INVERSES, help="the inverse method")
+    add("--subjects-dir", metavar="DIR", help="FreeSurfer's folder of subjects")
+    add("--parcellation", metavar="NAME", help="an atlas in it, such as aparc")
+    add(
+        "--n-regions",
+        type=int,
+        metavar="N",
+        help="without an atlas, the most active regions (default: all that stand out)",
+    )
+
+
+def _spell_inverse(text: str) -> str:
+    return {name.lower(): name for name in INVERSES}.get(text.lower(), text)
 
 
 def _add_measure_options(command: argparse.ArgumentParser) -> None:

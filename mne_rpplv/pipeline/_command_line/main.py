@@ -18,12 +18,15 @@ _DEMO_BAND = (4.0, 40.0)
 _INTERRUPTED = 130
 _CHANNEL_FLAGS = ("--picks", "--exclude")
 _FLAG = re.compile(r"-h|--[a-z][a-z-]+(=.*)?")
+_HEAD_MODEL = ("forward", "noise_cov", "subjects_dir")
 _SHIELD = "\0"  # No shell can pass it, so no name starts with it.
 # The library's remedies name Python's arguments; here they are flags.
 _REMEDIES = {
     r'info\["bads"\] or leave \w+ out with picks': "--exclude",
     r"raw\.notch_filter\(np\.arange\(([\d.]+),[^)]*\)\)": r"--notch \1",
     r"with tmin and tmax": "with --tmin and --tmax",
+    r"`(subjects|noise|onset|n)_(\w+)`": r"--\1-\2",
+    r"`([a-z]+)`": r"--\1",
     r"^epochs=": "--epochs ",
     r"overwrite=True": "--overwrite",
     r"use None for one static": "use --static for one static",
@@ -92,6 +95,7 @@ def _run(arguments: argparse.Namespace) -> int:
 
     if arguments.command == "bids":
         options = take("subjects", "sessions", "tasks", "average_by", "scheduler")
+        options |= take("datatypes", *_HEAD_MODEL)
         summary = run_bids(arguments.root, arguments.out, analyses, **options)
         if n_failed := int((summary["status"] == "failed").sum()):
             _say("error", f"{n_failed} result(s) failed; summary.tsv gives the causes.")
@@ -103,6 +107,7 @@ def _run(arguments: argparse.Namespace) -> int:
         run_recording(raw, arguments.out, settings, **take())
     else:
         options = take("electrodes", "electrode_unit", "onset_zone", "scheduler")
+        options |= take(*_HEAD_MODEL)
         run_recording(arguments.file, arguments.out, settings, **options)
     return 0
 

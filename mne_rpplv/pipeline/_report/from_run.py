@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from .._steps.estimation import Result
+from .._steps.sources.signals import LAMBDA2
 from . import from_script
 from .contents import Contents
 from .signals import Signals
@@ -37,6 +38,18 @@ def contents_of(result: Result, versions: Mapping[str, str]) -> Contents:
         name: getattr(chosen, name) or None
         for name in ("picks", "exclude", "resample", "n_states")
     }
+    remarks = []
+    if chosen.inverse is not None:
+        regions = "that are most active in the analysed data"
+        if chosen.parcellation:
+            regions = f"of the atlas {chosen.parcellation}"
+        facts["Nodes"] = f"{con.n_nodes} regions {regions}"
+        facts["Sources"] = f"{chosen.inverse}, from {recording.n_sensors} sensors"
+        remarks.append(
+            f"Sources were estimated from {recording.n_sensors} sensors with "
+            f"{chosen.inverse}, for a signal-to-noise ratio of {LAMBDA2**-0.5:g}. Each "
+            f"node is the mean of the sources in one of the regions {regions}."
+        )
     shown, what = raw, "the analysed signals"
     if recording.epochs is not None:
         shown = recording.epochs.average(picks="all")
@@ -60,6 +73,8 @@ def contents_of(result: Result, versions: Mapping[str, str]) -> Contents:
         onset_zone=result.onset_zone,
         facts=facts,
         steps=steps,
+        remarks=remarks,
+        brain_options=result.brain_options,
         settings=given | dict(chosen.options) | result.resolved,
         versions=versions,
         left_out=recording.left_out,

@@ -97,6 +97,8 @@ def _resolve(
             named.add(word)
         elif word in types.values():
             typed |= {name for name, kind in types.items() if kind == word}
+        elif word == "meg" and not {"mag", "grad"}.isdisjoint(types.values()):
+            typed |= {name for name, kind in types.items() if kind in ("mag", "grad")}
         elif word in known:  # As the file has it, before MNE numbered its repeats
             named |= {name for name, label in labels.items() if label == word}
         elif name := match_names([word], list(types))[0]:

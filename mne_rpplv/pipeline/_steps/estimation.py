@@ -1,8 +1,7 @@
 """From a recording in memory to its network and all that is read off it."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import partial
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,11 +18,15 @@ from .period import Period
 from .preprocessing import Recording, preprocess
 from .room import check_room
 from .significance import compare, significant_edges
+from .sources.head_model import HeadModel
+from .sources.sensors import unused_sensors
+from .sources.signals import to_sources
 
 # What mne-connectivity keeps in attrs for itself, or what only epochs make use of.
 _BOOKKEEPING = ("node_names", "indices", "events", "method", "average", "n_epochs_used")
 EXTRAS = ("untested", "pvalues", "first", "second")
 _ALPHA = 0.05
+_ACTIVE_REGIONS = 40  # The most that are found unasked
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,7 @@ class Result:
     findings: list[Findings]
     warnings: list[str]
     extras: dict[str, Any]  # Further networks to save, by the names in ``EXTRAS``
+    brain_options: Mapping[str, Any] = field(default_factory=dict)  # For the report
 
     @property
     def comparison(self) -> stats.Comparison | None:
@@ -78,11 +82,19 @@ def analyse(
     title: str | None = None,
     earlier_warnings: Sequence[str] = (),
     folder: Path | None = None,
+    model: HeadModel | None = None,
+    brain_options: Mapping[str, Any] | None = None,
 ) -> Result:
     """Preprocess a copy of ``inst``, estimate its network and derive the findings.
 
     Work that would not fit in memory, or on the disk of ``folder``, is refused first.
     """
+
+    def check_size(settings: Settings, raw: mne.io.BaseRaw, n_nodes: int) -> None:
+        if model is not None:
+            n_nodes = settings.n_regions or _ACTIVE_REGIONS
+            n_nodes = len(model.atlas) if isinstance(model.atlas, list) else n_nodes
+        check_room(settings, folder, raw, n_nodes)
 
     def prepare(raw: mne.io.BaseRaw, settings: Settings) -> Recording:
         return preprocess(
@@ -91,7 +103,8 @@ def analyse(
             montage=montage,
             strict=strict,
             n_jobs=n_jobs,
-            check_size=partial(check_room, settings, folder),
+            check_size=lambda *chosen: check_size(settings, *chosen),
+            unused=model and unused_sensors(raw.info, settings, model),
         )
 
     with collected_warnings() as warnings:
@@ -102,6 +115,8 @@ def analyse(
             recording, fitted = prepare(inst, settings), settings
             shift = recording.period.start
         baseline = _baseline(recording, fitted)
+        if model is not None:
+            recording = to_sources(recording, inst.info, settings, model, n_jobs)
         if len(recording.conditions) == 2:
             networks = _compared(recording.data, fitted, n_jobs)
         else:
@@ -109,7 +124,13 @@ def analyse(
             networks = with_test(networks, recording.data, fitted, n_jobs)
         label(networks, settings, recording.period, shift)
         result = conclude(networks, recording, settings, baseline, onset_zone, title)
-    return replace(result, warnings=[*earlier_warnings, *warnings])
+    anatomy = dict(brain_options or {})
+    if model is not None and "mri" in anatomy:
+        anatomy.setdefault("trans", model.forward["mri_head_t"])
+    elif model is not None:
+        anatomy["src"] = model.forward["src"]
+    notes = [*earlier_warnings, *warnings]
+    return replace(result, warnings=notes, brain_options=anatomy)
 
 
 def common_options(settings: Settings, n_jobs: int | None) -> dict[str, Any]:
@@ -173,6 +194,12 @@ def label(networks: Networks, settings: Settings, period: Period, shift: float) 
             reference=settings.reference or "as recorded",
             notch=settings.notch,
         )
+        if settings.inverse is not None:
+            each.attrs.update(
+                reference=None,
+                inverse=settings.inverse,
+                parcellation=settings.parcellation,
+            )
 
 
 def conclude(

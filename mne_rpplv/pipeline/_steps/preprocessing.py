@@ -47,6 +47,7 @@ class Recording:
     epochs: mne.BaseEpochs | None = None
     # Each name's number of epochs, whose events have the codes 1 and 2 in this order
     conditions: Mapping[str, int] = field(default_factory=dict)
+    n_sensors: int | None = None  # From so many, the signals of regions were estimated.
 
     @property
     def data(self) -> mne.io.BaseRaw | mne.BaseEpochs:
@@ -80,13 +81,15 @@ def preprocess(
     strict: bool = True,
     n_jobs: int | None = None,
     check_size: CheckSize | None = None,
+    unused: Mapping[str, str] | None = None,
 ) -> Recording:
     """Pick, crop, screen, re-reference and filter a copy of ``raw``.
 
     A file is read once here, in blocks, to screen it. The result is not loaded either:
-    it computes its samples as they are read. ``strict`` is that of ``choose_channels``.
+    it computes its samples as they are read. ``strict`` is that of ``choose_channels``,
+    and ``unused`` gives the reasons for leaving out further channels.
     """
-    screened = screen(raw, settings, montage, strict, check_size)
+    screened = screen(raw, settings, montage, strict, check_size, unused)
     return transformed(screened, settings, n_jobs)
 
 
@@ -109,6 +112,7 @@ def screen(
     montage: mne.channels.DigMontage | None,
     strict: bool,
     check_size: CheckSize | None,
+    unused: Mapping[str, str] | None = None,
 ) -> Recording:
     """Pick, crop and screen. The result can be sent to another process."""
     period, private = choose_period(raw, settings), identifiers(raw)
@@ -118,6 +122,7 @@ def screen(
     _, left_out = choose_channels(
         raw.info, settings.picks, settings.exclude, strict=strict
     )
+    left_out |= unused or {}
     faulty: dict[str, str] = {}
     with mne.use_log_level("warning"):
         with silenced():  # The pairs are final only once the dead contacts are known.

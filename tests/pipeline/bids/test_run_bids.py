@@ -237,7 +237,7 @@ def test_a_warning_is_given_once_for_the_cohort(tmp_path):
 
 def test_mistakes_are_refused_before_any_work(root, tmp_path, monkeypatch):
     out = tmp_path / "out"
-    with pytest.raises(ValueError, match="no iEEG or EEG recording"):
+    with pytest.raises(ValueError, match="no iEEG, EEG or MEG recording"):
         run_bids(root / "sub-01", out)
     with pytest.raises(ValueError, match="the dataset itself"):
         run_bids(root, root)

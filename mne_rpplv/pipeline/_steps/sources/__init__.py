@@ -1,0 +1,1 @@
+"""From MEG or EEG to the signals of regions."""
