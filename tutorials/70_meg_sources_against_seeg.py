@@ -53,7 +53,7 @@ signals = rp.source.apply_inverse_labels(meg, inverse, labels, method="sLORETA")
 
 # %%
 # Maximum entropy on the mean (MEM) gives signals for the same regions. A linear inverse
-# lets each source leak into the other regions, and the weakest two hold nothing else.
+# lets each source leak into the other regions, and two of these hold nothing else.
 # MEM switches quiet parcels off. It also shrinks whatever is weak, so it keeps the
 # spikes' timing but neither their shape nor their relative size.
 
@@ -121,6 +121,32 @@ comparison = rp.clinical.compare_inverses(
 )
 shown = ["meg_nodes", "concordant_share", "distance", "meg_delay", "onset_zone_share"]
 comparison.table[shown].round(3)
+
+# %%
+# Only the links that beat chance
+# -------------------------------
+# So far we have followed the paper, and some of the nodes were leakage. In a real head
+# most of them can be leakage or noise, so use ``zero_lag="remove"`` on patients. It
+# drops the regions that only repeat a stronger one, and keeps the links that have a
+# delay and beat surrogate data.
+
+tested = rp.clinical.compare_inverses(
+    forward,
+    noise_cov,
+    spikes=patient.spikes,
+    methods="sLORETA",
+    onset_zone=patient.onset_zone,
+    tmin=-0.1,
+    tmax=0.2,
+    zero_lag="remove",
+    rng=0,
+)
+rp.viz.plot_network_on_brain(
+    tested.networks["sLORETA", "cross_correlation"],
+    tested.signals["sLORETA", "spikes"],
+    src=src,
+)
+tested.table[shown].round(3)
 
 # %%
 # One simulated patient ranks no methods: see :doc:`/validation/meg` for ten. And in a

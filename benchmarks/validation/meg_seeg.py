@@ -12,7 +12,8 @@ from mne_rpplv.simulation import simulate_meg_seeg
 from .. import meg
 from ..harness import print_table
 
-SEEDS = range(100, 110)
+SPHERE_SEEDS = range(100, 110)
+REAL_HEAD_SEEDS = range(200, 210)  # zero_lag="remove" was developed on 0 to 19.
 RADIUS = 0.02
 MEASURES = {
     "cross_correlation": "Correlation",
@@ -26,23 +27,28 @@ def locations(epochs):
     return np.array([channel["loc"][:3] for channel in epochs.info["chs"]])
 
 
-def study(forward=None, **options):
+def compare(patient, **options):
+    return compare_inverses(
+        patient.forward,
+        patient.noise_cov,
+        spikes=patient.spikes,
+        oscillations=patient.gamma,
+        onset_zone=patient.onset_zone,
+        tmin=-0.1,
+        tmax=0.2,
+        rng=0,
+        **options,
+    )
+
+
+def study(seeds, forward=None, **options):
     tables, links, chance = [], [], []
-    for seed in SEEDS:
+    for seed in seeds:
         patient = simulate_meg_seeg(forward, rng=seed)
         with warnings.catch_warnings():
             # Granger's F test is not used here.
             warnings.filterwarnings("ignore", ".*the F test is invalid")
-            result = compare_inverses(
-                patient.forward,
-                patient.noise_cov,
-                spikes=patient.spikes,
-                oscillations=patient.gamma,
-                onset_zone=patient.onset_zone,
-                tmin=-0.1,
-                tmax=0.2,
-                **options,
-            )
+            result = compare(patient, **options)
         tables.append(result.table.reset_index())
         links += planted_links(patient, result)
         to_contacts = cdist(patient.forward["source_rr"], locations(patient.spikes[1]))
@@ -50,6 +56,23 @@ def study(forward=None, **options):
     print_concordance(pd.concat(tables))
     print_delays(pd.DataFrame(links, columns=["method", "kind", "found", "error"]))
     print(f"{np.mean(chance):.0%} of the cortex is within the radius of a contact.\n")
+
+
+def study_without_links(seeds, forward):
+    """Count the patients who get a MEG link, though nothing travels in them."""
+    rows = []
+    for name, snr in {"Noise alone": 1e-6, "One patch": 5.0}.items():
+        n_linked = 0
+        for seed in seeds:
+            patient = simulate_meg_seeg(
+                forward, n_patches=1, n_shafts=1, snr=snr, rng=seed
+            )
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", ".*(no link of|F test is invalid)")
+                table = compare(patient, methods="sLORETA", zero_lag="remove").table
+            n_linked += table.meg_links > 0
+        rows.append([name, *(f"{count}/{len(seeds)}" for count in n_linked)])
+    print_table(["Truth", *MEASURES.values()], rows)
 
 
 def planted_links(patient, result):
@@ -71,7 +94,8 @@ def print_concordance(table):
             method,
             MEASURES[measure],
             f"{group.meg_nodes.mean():.1f}",
-            f"{group.concordant_share.mean():.0%}",
+            f"{group.concordant_share.fillna(0).mean():.0%}",  # No link is a failure.
+            f"{group.concordant_share.fillna(0).min():.0%}",
             f"{1e3 * group.distance.median():.1f}",
             f"{1e3 * group.meg_delay.mean():.0f}",
             f"{1e3 * group.ieeg_delay.mean():.0f}",
@@ -79,8 +103,8 @@ def print_concordance(table):
         ]
         for (method, measure), group in table.groupby(["method", "measure"], sort=False)
     ]
-    header = ["Nodes", "Concordant", "Distance (mm)", "Delay (ms)", "In sEEG", "Onset"]
-    print_table(["Inverse", "Measure", *header], rows)
+    header = ["Inverse", "Measure", "Nodes", "Concordant", "Worst", "Distance (mm)"]
+    print_table([*header, "Delay (ms)", "In sEEG", "Onset"], rows)
 
 
 def print_delays(links):
@@ -98,9 +122,13 @@ def print_delays(links):
 
 
 def main():
+    forward = meg.make_forward()
+    for zero_lag in ("remove", "keep"):
+        print(f"The real forward model, with zero_lag={zero_lag!r}")
+        study(REAL_HEAD_SEEDS, forward, methods="sLORETA", zero_lag=zero_lag)
+    print("Patients with a link where there is none, with zero_lag='remove'")
+    study_without_links(REAL_HEAD_SEEDS, forward)
     print("Defaults, in the sphere model")
-    study()
-    print("All 20 peaks of each hemisphere")
-    study(methods=["sLORETA"], peak_threshold=0)
-    print("Defaults, with the real forward model")
-    study(meg.make_forward(), methods=["sLORETA"])
+    study(SPHERE_SEEDS)
+    print("All 20 peaks of each hemisphere, in the sphere model")
+    study(SPHERE_SEEDS, methods="sLORETA", peak_threshold=0)

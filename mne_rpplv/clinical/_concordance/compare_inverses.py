@@ -113,8 +113,8 @@ def compare_inverses(
     lags of the cross-correlation. Granger causality alone is computed on the regions'
     unfiltered signals, since a band-pass filter invalidates it.
 
-    With a real head, pass ``zero_lag="remove"``. Otherwise about half of the MEG's
-    nodes are noise and leakage, except with Granger causality.
+    With a real head, pass ``zero_lag="remove"``. Otherwise most of the MEG's nodes can
+    be noise and leakage.
 
     Parameters
     ----------
@@ -189,6 +189,8 @@ def compare_inverses(
 
     If either network is left with no link, there is a warning and the
     ``concordant_share`` is 0, so that a mean over patients counts it as a failure.
+    Granger causality and phase transfer entropy can still link two regions that hear
+    the same source, so confirm their links with the other two measures.
 
     References
     ----------
