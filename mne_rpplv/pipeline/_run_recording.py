@@ -1,25 +1,23 @@
 """One recording in, its network and report out."""
 
-from os import PathLike
 from pathlib import Path
 from typing import Any, Literal
 
 import mne
 
-from .._checks import list_names
 from .._logging import logger
 from .._threads import count_threads
 from .._types import AnyConnectivity, FilePath, Verbose
-from ..clinical import read_electrodes, read_onset_zone
 from ._notes import collected_warnings
 from ._privacy import redact
 from ._saving.atomic import check_folder, remove_partial
 from ._saving.result_files import PLAIN_NAMES, write_outputs
 from ._settings import Settings
-from ._split.folder import list_parts, remove_parts
+from ._split.folder import check_is_free, remove_parts
 from ._split.run import Destination, run_in_parts
+from ._steps.anatomy import read_anatomy
 from ._steps.estimation import analyse
-from ._steps.reading import as_recorded, open_input
+from ._steps.reading import read_input
 from ._steps.sources.head_model import read_head_model
 
 
@@ -31,7 +29,10 @@ def run_recording(
     *,
     electrodes: FilePath | None = None,
     electrode_unit: Literal["m", "cm", "mm"] | None = None,
+    electrode_frame: Literal["head", "mri", "ras", "mni_tal"] | None = None,
     onset_zone: FilePath | None = None,
+    mri: FilePath | None = None,
+    trans: FilePath | None = None,
     forward: mne.Forward | FilePath | None = None,
     noise_cov: mne.Covariance | FilePath | None = None,
     subjects_dir: FilePath | None = None,
@@ -62,9 +63,17 @@ def run_recording(
         replaces the recording's own positions.
     electrode_unit : "m" | "cm" | "mm" | None
         Their unit, where neither the table nor a ``coordsystem.json`` states it.
+    electrode_frame : "head" | "mri" | "ras" | "mni_tal" | None
+        Their coordinate frame, where no ``coordsystem.json`` states it.
     onset_zone : path-like | None
         A list of contacts, for :func:`mne_rpplv.clinical.read_onset_zone`. They are
         marked among the ranked nodes, and have no influence on the network.
+    mri : path-like | None
+        A T1 or a segmentation, such as ``aparc+aseg.mgz``, to draw behind the nodes.
+        The report then shows that anatomy, and a T1 may show the face.
+    trans : path-like | None
+        The head-to-MRI transform, for positions in head coordinates. Sources take
+        that of the forward model.
     forward : instance of mne.Forward | path-like | None
         The forward model of this recording, for ``settings.inverse``.
     noise_cov : instance of mne.Covariance | path-like | None
@@ -108,54 +117,42 @@ def run_recording(
     >>> Path("results/report.html").exists()
     True
     """
-    if not isinstance(recording, mne.io.BaseRaw | mne.BaseEpochs | str | PathLike):
-        raise TypeError(
-            "recording must be a Raw, Epochs or the path of either, got "
-            f"{type(recording).__name__}. Give other data to a measure, such as "
-            "partial_plv."
-        )
     folder, settings = Path(out), settings or Settings()
     count_threads(n_jobs)
     check_folder(folder)
     if scheduler is not None and settings.split is None:
         raise ValueError("A cluster computes the parts of a recording: give split too.")
-    existing = [name for name in PLAIN_NAMES if (folder / name).exists()]
-    existing += [PLAIN_NAMES.parts] if list_parts(folder / PLAIN_NAMES.parts) else []
-    if existing and not overwrite and settings.split is None:
-        raise FileExistsError(
-            f"{folder} already holds {list_names(existing)}. Choose another folder, or "
-            "replace them with overwrite=True."
-        )
-    if electrode_unit is not None and electrodes is None:
-        raise ValueError("electrode_unit is the unit of a table: give electrodes too.")
+    if not overwrite and settings.split is None:
+        check_is_free(folder)
     if settings.inverse is not None and (electrodes or onset_zone):
         raise ValueError(
             "The nodes of a source network are regions, not contacts. Leave out "
             "`electrodes` and `onset_zone`."
         )
-    montage, zone = None, []
+    if mri is not None and settings.split is not None:
+        raise ValueError("The reports of parts draw no image. Leave out `mri`.")
     with collected_warnings() as notes:
+        raw = read_input(recording)
         model = read_head_model(settings, forward, noise_cov, subjects_dir)
-        if isinstance(recording, mne.io.BaseRaw):
-            raw = as_recorded(recording)
-        elif isinstance(recording, mne.BaseEpochs):
-            raw = recording
-        else:
-            raw = open_input(Path(recording))
-        names = raw.ch_names
-        if electrodes is not None:
-            montage = read_electrodes(electrodes, unit=electrode_unit, names=names)
-        if onset_zone is not None:
-            zone = read_onset_zone(onset_zone, names=names)
-    table_name = [Path(electrodes).name] if electrodes else []
+        anatomy = read_anatomy(
+            raw.ch_names,
+            electrodes=electrodes,
+            unit=electrode_unit,
+            frame=electrode_frame,
+            onset_zone=onset_zone,
+            mri=mri,
+            trans=trans,
+        )
     shared: dict[str, Any] = {
         "n_jobs": n_jobs,
-        "montage": montage,
-        "onset_zone": zone,
-        "earlier_warnings": [redact(note, table_name) for note in notes],
+        "montage": anatomy.montage,
+        "onset_zone": anatomy.onset_zone,
+        "earlier_warnings": [redact(note, anatomy.identifiers) for note in notes],
     }
     if settings.split is None or isinstance(raw, mne.BaseEpochs):
-        result = analyse(raw, settings, folder=folder, model=model, **shared)
+        result = analyse(
+            raw, settings, folder=folder, model=model, anatomy=anatomy, **shared
+        )
         remove_partial(folder)
         write_outputs(result, folder, PLAIN_NAMES)
         remove_parts(folder / PLAIN_NAMES.parts)

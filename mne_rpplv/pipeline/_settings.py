@@ -37,6 +37,9 @@ class Settings:
     significant : float | None
         A level such as 0.05. The edges are then tested, and only those that pass are
         drawn and ranked. A comparison is always tested, by default at 0.05.
+    shared_contacts : "keep" | "remove"
+        Whether figures, tables and ranks keep the edges between bipolar channels with a
+        contact in common. The saved network holds them in either case.
     picks : list of str
         Channel names, patterns such as ``"LA*"``, or types such as ``"seeg"``. By
         default, and within a type, good data channels are taken unless their names
@@ -107,6 +110,7 @@ class Settings:
     overlap: float | None = None
     zero_lag: Literal["keep", "remove"] = "keep"
     significant: float | None = None
+    shared_contacts: Literal["keep", "remove"] = "keep"
     picks: Sequence[str] = ()
     exclude: Sequence[str] = ()
     reference: Literal["bipolar", "average"] | None = None
@@ -130,6 +134,7 @@ class Settings:
     def __post_init__(self) -> None:
         self._check_options()
         check_choice("zero_lag", self.zero_lag, ("keep", "remove"))
+        check_choice("shared_contacts", self.shared_contacts, ("keep", "remove"))
         check_choice("reference", self.reference, (*REFERENCES, None))
         if self.label and not (self.label.isascii() and self.label.isalnum()):
             raise ValueError(f"label must be letters and digits, got {self.label!r}.")

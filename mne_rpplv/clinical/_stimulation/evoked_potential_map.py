@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import compress
-from typing import Literal, NamedTuple, TypeAlias, overload
+from typing import Any, Literal, NamedTuple, TypeAlias, overload
 
 import mne
 import numpy as np
+import pandas as pd
 from mne_connectivity import Connectivity
 from numpy.typing import NDArray
 
@@ -20,8 +21,9 @@ from .sites import Site
 from .trials import Timing, plan_trial, read_trials
 
 Output: TypeAlias = Literal["amplitude", "latency"]
+BySite: TypeAlias = Literal["table", "traces"]
 _SIGNS = {"both": (1, -1), "positive": (1,), "negative": (-1,)}
-_OUTPUTS = ("amplitude", "latency")
+_OUTPUTS = ("amplitude", "latency", "table", "traces")
 _FEWEST_TRIALS = 3
 _SPOILT_SHARE = 0.05  # Of the baselines; chance spoils fewer.
 
@@ -54,6 +56,20 @@ def evoked_potential_map(
     reject_by_annotation: bool = ...,
     verbose: Verbose = ...,
 ) -> list[Connectivity]: ...
+@overload
+def evoked_potential_map(
+    inst: mne.io.BaseRaw | mne.BaseEpochs,
+    *,
+    baseline: tuple[float, float] = ...,
+    window: tuple[float, float] = ...,
+    threshold: float = ...,
+    polarity: Literal["both", "positive", "negative"] = ...,
+    output: BySite | Sequence[Output | BySite],
+    sites: Mapping[str, str | Sequence[str]] | None = ...,
+    picks: Picks = ...,
+    reject_by_annotation: bool = ...,
+    verbose: Verbose = ...,
+) -> Any: ...
 def evoked_potential_map(
     inst: mne.io.BaseRaw | mne.BaseEpochs,
     *,
@@ -61,12 +77,12 @@ def evoked_potential_map(
     window: tuple[float, float] = (0.01, 0.1),
     threshold: float = 3.0,
     polarity: Literal["both", "positive", "negative"] = "both",
-    output: Output | Sequence[Output] = "amplitude",
+    output: Output | BySite | Sequence[Output | BySite] = "amplitude",
     sites: Mapping[str, str | Sequence[str]] | None = None,
     picks: Picks = None,
     reject_by_annotation: bool = True,
     verbose: Verbose = None,
-) -> Connectivity | list[Connectivity]:
+) -> Connectivity | pd.DataFrame | dict[str, mne.Evoked] | list[Any]:
     """Map which contacts respond to single-pulse stimulation of which.
 
     Each trial is z-scored by its baseline, and the trials of a site are averaged. The
@@ -90,9 +106,10 @@ def evoked_potential_map(
         that it recurs across trials, it must also exceed as many standard errors.
     polarity : "both" | "positive" | "negative"
         The sign of the peaks that count.
-    output : "amplitude" | "latency" | list of these
-        The peak's absolute z-score, or its time in seconds. A list gives a list of
-        results.
+    output : "amplitude" | "latency" | "table" | "traces" | list of these
+        The peak's absolute z-score, or its time in seconds. ``"table"`` gives both in
+        a DataFrame, with one row for each site and channel. ``"traces"`` gives each
+        site's mean z-scores, as a dict of Evoked. A list gives a list of results.
     sites : dict | None
         For annotations or events with other names: the stimulated channel or channels
         of each. Only those listed are then used.
@@ -150,8 +167,13 @@ def evoked_potential_map(
         n_pulses = sum(response.n_trials for response in responses.values())
         logger.info(f"Mapped {n_pulses} pulses at {len(responses)} sites.")
     maps = _assemble(responses, names)
-    results = [
-        make_connectivity(
+
+    def make(name: str) -> Any:
+        if name == "table":
+            return _table(responses, names)
+        if name == "traces":
+            return _traces(responses, names, timing)
+        return make_connectivity(
             maps[_OUTPUTS.index(name)],
             names,
             method="evoked_potential_map",
@@ -164,8 +186,8 @@ def evoked_potential_map(
             sfreq=timing.sfreq,
             n_epochs_used=n_pulses,
         )
-        for name in outputs
-    ]
+
+    results = list(map(make, outputs))
     return results[0] if isinstance(output, str) else results
 
 
@@ -177,6 +199,7 @@ class _Responses(NamedTuple):
     is_spoilt: NDArray[np.bool_]  # The artefact reaches into the baseline.
     n_trials: int
     n_finite: NDArray[np.intp]  # The trials that are left to each channel
+    traces: NDArray[np.float64]  # Mean z-scores, shape (n_nodes, n_times)
 
 
 def _find_responses(
@@ -196,12 +219,12 @@ def _find_responses(
         elif not is_hidden[node]:
             peaks[0, node] = 0.0
     n_finite = np.isfinite(trials).all(axis=-1).sum(axis=0)
-    return _Responses(peaks, is_unreadable, is_spoilt, len(trials), n_finite)
+    return _Responses(peaks, is_unreadable, is_spoilt, len(trials), n_finite, traces)
 
 
 def _warn_of_doubts(responses: dict[Site, _Responses], names: list[str]) -> None:
     is_seen = np.array([~np.isin(names, list(site.blinded)) for site in responses])
-    _, is_unreadable, is_spoilt, _, n_finite = zip(*responses.values(), strict=True)
+    _, is_unreadable, is_spoilt, _, n_finite, _ = zip(*responses.values(), strict=True)
     if unreadable := np.compress((is_seen & is_unreadable).any(axis=0), names).tolist():
         warn(
             f"Some responses at {list_names(unreadable)} are missing: the baseline is "
@@ -222,6 +245,34 @@ def _warn_of_doubts(responses: dict[Site, _Responses], names: list[str]) -> None
             "ongoing activity may pass for a response. Annotate every single pulse, or "
             "use a long baseline and a higher threshold."
         )
+
+
+def _table(responses: dict[Site, _Responses], names: list[str]) -> pd.DataFrame:
+    """List each site's peaks, without the channels that it blinds."""
+    tables = []
+    for site, response in responses.items():
+        columns = {"site": str(site), "channel": names}
+        peaks = dict(zip(_OUTPUTS, response.peaks, strict=False))
+        table = pd.DataFrame({**columns, **peaks, "n_trials": response.n_finite})
+        tables.append(table[~table["channel"].isin(site.blinded)])
+    return pd.concat(tables, ignore_index=True)
+
+
+def _traces(
+    responses: dict[Site, _Responses], names: list[str], timing: Timing
+) -> dict[str, mne.Evoked]:
+    info = mne.create_info(names, timing.sfreq, "misc")
+    return {
+        str(site): mne.EvokedArray(
+            np.where(np.isin(names, list(site.blinded))[:, None], np.nan, each.traces),
+            info,
+            tmin=-timing.n_before / timing.sfreq,
+            comment=str(site),
+            nave=each.n_trials,
+            verbose="error",
+        )
+        for site, each in responses.items()
+    }
 
 
 def _assemble(

@@ -24,7 +24,7 @@ class Site(NamedTuple):
     blinded: frozenset[str]
 
     def __str__(self) -> str:
-        return "-".join(sorted(self.sources))
+        return "-".join(sorted(self.sources, key=lambda name: (len(name), name)))
 
 
 def find_sites(

@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import fields
 from typing import Any, NoReturn
@@ -58,6 +59,8 @@ def make_parser() -> argparse.ArgumentParser:
             allow_abbrev=False,
         )
         _add_general(command, name)
+        if name == "stimulation":
+            return command
         _add_analysis(command, several=name == "bids")
         _add_preprocessing(command)
         _add_epochs(command)
@@ -72,10 +75,7 @@ def make_parser() -> argparse.ArgumentParser:
     run.add_argument(
         "--scheduler", metavar="ADDRESS", help="run the parts on this Dask cluster"
     )
-    add = run.add_argument_group("electrodes").add_argument
-    add("--electrodes", metavar="TABLE", help="TSV or CSV with name, x, y and z")
-    add("--electrode-unit", choices=("mm", "cm", "m"), help="if no file states it")
-    add("--onset-zone", metavar="LIST", help="contacts to mark among the ranked nodes")
+    _add_anatomy(run)
 
     bids = add_command(
         "bids", "ROOT --out DIR", "Analyse a BIDS dataset's iEEG, EEG and MEG."
@@ -93,6 +93,13 @@ def make_parser() -> argparse.ArgumentParser:
         "of electrodes.tsv names",
     )
     add("--label", help="a word for the file names, to keep other settings' results")
+
+    stimulation = add_command(
+        "stimulation", "FILE --out DIR", "Map the responses to single pulses."
+    )
+    stimulation.add_argument("file", metavar="FILE", help="a recording, or its epochs")
+    _add_stimulation(stimulation)
+    _add_anatomy(stimulation)
     return parser
 
 
@@ -149,6 +156,7 @@ def _add_general(command: argparse.ArgumentParser, name: str) -> None:
         )
     else:
         add("--overwrite", action="store_true", help="replace existing results")
+    if name in ("run", "demo"):
         add(
             "--n-jobs",
             type=int,
@@ -198,6 +206,12 @@ def _add_analysis(command: argparse.ArgumentParser, several: bool) -> None:
         help="test the edges, and draw and rank only those that pass, as at 0.05",
     )
     add(
+        "--shared-contacts",
+        choices=("keep", "remove"),
+        help="remove: draw and rank no edge between bipolar channels with a contact in "
+        "common (default: keep)",
+    )
+    add(
         "--split",
         type=float,
         metavar="SECONDS",
@@ -214,11 +228,15 @@ def _add_analysis(command: argparse.ArgumentParser, several: bool) -> None:
     )
 
 
-def _add_preprocessing(command: argparse.ArgumentParser) -> None:
-    add = command.add_argument_group("preprocessing").add_argument
+def _add_channels(add: Callable[..., object]) -> None:
     channels: dict[str, Any] = {"nargs": "+", "action": "extend", "metavar": "CHANNEL"}
     add("--picks", **channels, help="names, patterns ('LA*') or types (seeg) to use")
     add("--exclude", **channels, help="names, patterns or types to leave out")
+
+
+def _add_preprocessing(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("preprocessing").add_argument
+    _add_channels(add)
     add("--reference", choices=REFERENCES, help="default: as recorded")
     add("--notch", type=float, metavar="HZ", help="mains frequency, with its harmonics")
     add("--resample", type=float, metavar="HZ", help="a new sampling rate")
@@ -263,6 +281,38 @@ def _add_sources(command: argparse.ArgumentParser, several: bool) -> None:
         metavar="N",
         help="without an atlas, the most active regions (default: all that stand out)",
     )
+
+
+def _add_anatomy(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("electrodes and anatomy").add_argument
+    add("--electrodes", metavar="TABLE", help="TSV or CSV with name, x, y and z")
+    add("--electrode-unit", choices=("mm", "cm", "m"), help="if no file states it")
+    add(
+        "--electrode-frame",
+        choices=("head", "mri", "ras", "mni_tal"),
+        help="if no file states it; mri is FreeSurfer's surface RAS, ras the scanner's",
+    )
+    add("--onset-zone", metavar="LIST", help="contacts to mark among the ranked nodes")
+    add("--mri", metavar="FILE", help="a T1 or segmentation to draw behind the nodes")
+    add("--trans", metavar="FILE", help="from head coordinates to that image")
+
+
+def _add_stimulation(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("pulses and responses").add_argument
+    span: dict[str, Any] = {"nargs": 2, "type": float, "metavar": ("START", "STOP")}
+    add("--events", metavar="TABLE", help="the pulses (default: the annotations)")
+    add("--baseline", **span, help="in s (default: -0.02 0; wider below 250 Hz)")
+    add("--window", **span, help="in s (default: 0.01 0.1; wider below 250 Hz)")
+    add("--threshold", type=float, metavar="Z", help="of a response (default: 3)")
+    add("--polarity", choices=("both", "positive", "negative"), help="default: both")
+    add(
+        "--keep-marked",
+        dest="reject_by_annotation",
+        action="store_false",
+        help="also use the trials that are marked as artefacts",
+    )
+    _add_channels(add)
+    add("--reference", choices=("bipolar",), help="default: as recorded")
 
 
 def _spell_inverse(text: str) -> str:

@@ -19,19 +19,34 @@ _INTERRUPTED = 130
 _CHANNEL_FLAGS = ("--picks", "--exclude")
 _FLAG = re.compile(r"-h|--[a-z][a-z-]+(=.*)?")
 _HEAD_MODEL = ("forward", "noise_cov", "subjects_dir")
+_ANATOMY: tuple[str, ...] = (
+    "electrodes",
+    "electrode_unit",
+    "electrode_frame",
+    "onset_zone",
+)
+_ANATOMY += ("mri", "trans")
+_PULSES: tuple[str, ...] = ("events", "baseline", "window", "threshold", "polarity")
+_PULSES += ("picks", "exclude", "reference", "reject_by_annotation")
 _SHIELD = "\0"  # No shell can pass it, so no name starts with it.
 # The library's remedies name Python's arguments; here they are flags.
 _REMEDIES = {
     r'info\["bads"\] or leave \w+ out with picks': "--exclude",
     r"raw\.notch_filter\(np\.arange\(([\d.]+),[^)]*\)\)": r"--notch \1",
     r"with tmin and tmax": "with --tmin and --tmax",
-    r"`(subjects|noise|onset|n)_(\w+)`": r"--\1-\2",
+    r"`(subjects|noise|onset|electrode|n)_(\w+)`": r"--\1-\2",
     r"`([a-z]+)`": r"--\1",
     r"^epochs=": "--epochs ",
     r"overwrite=True": "--overwrite",
     r"use None for one static": "use --static for one static",
     r"Lower n_states or min_duration": "Lower --n-states",
     r", or reject_by_annotation=False": "",
+    r"pass reject_by_annotation=False": "use --keep-marked",
+    r"(map them to channels|Say which) with sites=\{.*?\}": "list them with --events",
+    r"\b(baseline|window)=\((\S+), (\S+)\)": r"--\1 \2 \3",
+    r'Add such a channel to info\["bads"\]': "Leave it out with --exclude",
+    r"State it, as in mne.*?\):": "State it with --electrode-frame:",
+    r"Pass trans,": "Give --trans,",
     r"Give it \(mm, cm or m\)": "Give it with --electrode-unit",
     r"(?<=with )(occurrence|around|label|epochs)\b": r"--\g<0>",
     r"(?<=give )split(?= too)|(?<=without )split\b": "--split",
@@ -85,7 +100,15 @@ def _run(arguments: argparse.Namespace) -> int:
     from ...simulation import simulate_seizure
     from .._bids.run_bids import run_bids
     from .._run_recording import run_recording
+    from .._stimulation.run_stimulation import run_stimulation
 
+    if arguments.command == "stimulation":
+        names = (*_PULSES, *_ANATOMY, "overwrite")
+        given = {
+            k: v for k, v in vars(arguments).items() if k in names and v is not None
+        }
+        run_stimulation(arguments.file, arguments.out, **given)
+        return 0
     analyses = to_settings(arguments)
 
     def take(*names: str) -> dict[str, Any]:
@@ -106,8 +129,7 @@ def _run(arguments: argparse.Namespace) -> int:
         settings = replace(settings, bands=settings.bands or [_DEMO_BAND])
         run_recording(raw, arguments.out, settings, **take())
     else:
-        options = take("electrodes", "electrode_unit", "onset_zone", "scheduler")
-        options |= take(*_HEAD_MODEL)
+        options = take(*_ANATOMY, *_HEAD_MODEL, "scheduler")
         run_recording(arguments.file, arguments.out, settings, **options)
     return 0
 

@@ -62,7 +62,14 @@ def for_overview(contents: Contents) -> Iterator[tuple[str, str | None]]:
             f"coupling that such mixing cannot make, run again with {remedy}.",
             "info" if is_high else None,
         )
-    if share_a_contact([str(name) for name in con.names]).any():
+    if contents.findings[0].shared_contacts == "remove":
+        yield (
+            "Edges between bipolar channels with a contact in common, such as A1-A2 "
+            "and A2-A3, are left out of the figures, the tables and the ranks. The "
+            "saved network still holds them.",
+            None,
+        )
+    elif share_a_contact([str(name) for name in con.names]).any():
         yield (
             "Bipolar channels with a contact in common, such as A1-A2 and A2-A3, are "
             "coupled by that contact's signal whatever the brain does. The tables of "

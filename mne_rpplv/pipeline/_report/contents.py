@@ -50,6 +50,7 @@ class Contents:
     settings: Mapping[str, Any] = field(default_factory=dict)
     versions: Mapping[str, str] = field(default_factory=dict)
     left_out: Mapping[str, str] | None = None  # Each channel's reason, if known
+    opening: Sequence[Extra] = ()  # They come before the networks.
     extras: Sequence[Extra] = ()  # They follow the networks.
     warnings: Sequence[str] = ()
     identifiers: Sequence[str] = ()  # Words to remove from the warnings

@@ -14,7 +14,7 @@ from mne_connectivity.viz import plot_connectivity_circle
 
 from ... import viz
 from ..._adapters import Quantity
-from ..._catalog.edges import read_edges
+from ..._catalog.edges import SharedContacts, read_edges
 from ..._catalog.ranking import rank_edges
 from ..._catalog.records import describe_values
 from ..._drawing.common import (
@@ -71,6 +71,7 @@ def timeline(contents: Contents, findings: Findings) -> Figure:
         n_edges=N_EDGES,
         order="time",
         strength=findings.strength,
+        shared_contacts=findings.shared_contacts,
         band=findings.band,
         ax=ax,
         show=False,
@@ -115,9 +116,12 @@ def circle(
     vlim: Any,
     alpha: float = 0.05,
     strength: Any = None,
+    shared_contacts: SharedContacts = "keep",
 ) -> Figure:
     """Draw a state's strongest edges on a circle; directed ones as arrows."""
-    edges = read_edges(con, strength=strength, band=band)
+    edges = read_edges(
+        con, strength=strength, shared_contacts=shared_contacts, band=band
+    )
     network = edges.network
     figure = _figure(9.5, 8.5)
     if network.directed:
@@ -129,6 +133,7 @@ def circle(
             n_edges=N_EDGES,
             alpha=alpha,
             strength=strength,
+            shared_contacts=shared_contacts,
             **selection,
             ax=figure.add_subplot(),
             show=False,

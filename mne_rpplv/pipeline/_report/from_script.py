@@ -42,7 +42,7 @@ def with_signals(contents: Contents, inst: Any, epoch: int | None) -> Contents:
     with silenced():
         header = inst if is_raw else _stand_in(inst.info)
     private = identifiers(header)
-    own = _own_positions(inst, names) if contents.positions is None else None
+    own = own_positions(inst, names) if contents.positions is None else None
     contents = replace(
         contents, identifiers=private, positions=contents.positions or own
     )
@@ -132,7 +132,8 @@ def _stand_in(info: mne.Info) -> mne.io.BaseRaw:
     return mne.io.RawArray(np.zeros((info["nchan"], 1)), info)
 
 
-def _own_positions(inst: Any, names: list[str]) -> mne.Info | None:
+def own_positions(inst: Any, names: list[str]) -> mne.Info | None:
+    """Give the info of ``inst``, if it places two or more of the nodes."""
     try:
         is_known = read_positions(inst.info, names).is_known
     except NoPositionError:  # Most recordings have none.

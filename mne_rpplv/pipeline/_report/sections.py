@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import Any
 
@@ -16,7 +16,7 @@ from .._privacy import redact
 from .._steps.estimation import Result
 from .._steps.findings import Findings, State
 from . import figures, methods, text
-from .contents import Contents
+from .contents import Contents, Extra
 from .explorer.page import explorer
 from .from_run import contents_of
 from .signals import Excerpt, read_excerpt
@@ -53,13 +53,10 @@ def build(contents: Contents) -> tuple[mne.Report, list[str]]:
             if isinstance(contents.signals.inst, mne.io.BaseRaw):
                 make = partial(text.annotations, contents)
                 page.add_text("Annotations", None if is_brief else "Traces", make)
+        page.add_extras(contents.opening)
         for found in contents.findings:
             _add_band(page, contents, found, is_brief)
-        for extra in contents.extras:
-            if extra.is_figure:
-                page.add_figure(extra.title, extra.section, extra.caption, extra.make)
-            else:
-                page.add_text(extra.title, extra.section, extra.make)
+        page.add_extras(contents.extras)
         page.add_text("What was left out", None, partial(text.left_out, contents))
         for found in contents.findings:
             if "selection_score" in found.con.attrs:
@@ -82,6 +79,13 @@ class _Page:
         self.report = mne.Report(
             title=title, image_format="png", img_max_width=None, img_max_res=None
         )
+
+    def add_extras(self, extras: Sequence[Extra]) -> None:
+        for extra in extras:
+            if extra.is_figure:
+                self.add_figure(extra.title, extra.section, extra.caption, extra.make)
+            else:
+                self.add_text(extra.title, extra.section, extra.make)
 
     def add_text(
         self, title: str, section: str | None, make: Callable[[], str]
@@ -284,6 +288,8 @@ def _add_state(
 ) -> None:
     con, strongest = found.con, "The strongest edges"
     selection |= {"band": found.band, "strength": found.strength}
+    if found.shared_contacts == "remove":  # Or else brain_options may say so.
+        selection["shared_contacts"] = "remove"
     if describe_values(con).is_pvalue:
         strongest += f" with p below {contents.alpha:g}"
     caption = "All edges of the period. Names are thinned where they crowd."

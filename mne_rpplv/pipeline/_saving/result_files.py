@@ -1,16 +1,17 @@
 """The files that one result is saved as."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import mne
 import numpy as np
 import pandas as pd
 
-from ..._catalog.edges import read_edges
+from ..._types import AnyConnectivity
 from ..._version import __version__
 from .._report.sections import make_report
 from .._settings import Settings
@@ -44,9 +45,15 @@ class OutputNames(NamedTuple):
         return f"{self.report.removesuffix('report.html')}parts"
 
     @property
+    def responses(self) -> str:
+        """The table of a stimulation map's responses."""
+        return f"{self.report.removesuffix('report.html')}responses.tsv"
+
+    @property
     def all(self) -> list[str]:
         """Every file that a result may have, with the sidecar last."""
-        return [*map(self.extra, EXTRAS), f"{self.parts}.tsv", *self]
+        extras = map(self.extra, (*EXTRAS, "latency"))
+        return [*extras, self.responses, f"{self.parts}.tsv", *self]
 
 
 PLAIN_NAMES = OutputNames(
@@ -68,23 +75,37 @@ def write_outputs(
     """Write all files of a result, or none. ``extra`` goes into the sidecar."""
     versions = list_versions()
     report, notes = make_report(result, versions)
+    networks = {names.network: result.con}
+    networks |= {names.extra(kind): con for kind, con in result.extras.items()}
+    sidecar = {
+        "Settings": asdict(result.settings),
+        "Resolved": result.resolved,
+        "LeftOut": result.recording.left_out,
+        "Warnings": notes,
+        "Versions": versions,
+    }
+    tables = _tables(result.findings, names)
+    write_set(folder, names, networks, tables, report, sidecar | (extra or {}))
+
+
+def write_set(
+    folder: Path,
+    names: OutputNames,
+    networks: Mapping[str, AnyConnectivity],
+    tables: Mapping[str, pd.DataFrame | None],
+    report: mne.Report,
+    sidecar: dict[str, Any],
+) -> None:
+    """Write networks and tables under their file names, with the report and sidecar."""
     with staged(folder, names.all) as stage:
-        save_network(result.con, stage / names.network)
-        for kind, con in result.extras.items():
-            save_network(con, stage / names.extra(kind))
-        write_findings(result.findings, stage, names)
+        for name, con in networks.items():
+            save_network(con, stage / name)
+        for name, table in tables.items():
+            if table is not None:
+                write_table(table, stage / name)
         report.save(stage / names.report, open_browser=False, verbose="warning")
-        sidecar = {
-            "Settings": asdict(result.settings),
-            "Resolved": result.resolved,
-            "LeftOut": result.recording.left_out,
-            "Warnings": notes,
-            "Versions": versions,
-            "Files": {
-                path.name: path.stat().st_size for path in sorted(stage.iterdir())
-            },
-        }
-        text = to_json(sidecar | (extra or {}))
+        sizes = {path.name: path.stat().st_size for path in sorted(stage.iterdir())}
+        text = to_json(sidecar | {"Files": sizes})
         (stage / names.sidecar).write_text(text, encoding="utf-8")
 
 
@@ -95,6 +116,12 @@ def list_versions() -> dict[str, str]:
 
 def write_findings(findings: list[Findings], folder: Path, names: OutputNames) -> None:
     """Write the tables of nodes, edges and states, each with the rows of all bands."""
+    for name, table in _tables(findings, names).items():
+        write_table(table, folder / name)
+
+
+def _tables(findings: list[Findings], names: OutputNames) -> dict[str, pd.DataFrame]:
+    joined = {}
     kinds: dict[str, Callable[[Findings], pd.DataFrame | None]] = {
         names.nodes: lambda found: found.nodes,
         names.edges: lambda found: found.edges,
@@ -107,7 +134,8 @@ def write_findings(findings: list[Findings], folder: Path, names: OutputNames) -
             if (table := kind(found)) is not None
         ]
         if tables:
-            write_table(pd.concat(tables), folder / name)
+            joined[name] = pd.concat(tables)
+    return joined
 
 
 def read_whole(sidecar: Path) -> dict[str, Any] | None:
@@ -137,7 +165,7 @@ def summarise(result: Result) -> list[dict[str, Any]]:
     """Give each band's figures for the table of a cohort."""
     rows = []
     for found in result.findings:
-        edges = read_edges(result.con, strength=found.strength, band=found.band)
+        edges = found.read()
         network = edges.network
         summary = edges.summary(network.within(None, None), warn_unweighted=False)
         values = summary[~np.isnan(summary)]

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..._adapters.input.signals import BLOCK_VALUES, Span
+from ..._checks import list_names
 from ..._version import __version__
 from .._saving.atomic import remove_partial, to_json
 from .._saving.result_files import PLAIN_NAMES, read_whole
@@ -31,6 +32,17 @@ def read_part(folder: Path) -> dict[str, Any] | None:
 def list_parts(parts: Path) -> list[Path]:
     """List the folders of the parts that were begun."""
     return sorted(path for path in parts.glob("part-[0-9]*") if path.is_dir())
+
+
+def check_is_free(folder: Path) -> None:
+    """Refuse a folder that holds a result, or the parts of one."""
+    existing = [name for name in PLAIN_NAMES if (folder / name).exists()]
+    existing += [PLAIN_NAMES.parts] if list_parts(folder / PLAIN_NAMES.parts) else []
+    if existing:
+        raise FileExistsError(
+            f"{folder} already holds {list_names(existing)}. Choose another folder, or "
+            "replace them with overwrite=True."
+        )
 
 
 def remove_parts(parts: Path) -> None:

@@ -58,7 +58,11 @@ def make_overview(
             side = inches_for(whole.con.n_nodes, at_least=4.5, at_most=9)
             figure = Figure((side + 1.8, side + 0.8), dpi=_DPI, layout="compressed")
             viz.plot_matrix(
-                whole.con, band=found.band, ax=figure.add_subplot(), show=False
+                whole.con,
+                shared_contacts=found.shared_contacts,
+                band=found.band,
+                ax=figure.add_subplot(),
+                show=False,
             )
             report.add_figure(
                 figure,

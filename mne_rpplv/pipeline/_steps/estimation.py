@@ -12,6 +12,7 @@ from ... import stats
 from ..._catalog.records import get_measure
 from .._notes import collected_warnings
 from .._settings import Settings
+from .anatomy import Anatomy, check_anatomy
 from .epochs import fit_windows, make_epochs
 from .findings import Findings, find, strength_output
 from .period import Period
@@ -83,7 +84,7 @@ def analyse(
     earlier_warnings: Sequence[str] = (),
     folder: Path | None = None,
     model: HeadModel | None = None,
-    brain_options: Mapping[str, Any] | None = None,
+    anatomy: Anatomy | None = None,
 ) -> Result:
     """Preprocess a copy of ``inst``, estimate its network and derive the findings.
 
@@ -117,6 +118,11 @@ def analyse(
         baseline = _baseline(recording, fitted)
         if model is not None:
             recording = to_sources(recording, inst.info, settings, model, n_jobs)
+        brain = _brain_options(anatomy, model)
+        check_anatomy(brain, recording.montage, recording.data.ch_names)
+        if anatomy is not None:
+            private = [*recording.identifiers, *anatomy.identifiers]
+            recording = replace(recording, identifiers=private)
         if len(recording.conditions) == 2:
             networks = _compared(recording.data, fitted, n_jobs)
         else:
@@ -124,13 +130,18 @@ def analyse(
             networks = with_test(networks, recording.data, fitted, n_jobs)
         label(networks, settings, recording.period, shift)
         result = conclude(networks, recording, settings, baseline, onset_zone, title)
-    anatomy = dict(brain_options or {})
-    if model is not None and "mri" in anatomy:
-        anatomy.setdefault("trans", model.forward["mri_head_t"])
-    elif model is not None:
-        anatomy["src"] = model.forward["src"]
     notes = [*earlier_warnings, *warnings]
-    return replace(result, warnings=notes, brain_options=anatomy)
+    return replace(result, warnings=notes, brain_options=brain)
+
+
+def _brain_options(anatomy: Anatomy | None, model: HeadModel | None) -> dict[str, Any]:
+    """Draw sources on their own cortex, unless an image was given."""
+    options = {} if anatomy is None else anatomy.brain_options
+    if model is None:
+        return options
+    if "mri" in options:
+        return {"trans": model.forward["mri_head_t"]} | options
+    return {"src": model.forward["src"]}
 
 
 def common_options(settings: Settings, n_jobs: int | None) -> dict[str, Any]:

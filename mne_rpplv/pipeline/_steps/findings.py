@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ... import clinical, stats
-from ..._catalog.edges import Edges, read_edges
+from ..._catalog.edges import Edges, SharedContacts, read_edges
 from ..._catalog.ranking import count_leading, places_of
 from ..._catalog.records import describe_values, find_record
 from .._notes import optional
@@ -44,6 +44,7 @@ class Findings:
     states: list[State] = field(default_factory=list)
     nodes: pd.DataFrame | None = None
     edges: pd.DataFrame | None = None
+    shared_contacts: SharedContacts = "keep"
 
     @property
     def title(self) -> str:
@@ -53,9 +54,14 @@ class Findings:
         ends = dict.fromkeys(f"{end:.4g}" for end in self.edges_hz)
         return f"{'–'.join(ends)} Hz"
 
+    @property
+    def selection(self) -> dict[str, Any]:
+        """The arguments with which a table reads this band's edges."""
+        return {"band": self.band, "shared_contacts": self.shared_contacts}
+
     def read(self) -> Edges:
         """Read the band's edges."""
-        return read_edges(self.con, strength=self.strength, band=self.band)
+        return read_edges(self.con, strength=self.strength, **self.selection)
 
 
 def strength_output(settings: Settings) -> str | None:
@@ -86,9 +92,11 @@ def find(
 ) -> Findings:
     """Derive all findings of a band. A part that fails gives a warning."""
     edges_hz = settings.bands[band] if settings.bands else None
-    found = Findings(con, band, edges_hz, strength)
+    found = Findings(
+        con, band, edges_hz, strength, shared_contacts=settings.shared_contacts
+    )
     with optional("The table of edges"):
-        found.edges = clinical.edge_table(con, strength=strength, band=band)
+        found.edges = clinical.edge_table(con, strength=strength, **found.selection)
     add_ranks(found, baseline, onset_zone)
     if len(settings.epochs) < 2 or settings.n_states:  # Differences come and go.
         add_states(found, settings.n_states)
@@ -99,14 +107,14 @@ def add_ranks(
     found: Findings, baseline: tuple[float, float] | None, onset_zone: Sequence[str]
 ) -> None:
     """Rank the nodes, if the values are strengths."""
-    con, band = found.con, found.band
+    con, selection = found.con, found.selection
     if not describe_values(con).is_strength:
         return
     with optional("The ranking of nodes"):
-        found.nodes = clinical.node_table(con, band=band)
+        found.nodes = clinical.node_table(con, **selection)
     if baseline is not None:
         with optional("The change from the baseline"):
-            found.nodes = clinical.node_table(con, baseline=baseline, band=band)
+            found.nodes = clinical.node_table(con, baseline=baseline, **selection)
     if found.nodes is not None:
         found.nodes = found.nodes.dropna(axis="columns", how="all")
         strengths = np.asarray(found.nodes.get("strength", np.zeros(len(found.nodes))))
@@ -119,14 +127,14 @@ def add_states(found: Findings, n_states: int | None) -> None:
     """Divide the network into states, if it is dynamic and its values are strengths."""
     if "times" in found.con.dims and describe_values(found.con).is_strength:
         with optional("The division into states"):
-            found.states = _states(found.con, found.band, n_states)
+            found.states = _states(found, n_states)
 
 
-def _states(con: Any, band: int, n_states: int | None) -> list[State]:
-    marks, _ = stats.find_states(con, n_states=n_states, band=band)
+def _states(found: Findings, n_states: int | None) -> list[State]:
+    marks, _ = stats.find_states(found.con, n_states=n_states, band=found.band)
     states = []
     for number, mark in enumerate(marks, start=1):
         state = State(number, mark["onset"], mark["onset"] + mark["duration"])
-        ranked = clinical.node_table(con, band=band, **state.period)
+        ranked = clinical.node_table(found.con, **found.selection, **state.period)
         states.append(state._replace(leaders=leaders(ranked, _N_LEADERS)))
     return states

@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from itertools import pairwise
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +23,22 @@ from ..._logging import silenced, warn
 from .._notes import describe_error
 
 
-def open_input(path: Path) -> mne.io.BaseRaw | mne.BaseEpochs:
+def read_input(recording: Any) -> mne.io.BaseRaw | mne.BaseEpochs:
+    """Take a Raw, Epochs, or the path of either."""
+    if isinstance(recording, mne.io.BaseRaw):
+        return as_recorded(recording)
+    if isinstance(recording, mne.BaseEpochs):
+        return recording
+    if not isinstance(recording, str | PathLike):
+        raise TypeError(
+            "recording must be a Raw, Epochs or the path of either, got "
+            f"{type(recording).__name__}. Give other data to a measure, such as "
+            "partial_plv."
+        )
+    return _open_input(Path(recording))
+
+
+def _open_input(path: Path) -> mne.io.BaseRaw | mne.BaseEpochs:
     """Open a continuous recording, or read a file of epochs from MNE or EEGLAB."""
     epochs = None
     # What fails here is explained by the reader of continuous recordings.

@@ -1,0 +1,1 @@
+"""From a recording of single pulses to its map and report."""
