@@ -128,7 +128,8 @@ comparison.table[shown].round(3)
 # So far we have followed the paper, and some of the nodes were leakage. In a real head
 # most of them can be leakage or noise, so use ``zero_lag="remove"`` on patients. It
 # drops the regions that only repeat a stronger one, and keeps the links that have a
-# delay and beat surrogate data.
+# delay and beat surrogate data. A warning reminds us that this test is too lenient for
+# Granger causality, so we draw the cross-correlation.
 
 tested = rp.clinical.compare_inverses(
     forward,

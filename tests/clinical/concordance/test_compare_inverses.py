@@ -68,6 +68,7 @@ def compare_beyond_chance(**events):
     )
 
 
+@pytest.mark.filterwarnings("ignore:Surrogates lack the faint mixing")
 def test_removing_zero_lag_leaves_the_planted_patches():
     simulated = patient()
     result = compare_beyond_chance(
@@ -85,6 +86,7 @@ def test_removing_zero_lag_leaves_the_planted_patches():
         assert con.attrs["zero_lag"] == "remove"
 
 
+@pytest.mark.filterwarnings("ignore:Surrogates lack the faint mixing")
 def test_noise_has_no_link_and_is_no_success():
     simulated = patient()
     meg, seeg = simulated.spikes
