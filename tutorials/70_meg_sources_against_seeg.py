@@ -14,6 +14,8 @@ know the truth.
 # Spikes and gamma bursts start in one patch of cortex and reach two more, about 20 ms
 # later each. Three of the eight sEEG shafts pass through these patches.
 
+import warnings
+
 import matplotlib.pyplot as plt
 import mne
 import numpy as np
@@ -128,20 +130,22 @@ comparison.table[shown].round(3)
 # So far we have followed the paper, and some of the nodes were leakage. In a real head
 # most of them can be leakage or noise, so use ``zero_lag="remove"`` on patients. It
 # drops the regions that only repeat a stronger one, and keeps the links that have a
-# delay and beat surrogate data. A warning reminds us that this test is too lenient for
-# Granger causality, so we draw the cross-correlation.
+# delay and beat surrogate data. This test is too lenient for Granger causality, and a
+# warning says so. We silence it, and draw the cross-correlation.
 
-tested = rp.clinical.compare_inverses(
-    forward,
-    noise_cov,
-    spikes=patient.spikes,
-    methods="sLORETA",
-    onset_zone=patient.onset_zone,
-    tmin=-0.1,
-    tmax=0.2,
-    zero_lag="remove",
-    rng=0,
-)
+with warnings.catch_warnings():
+    warnings.filterwarnings("ignore", "Surrogates lack the faint mixing")
+    tested = rp.clinical.compare_inverses(
+        forward,
+        noise_cov,
+        spikes=patient.spikes,
+        methods="sLORETA",
+        onset_zone=patient.onset_zone,
+        tmin=-0.1,
+        tmax=0.2,
+        zero_lag="remove",
+        rng=0,
+    )
 rp.viz.plot_network_on_brain(
     tested.networks["sLORETA", "cross_correlation"],
     tested.signals["sLORETA", "spikes"],
