@@ -11,6 +11,8 @@ import mne
 
 from .._adapters.input.formats.patient import patient_texts
 
+REMOVED = "[removed]"
+
 _NAME_FIELDS = ("first_name", "middle_name", "last_name", "his_id")
 _DATE_FORMATS = ["%Y-%m-%d", "%Y%m%d", "%d-%b-%Y", "%d %b %Y", "%d %B %Y", "%B %d, %Y"]
 _DATE_FORMATS += ["%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d-%m-%Y", "%Y/%m/%d"]
@@ -57,7 +59,7 @@ def redact(text: str, words: Iterable[str]) -> str:
         re.finditer("|".join(patterns), _unaccented(text), re.I) if patterns else []
     )
     for match in reversed(list(matches)):
-        text = f"{text[: match.start()]}[removed]{text[match.end() :]}"
+        text = f"{text[: match.start()]}{REMOVED}{text[match.end() :]}"
     return text
 
 

@@ -170,7 +170,11 @@ def run_bids(
     logger.info(f"Saved {out / derivatives.SUMMARY}")
     with collected_warnings(repeat=False) as group_notes:
         if average_by is not None:
-            write_groups(jobs, [job for job, _ in failed], average_by)
+            write_groups(
+                [job for job in jobs if job.source.datatype != "meg"],
+                [job for job, _ in failed],
+                average_by,
+            )
     # Last, in case warnings are set to be errors.
     for note, indices in notes.items():
         warn(f"{_name_jobs([pending[i] for i in sorted(indices)], analyses)}: {note}")

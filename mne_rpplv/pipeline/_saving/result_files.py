@@ -13,6 +13,7 @@ import pandas as pd
 
 from ..._types import AnyConnectivity
 from ..._version import __version__
+from .._privacy import REMOVED, redact
 from .._report.sections import make_report
 from .._settings import Settings
 from .._steps.estimation import EXTRAS, Result
@@ -77,8 +78,10 @@ def write_outputs(
     report, notes = make_report(result, versions)
     networks = {names.network: result.con}
     networks |= {names.extra(kind): con for kind, con in result.extras.items()}
+    # The name of an event is the user's own text, and may hold that of the patient.
+    events = [redact(at, result.recording.identifiers) for at in result.settings.epochs]
     sidecar = {
-        "Settings": asdict(result.settings),
+        "Settings": asdict(result.settings) | {"epochs": events},
         "Resolved": result.resolved,
         "LeftOut": result.recording.left_out,
         "Warnings": notes,
@@ -158,6 +161,8 @@ def changed_settings(sidecar: dict[str, Any], settings: Settings) -> list[str]:
     if not (saved := sidecar.get("Settings")):
         return []
     now, defaults = json.loads(to_json([asdict(settings), asdict(type(settings)())]))
+    if REMOVED in "".join(saved.get("epochs", ())):  # Only the fingerprint can tell.
+        del now["epochs"]
     return [name for name in now if saved.get(name, defaults[name]) != now[name]]
 
 

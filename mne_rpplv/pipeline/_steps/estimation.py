@@ -105,7 +105,7 @@ def analyse(
             strict=strict,
             n_jobs=n_jobs,
             check_size=lambda *chosen: check_size(settings, *chosen),
-            unused=model and unused_sensors(raw.info, settings, model),
+            unused=unused_sensors(raw.info, settings, model) if model else None,
         )
 
     with collected_warnings() as warnings:

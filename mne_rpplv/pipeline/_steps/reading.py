@@ -45,7 +45,7 @@ def _open_input(path: Path) -> mne.io.BaseRaw | mne.BaseEpochs:
     with suppress(Exception), warnings.catch_warnings():
         warnings.filterwarnings("ignore", message=".*MNE naming conventions")
         if path.name.lower().endswith((".fif", ".fif.gz")):
-            epochs = mne.read_epochs(path, proj=False, verbose="warning")
+            epochs = mne.read_epochs(path, verbose="warning")
         elif path.suffix.lower() == ".set":
             epochs = mne.read_epochs_eeglab(path, verbose="error")
     return open_recording(path) if epochs is None else epochs

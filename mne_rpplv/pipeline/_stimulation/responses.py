@@ -14,7 +14,7 @@ from ..._drawing.common import plain
 from .._report import text
 from .._report.contents import Extra
 
-_COLUMNS, _SITES_A_FIGURE, _MOST_SITES = 4, 8, 96
+_COLUMNS, _SITES_A_FIGURE, _MOST_SITES = 3, 6, 96
 _MOST_TRACES, _MOST_ROWS = 12, 2000
 _SECTION = "Responses"
 
@@ -31,8 +31,8 @@ def describe_responses(
         f"The mean z-score of up to {_MOST_TRACES} channels for each stimulated site, "
         "those that respond most. Each trace has its own scale, and positive is up. A "
         "red dot is a response, with its amplitude and latency on the right. The "
-        "window is shaded, and the time before it is cut off where the artefact is "
-        "larger than the response."
+        "window is shaded. Before it, an artefact that is larger than the response "
+        "is clipped."
     )
     if len(sites) < len(traces):
         caption += f" Of {len(traces)} sites, those with most responses are drawn."
@@ -63,7 +63,8 @@ def _draw_sites(
     table: pd.DataFrame, traces: Mapping[str, mne.Evoked], window: Sequence[float]
 ) -> Figure:
     n_rows = math.ceil(len(traces) / _COLUMNS)
-    figure = Figure(figsize=(13, 4.2 * n_rows), dpi=100, layout="constrained")
+    figure = Figure(figsize=(13, 4.2 * n_rows), dpi=100)
+    figure.set_layout_engine("constrained", wspace=0.1)  # Parts values from names.
     for place, (site, evoked) in enumerate(traces.items(), start=1):
         ax = figure.add_subplot(n_rows, _COLUMNS, place)
         measured = table[table["site"] == site].dropna(subset="amplitude")

@@ -28,6 +28,11 @@ from .._steps.reading import read_input
 from .pulses import choose_timing, with_channels, with_table
 from .responses import describe_responses
 
+_REFERENCE = (
+    "Tavildar et al. (2019). Inferring cortical connectivity from ECoG signals using "
+    "graph signal processing. IEEE Access 7, 109349-109362."
+)
+
 
 @mne.utils.verbose
 def run_stimulation(
@@ -149,7 +154,9 @@ def run_stimulation(
             inst,
             picks=names,
             output=["amplitude", "latency", "table", "traces"],
-            **timing | given,
+            baseline=timing["baseline"],
+            window=timing["window"],
+            **given,
         )
         for message in widening:
             warn(message)
@@ -178,6 +185,14 @@ def run_stimulation(
             "Responses": f"{n_found} of {n_measured} pairs of a site and a channel",
         },
         steps=["derived as a bipolar montage"] * bool(reference),
+        remarks=[
+            "Each trial was z-scored by its own baseline, and the trials of a site "
+            "were averaged. A response is the first peak in the window that exceeds "
+            f"{threshold:g} standard deviations of the baseline, and as many standard "
+            "errors across trials. In the maps, both contacts of a stimulated pair get "
+            "its responses, averaged over a contact's pairs."
+        ],
+        references=[_REFERENCE],
         settings=resolved | {"reference": reference},
         versions=versions,
         left_out=left_out,

@@ -128,16 +128,17 @@ def test_trigger_codes_are_events(task, tmp_path):
     assert_allclose(con.get_data(), rp.cross_correlation(epochs).get_data())
 
 
-def test_no_name_or_path_of_epochs_is_saved(task, tmp_path):
+@pytest.mark.parametrize("name", ["rests", "Quixote rests"])
+def test_no_name_or_path_of_epochs_is_saved(task, tmp_path, name):
     task.info["subject_info"] = {"last_name": "Quixote"}
     task.annotations.rename({"rest": "Quixote rests"})
     epochs_of(task, 0, 1).save(tmp_path / "Quixote-epo.fif")
-    assert run(tmp_path, *PLV, "--epochs", "rests", file="Quixote-epo.fif") == 0
+    assert run(tmp_path, *PLV, "--epochs", name, file="Quixote-epo.fif") == 0
     for path in (tmp_path / "out").iterdir():
         assert b"uixote" not in path.read_bytes()
         assert bytes(tmp_path) not in path.read_bytes()
     settings = json.loads((tmp_path / "out/settings.json").read_text())["Settings"]
-    assert settings["epochs"] == ["rests"]
+    assert settings["epochs"] == [name.replace("Quixote", "[removed]")]
 
 
 @pytest.mark.parametrize(

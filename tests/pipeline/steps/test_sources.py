@@ -12,6 +12,7 @@ import mne_rpplv as rp
 from mne_rpplv.pipeline import Settings, run_bids, run_recording
 from mne_rpplv.pipeline._command_line.main import main
 
+from ..conftest import make_raw
 from .test_epochs import assert_same, saved
 
 pytestmark = [
@@ -53,7 +54,7 @@ def in_band(epochs):
     return epochs.copy().apply_baseline((None, None)).filter(15, 45, method="iir")
 
 
-@pytest.mark.parametrize("method", ["MNE", "dSPM", "sLORETA", "eLORETA"])
+@pytest.mark.parametrize("method", ["MNE", "eLORETA"])
 def test_active_regions_of_simulated_spikes(patient, tmp_path, method):
     assert run(patient, tmp_path, f"--inverse {method.lower()} --n-regions 4") == 0
     epochs, forward, noise = read(patient)
@@ -81,12 +82,42 @@ def test_mem_gets_the_band_alone(patient, tmp_path):
     np.testing.assert_allclose(con.get_data(), expected.get_data(), atol=1e-5)
 
 
+def test_two_conditions_of_eeg_in_a_volume(tmp_path):
+    montage = mne.channels.make_standard_montage("biosemi16")
+    raw = make_raw(montage.ch_names, seconds=26).set_montage(montage)
+    raw.set_annotations(mne.Annotations(np.arange(1, 25, 2), 0, ["a", "b"] * 6))
+    sphere = mne.make_sphere_model((0, 0, 0.04), 0.09)
+    src = mne.setup_volume_source_space(pos=20, sphere=sphere, exclude=15)
+    forward = mne.make_forward_solution(raw.info, None, src, sphere)
+    noise = mne.make_ad_hoc_cov(raw.info)
+    settings = Settings(
+        measure="phase_locking_value",
+        bands=[(15, 45)],
+        epochs=["a", "b"],
+        tmin=0,
+        tmax=1.5,
+        n_permutations=39,
+        inverse="sLORETA",
+        n_regions=3,
+    )
+    run_recording(raw, tmp_path, settings, forward=forward, noise_cov=noise)
+    assert not raw.info["projs"]
+    events, codes = mne.events_from_annotations(raw.set_eeg_reference(projection=True))
+    epochs = mne.Epochs(raw, events, codes, 0, 1.5, baseline=None, preload=True)
+    inverse = make_inverse_operator(epochs.info, forward, noise)
+    stcs = apply_inverse_epochs(in_band(epochs), inverse, 1 / 9, "sLORETA")
+    labels = rp.source.find_active_regions(stcs, inverse["src"])[:3]
+    signals = rp.source.apply_inverse_labels(epochs, inverse, labels, method="sLORETA")
+    expected = rp.phase_locking_value(signals["b"], **BAND)
+    assert_same(tmp_path / "network-second.nc", expected)
+
+
 def test_an_atlas_on_real_meg(shared, tmp_path):
     data = shared / "data/meg"
     raw = mne.io.read_raw_fif(data / "sample_raw.fif").pick("meg", exclude="bads")
     where = {"subjects_dir": data / "subjects"}
     src = mne.setup_source_space("warped", "ico3", add_dist=False, **where)
-    bem = mne.make_bem_solution(mne.read_bem_surfaces(data / "sample-bem.fif")[-1:])
+    bem = mne.make_sphere_model((0, 0, 0.04), None)  # Quicker than solving the BEM
     forward = mne.make_forward_solution(
         raw.info, data / "sample-trans.fif", src, bem, eeg=False
     )

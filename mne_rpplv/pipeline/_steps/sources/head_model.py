@@ -24,7 +24,7 @@ class HeadModel:
     forward: mne.Forward
     noise_cov: mne.Covariance
     atlas: list[mne.Label] | Path | None  # A path for a volume; None finds regions.
-    identifiers: list[str]  # Its paths and its subject, which are never saved
+    identifiers: list[str]  # Its paths, which are never saved
 
 
 def read_head_model(
@@ -57,7 +57,11 @@ def read_head_model(
         atlas = _read_atlas(src, Path(subjects_dir), settings.parcellation)
     paths = [Path(at) for at in (forward, noise_cov) if isinstance(at, str | Path)]
     private = [text for path in paths for text in (str(path), path.name)]
-    private += [str(subjects_dir or ""), src[0].get("subject_his_id") or ""]
+    if subjects_dir is not None:
+        private += [
+            str(subjects_dir),
+            str(Path(subjects_dir, src[0]["subject_his_id"])),
+        ]
     return HeadModel(model, noise, atlas, [text for text in private if len(text) > 2])
 
 
