@@ -19,7 +19,7 @@ def test_a_network_of_label_signals_knows_that_its_sign_is_arbitrary(tmp_path):
     con = read_connectivity(tmp_path / "sources.nc")
     assert "absolute" in rp.viz.plot_matrix(con).axes[1].get_ylabel()
 
-    turned = signals.apply_function(np.negative, picks=[0])
+    turned = signals.apply_function(lambda x: -x, picks=[0])
     with pytest.warns(RuntimeWarning, match="absolute values are used"):
         mean = rp.stats.average_networks([con, rp.cross_correlation(turned)])
     np.testing.assert_allclose(mean.get_data(), np.abs(con.get_data()))

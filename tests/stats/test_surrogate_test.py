@@ -94,7 +94,7 @@ def test_a_window_is_compared_with_its_own_dynamics():
 
 
 def test_tails(chain):
-    flipped = chain.copy().apply_function(np.negative, picks=[1])
+    flipped = chain.copy().apply_function(lambda x: -x, picks=[1])
     assert dense(rp.cross_correlation, flipped)[0, 1] == FLOOR
     assert dense(rp.cross_correlation, flipped, tail="greater")[0, 1] == 1
     assert_array_equal(

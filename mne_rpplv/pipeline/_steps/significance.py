@@ -40,8 +40,6 @@ def significant_edges(
             **options,
         )
     kept = stats.keep_significant(con, pvalues, alpha=settings.significant)
-    for name in {"n_surrogates", "surrogate"} & set(pvalues.attrs):
-        kept.attrs[name] = pvalues.attrs[name]
     return kept, pvalues
 
 

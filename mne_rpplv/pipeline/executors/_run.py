@@ -7,7 +7,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
-from functools import cache
+from functools import cache, partial
 from typing import Any, TypeAlias, TypeVar
 
 import joblib
@@ -195,9 +195,9 @@ def _feed(client: Any, work: Work, tasks: Sequence[Any]) -> Outcomes[Any]:
         for address in workers:
             if waiting and address not in running:
                 index = waiting.popleft()
-                future = client.submit(
-                    _on_worker, work, tasks[index], pure=False, workers=[address]
-                )
+                # Bound, or Dask would search the task for keys and hash a Raw in it.
+                bound = partial(work, tasks[index])
+                future = client.submit(_on_worker, bound, pure=False, workers=[address])
                 future.add_done_callback(lambda _: has_news.set())
                 running[address] = index, future
         for address, (index, future) in list(running.items()):
@@ -217,10 +217,10 @@ def _feed(client: Any, work: Work, tasks: Sequence[Any]) -> Outcomes[Any]:
         has_news.wait(_POLL_SECONDS)
 
 
-def _on_worker(work: Work, task: Any) -> Any:
+def _on_worker(work: Callable[[int], Any]) -> Any:
     worker = importlib.import_module("distributed").get_worker()
     with _one_task_at_a_time:
-        return work(task, worker.state.nthreads)
+        return work(worker.state.nthreads)
 
 
 def _in_process(
