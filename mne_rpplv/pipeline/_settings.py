@@ -211,8 +211,8 @@ class Settings:
             )
         if len(self.epochs) < 2 and (self.n_permutations or self.correction):
             raise ValueError(
-                "n_permutations and correction belong to a comparison: give two names "
-                "with epochs."
+                "`n_permutations` and `correction` belong to a comparison: give two "
+                "names with epochs."
             )
         if len(self.epochs) == 2 and self.options.get("output") == "pvalue":
             raise ValueError(

@@ -37,6 +37,7 @@ _REMEDIES = {
     r"`(subjects|noise|onset|electrode|n)_(\w+)`": r"--\1-\2",
     r"`([a-z]+)`": r"--\1",
     r"^epochs=": "--epochs ",
+    r"^n_permutations=": "--n-permutations ",
     r"overwrite=True": "--overwrite",
     r"use None for one static": "use --static for one static",
     r"Lower n_states or min_duration": "Lower --n-states",

@@ -100,7 +100,13 @@ def with_comparison(
             (second, b, vlim, shared),
             ("All differences", difference, (None, None), "Significant or not."),
         ]:
-            draw = partial(figures.matrix, found.con, band=found.band, vlim=limits)
+            draw = partial(
+                figures.matrix,
+                found.con,
+                band=found.band,
+                vlim=limits,
+                shared_contacts=contents.findings[0].shared_contacts,
+            )
             extras.append(Extra(title, draw, section, caption))
     paired = ", in pairs" if attrs.get("paired") else ""
     facts = {

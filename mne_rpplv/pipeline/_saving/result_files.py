@@ -16,6 +16,7 @@ from ..._version import __version__
 from .._privacy import REMOVED, redact
 from .._report.sections import make_report
 from .._settings import Settings
+from .._steps.channels import channel_positions
 from .._steps.estimation import EXTRAS, Result
 from .._steps.findings import Findings, leaders
 from .atomic import staged, to_json, write_table
@@ -80,13 +81,15 @@ def write_outputs(
     networks |= {names.extra(kind): con for kind, con in result.extras.items()}
     # The name of an event is the user's own text, and may hold that of the patient.
     events = [redact(at, result.recording.identifiers) for at in result.settings.epochs]
-    sidecar = {
+    sidecar: dict[str, Any] = {
         "Settings": asdict(result.settings) | {"epochs": events},
         "Resolved": result.resolved,
         "LeftOut": result.recording.left_out,
         "Warnings": notes,
         "Versions": versions,
     }
+    if result.settings.inverse is not None:  # A name such as peak01 does not say where.
+        sidecar["RegionCentres"] = channel_positions(result.recording.data.info)
     tables = _tables(result.findings, names)
     write_set(folder, names, networks, tables, report, sidecar | (extra or {}))
 

@@ -205,6 +205,7 @@ def run_stimulation(
     chosen = {"picks": picks, "exclude": exclude, "reference": reference}
     sidecar = {
         "Settings": {"baseline": baseline, "window": window, **given, **chosen},
+        "Pulses": "annotations" if events is None else "events table",
         "Resolved": resolved,
         "LeftOut": left_out,
         "Warnings": notes,

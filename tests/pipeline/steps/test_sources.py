@@ -63,6 +63,10 @@ def test_active_regions_of_simulated_spikes(patient, tmp_path, method):
     labels = rp.source.find_active_regions(stcs, inverse["src"])[:4]
     signals = rp.source.apply_inverse_labels(epochs, inverse, labels, method=method)
     assert_same(tmp_path / "network-con.nc", rp.phase_locking_value(signals, **BAND))
+    centres = json.loads((tmp_path / "settings.json").read_text())["RegionCentres"]
+    np.testing.assert_allclose(
+        centres[labels[0].name], signals.info["chs"][0]["loc"][:3]
+    )
     page = (tmp_path / "report.html").read_text()
     assert "4 regions that are most active" in page and "recorded reference" not in page
     assert all(b"Quixote" not in path.read_bytes() for path in tmp_path.iterdir())
