@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from .._catalog.options import own_options
-from .._checks import check_choice, check_count, check_number, list_names
+from .._checks import check_choice, check_count, check_flag, check_number, list_names
 from .._nodes.estimates import LINEAR_METHODS
 
 REFERENCES = ("bipolar", "average")
@@ -34,6 +34,8 @@ class Settings:
         The overlap of the windows in seconds. None is half of ``duration``.
     zero_lag : "keep" | "remove"
         Whether to remove what volume conduction and the reference can make.
+    full_rate : bool
+        Whether to use every sample, where a band could be taken at a lower rate.
     significant : float | None
         A level such as 0.05. The edges are then tested, and only those that pass are
         drawn and ranked. A comparison is always tested, by default at 0.05.
@@ -109,6 +111,7 @@ class Settings:
     duration: float | None = 2.0
     overlap: float | None = None
     zero_lag: Literal["keep", "remove"] = "keep"
+    full_rate: bool = False
     significant: float | None = None
     shared_contacts: Literal["keep", "remove"] = "keep"
     picks: Sequence[str] = ()
@@ -133,6 +136,7 @@ class Settings:
 
     def __post_init__(self) -> None:
         self._check_options()
+        check_flag("full_rate", self.full_rate)
         check_choice("zero_lag", self.zero_lag, ("keep", "remove"))
         check_choice("shared_contacts", self.shared_contacts, ("keep", "remove"))
         check_choice("reference", self.reference, (*REFERENCES, None))

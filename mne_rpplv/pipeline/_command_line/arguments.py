@@ -199,6 +199,7 @@ def _add_analysis(command: argparse.ArgumentParser, several: bool) -> None:
         help="remove: only the coupling that volume conduction and the reference "
         "cannot make (default: keep)",
     )
+    add("--full-rate", action="store_true", help="use every sample, which is slower")
     add(
         "--significant",
         type=float,

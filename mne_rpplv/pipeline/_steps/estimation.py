@@ -156,6 +156,7 @@ def common_options(settings: Settings, n_jobs: int | None) -> dict[str, Any]:
         "duration": settings.duration,
         "overlap": settings.overlap,
         "zero_lag": settings.zero_lag,
+        "full_rate": settings.full_rate,
         "picks": "all",
         "n_jobs": n_jobs,
     }

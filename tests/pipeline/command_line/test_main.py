@@ -195,3 +195,11 @@ def test_a_dead_channel_and_mains_are_told_in_the_commands_terms(tmp_path, capsy
     said = capsys.readouterr().err
     assert "Left out A3: flat" in said
     assert "first with --notch 50, or" in said
+
+
+@pytest.mark.parametrize("flags", [[], ["--full-rate"]])
+def test_full_rate_uses_every_sample(tmp_path, flags):
+    path = tmp_path / "fast_raw.fif"
+    rp.simulation.simulate_lagged_chain(duration=12, sfreq=2048, rng=0).save(path)
+    assert run(path, "--band", "4", "13", *flags) == 0
+    assert (saved(path).attrs["sfreq_used"] == 2048) == bool(flags)
