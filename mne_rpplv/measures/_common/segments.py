@@ -50,12 +50,12 @@ def segment_length(analysis: Analysis, segment_duration: float) -> int:
 
 
 def by_band(name: str, value: Any, n_bands: int) -> Sequence[Any]:
-    """Give one setting a band, from one for all or from a list as in ``attrs``."""
+    """Give each band's setting, from one for all or from a list as in ``attrs``."""
     if not np.ndim(value):
         return [value] * n_bands
     if len(value) != n_bands:
         raise ValueError(
             f"{name} has {len(value)} values for {n_bands} band(s). Give one value, or "
-            "one a band."
+            "one for each band."
         )
     return list(value)

@@ -26,9 +26,9 @@ class InPhaseShare:
 
     def add(self, band: int, edges: NDArray[Any]) -> None:
         """Count one network, a Hermitian matrix with a unit diagonal."""
-        real, imag = edges.real.copy(), edges.imag.copy()
+        real, imag = edges.real.copy(), edges.imag
         np.fill_diagonal(real, 0.0)
-        self._powers[band].append((np.vdot(real, real), np.vdot(imag, imag)))
+        self._powers[band].append((np.square(real).sum(), np.square(imag).sum()))
 
     @property
     def attrs(self) -> dict[str, list[float]]:

@@ -17,7 +17,7 @@ _FIRST_CONTRACTION = 0.3  # assumed until two steps have been compared
 
 
 class LogDetProx:
-    """Solve for a sequence of stacks A, keeping a basis and a solution a window."""
+    """Solve for a sequence of stacks A, keeping each window's basis and solution."""
 
     def __init__(self, like: Array, n_nodes: int) -> None:
         shape = (len(like), n_nodes, n_nodes)
