@@ -12,6 +12,7 @@ from .axes import band_limits
 from .contents import Contents
 
 _MOSTLY_IN_PHASE = 0.7  # Midway between lags of any phase and real recordings
+_WITH_A_SHARE = ("phase_locking_value", "partial_plv", "copula_glasso")
 
 _CORRECTIONS = {
     None: "were not corrected for the number of edges",
@@ -37,6 +38,7 @@ def for_overview(contents: Contents) -> Iterator[tuple[str, str | None]]:
         yield rule, None
     if con.attrs.get("alpha") is not None:
         yield significance(con), None
+    remedy = "--zero-lag remove" if contents.is_command else 'zero_lag="remove"'
     if con.attrs.get("zero_lag") == "remove":
         yield (
             "Coupling at zero lag was removed. One source that reaches several "
@@ -52,7 +54,6 @@ def for_overview(contents: Contents) -> Iterator[tuple[str, str | None]]:
             f"Much of this network may therefore show where the {words.plural} lie, "
             "and not what interacts. "
         )
-        remedy = "--zero-lag remove" if contents.is_command else 'zero_lag="remove"'
         yield (
             f"The share of this network that lies at zero lag is {shares}. Signals "
             "rise and fall together with no delay when one source reaches several "
@@ -61,6 +62,14 @@ def for_overview(contents: Contents) -> Iterator[tuple[str, str | None]]:
             f"often give over 90%. {verdict if is_high else ''}To see only the "
             f"coupling that such mixing cannot make, run again with {remedy}.",
             "info" if is_high else None,
+        )
+    elif con.method in _WITH_A_SHARE and not _shares(contents):
+        yield (  # A difference and a mean of parts have no share of their own.
+            "Coupling at zero lag was kept. One source that reaches several "
+            f"{words.plural}, through {words.mixing}, can make an edge even if nothing "
+            "connects them, and can change it by growing stronger. To see only the "
+            f"coupling that such mixing cannot make, run again with {remedy}.",
+            None,
         )
     if contents.findings[0].shared_contacts == "remove":
         yield (

@@ -15,7 +15,9 @@ from ..._adapters.quality.gaps import marks_gap
 from ..._catalog.records import describe_values
 from ..._drawing.common import MISSING_COLOR, inches_for, label_nodes
 from .._notes import optional
-from .._report.text import NOTICE, paragraph, table
+from .._report import caveats
+from .._report.contents import Contents
+from .._report.text import NOTICE, nodes, paragraph
 from .._steps.channels import describe_left_out
 from .._steps.findings import Findings
 from .plan import Plan
@@ -40,7 +42,8 @@ def make_overview(
         img_max_width=None,
         img_max_res=None,
     )
-    report.add_html(_introduction(plan, whole, warnings), "Overview", tags=("text",))
+    contents = Contents(con=whole.con, findings=findings, is_command=True)
+    report.add_html(_introduction(plan, contents, warnings), "Overview", tags=("text",))
     for found in findings:
         prefix = f"{found.title}: " if len(findings) > 1 else ""
         with optional("The overview's timeline"):
@@ -71,15 +74,16 @@ def make_overview(
                 tags=("figure",),
             )
         if found.nodes is not None:
-            report.add_html(table(found.nodes), f"{prefix}Ranked nodes", tags=("text",))
+            ranked = nodes(contents, found, found.nodes)
+            report.add_html(ranked, f"{prefix}Ranked nodes", tags=("text",))
     return report
 
 
-def _introduction(plan: Plan, whole: WholePeriod, warnings: Sequence[str]) -> str:
-    settings, period = plan.settings, plan.screened.period
+def _introduction(plan: Plan, contents: Contents, warnings: Sequence[str]) -> str:
+    con, settings, period = contents.con, plan.settings, plan.screened.period
     bands = ", ".join(f"{low:g}–{high:g} Hz" for low, high in settings.bands)
     facts = (
-        f"{describe_values(whole.con).label} of {whole.con.n_nodes} nodes "
+        f"{describe_values(con).label} of {con.n_nodes} nodes "
         f"({bands or 'unfiltered'}), from {_clock(period.start)} to "
         f"{_clock(period.stop)} after the file's first sample, in "
         f"{len(plan.sections)} part(s) of {settings.split:g} s. The report of each "
@@ -90,6 +94,7 @@ def _introduction(plan: Plan, whole: WholePeriod, warnings: Sequence[str]) -> st
         [
             paragraph(NOTICE, "info"),
             *map(paragraph, filter(None, [facts, left_out])),
+            *(paragraph(*note) for note in caveats.for_overview(contents)),
             *(paragraph(note, "warning") for note in warnings),
         ]
     )

@@ -50,7 +50,8 @@ def _select(wanted: str, texts: list[str]) -> Condition:
     if wanted.isdecimal():  # The code 1 is no part of the code 12.
         matches = [text for text in matches if wanted in _numbers(text)]
     if len(matches) != 1:
-        listed = list_names([repr(text) for text in matches or sorted(set(texts))])
+        shown = {text for text in texts if not matches or plain_text(text) in matches}
+        listed = list_names([repr(text) for text in sorted(shown)])
         raise ValueError(
             f"epochs={wanted!r} must match the name of one kind of event, but it "
             + (

@@ -33,6 +33,12 @@ def test_a_removal_says_what_is_lost_and_cites_its_method(tmp_path):
     assert "--zero-lag remove" not in page
 
 
+def test_no_removal_is_advised_for_a_measure_that_refuses_it(tmp_path):
+    settings = Settings(measure="partial_correlation", duration=None)
+    run_recording(make_raw(), tmp_path, settings)
+    assert "--zero-lag" not in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
 def test_a_test_of_the_edges_is_described():
     con, pvalues = rp.granger_causality(make_raw(), order=2, output=["gc", "pvalue"])
     assert "not tested" in caveats.significance(con)

@@ -111,6 +111,8 @@ def test_the_command_s_overview_links_to_the_parts(no_figures, file, tmp_path):
     page = (out / "report.html").read_text(encoding="utf-8")
     links = re.findall(r'href="(parts/[^"]+)"', page)
     assert len(links) == 2 and "&lt;b&gt;spike" in page and "<b>spike" not in page
+    assert "zero lag was kept" in page and "--zero-lag remove" in page
+    assert "Bipolar channels with a contact in common" in page
     pages = [(out / link).read_text(encoding="utf-8") for link in links]
     assert ["&lt;b&gt;spike" in each for each in pages] == [False, True]
     assert json.loads((out / "settings.json").read_text())["Warnings"] == []

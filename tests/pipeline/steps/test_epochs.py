@@ -101,7 +101,14 @@ def test_two_names_are_compared(task, tmp_path):
         assert_same(tmp_path / f"out/network-{name}.nc", getattr(expected, part))
     kept = saved(tmp_path / "out/network-con.nc").get_data("dense")
     assert np.argwhere(np.nan_to_num(kept)).tolist() == [[3, 4], [4, 3]]
-    assert "move (n = 12) less rest" in (tmp_path / "out/report.html").read_text()
+    page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    assert "move (n = 12) less rest" in page and "zero lag was kept" in page
+
+
+def test_an_unclear_name_is_answered_with_the_names_as_they_are_written(tmp_path):
+    raw = make_raw().set_annotations(mne.Annotations([1, 2, 3], 0, ["T1", "T2", "x"]))
+    with pytest.raises(ValueError, match=r"matches 'T1' and 'T2'\."):
+        run_recording(raw, tmp_path, Settings(epochs=["t"]))
 
 
 @pytest.mark.parametrize("resample", [None, 100])
