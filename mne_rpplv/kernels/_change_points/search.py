@@ -8,6 +8,7 @@ the size of the series, and the number of rounds is logarithmic.
 
 import math
 from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -71,11 +72,25 @@ def _prune(
     series: Floats, min_size: int, judge: Callable[[Bounds, Floats], tuple[Floats, int]]
 ) -> Bounds:
     """Remove changes until ``judge`` (strengths, most to remove) is content."""
-    n_rows = len(series)
-    sums = np.zeros((n_rows + 1, series.shape[1]))
-    for index, row in enumerate(series):  # Several times faster than cumsum
-        np.add(sums[index], row, out=sums[index + 1])
-    norms = _squared_norms(sums)
+    # Summed where it lies, and then restored: an hour of an implant has 0.5 GB of it.
+    for earlier, row in pairwise(series):
+        row += earlier
+    try:
+        return _prune_sums(series, min_size, judge)
+    finally:
+        for row, earlier in pairwise(series[::-1]):
+            row -= earlier
+
+
+def _before(sums: Floats, bounds: Bounds) -> Floats:
+    """Give the sum of the rows before each bound, from their running sums."""
+    return sums[bounds - 1] * (bounds > 0)[:, None]
+
+
+def _prune_sums(
+    sums: Floats, min_size: int, judge: Callable[[Bounds, Floats], tuple[Floats, int]]
+) -> Bounds:
+    n_rows, norms = len(sums), _squared_norms(sums)
     n_segments = max(n_rows // min_size, 1)
     bounds = np.arange(n_segments + 1) * n_rows // n_segments
     while len(bounds) > 2:
@@ -98,7 +113,7 @@ def _steps(sums: Floats, bounds: Bounds) -> Floats:
     for index, step in enumerate(steps):
         around = bounds[index : index + 3]
         left, right = 1 / np.diff(around)
-        step[:] = [left, -left - right, right] @ sums[around]
+        step[:] = [left, -left - right, right] @ _before(sums, around)
     return steps
 
 
@@ -111,9 +126,9 @@ def _settle(bounds: Bounds, sums: Floats, norms: Floats, min_size: int) -> None:
         start, stop = bounds[index - 1], bounds[index + 1]
         first, last = start + min_size, stop - min_size
         share = (np.arange(first, last + 1) - start) / (stop - start)
-        ends, weights = sums[[start, stop]], np.c_[1 - share, share]
-        products = weights @ (ends @ ends.T) - 2 * (sums[first : last + 1] @ ends.T)
-        excess = norms[first : last + 1] + np.sum(weights * products, axis=1)
+        ends, weights = _before(sums, np.array([start, stop])), np.c_[1 - share, share]
+        products = weights @ (ends @ ends.T) - 2 * (sums[first - 1 : last] @ ends.T)
+        excess = norms[first - 1 : last] + np.sum(weights * products, axis=1)
         bounds[index] = first + np.argmax(excess / (share * (1 - share)))
 
 
