@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import Any
 
 import mne
@@ -29,20 +28,6 @@ def pick_channels(info: mne.Info, picks: Any) -> NDArray[np.intp]:
     picked = stand_in.pick(picks, exclude="bads").ch_names
     indices = [info.ch_names.index(name) for name in picked]
     return _checked(np.array(indices, dtype=np.intp), info.ch_names)
-
-
-def picked_copy(raw: mne.io.BaseRaw, names: Sequence[str]) -> mne.io.BaseRaw:
-    """Copy the named channels, loading them only if others are mixed into them."""
-    rows = [raw.ch_names.index(name) for name in names]
-    is_mixed = raw.info["comps"] or any(proj["active"] for proj in raw.info["projs"])
-    if raw.preload or not is_mixed:
-        return raw.copy().pick(rows)
-    # MNE refuses to pick under a pending projector, and drops a pending compensation.
-    with suppress(RuntimeError):
-        picked = raw.copy().pick(rows)
-        if np.array_equal(picked.get_data(stop=2), raw.get_data(rows, stop=2)):
-            return picked
-    return raw.copy().load_data().pick(rows)
 
 
 def pick_rows(names: Sequence[str], picks: Any) -> NDArray[np.intp]:

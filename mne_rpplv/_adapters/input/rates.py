@@ -5,28 +5,26 @@ when it reads the whole file. Over any other period it stretches the wrong sampl
 """
 
 import math
-import warnings
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from fractions import Fraction
+from collections.abc import Sequence
 from typing import Any
 
 import mne
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._checks import list_names
 from ..._logging import logger, silenced, warn
+from . import rereading
+from .computed_raw import ComputedRaw, view
 from .formats.edf import Header, read_header
-from .picks import pick_channels, picked_copy
+from .formats.marks import set_marks, true_marks
+from .picks import pick_channels
+from .rereading import refusing_misreads
+from .upsampling import rate_ratio
 
-_MNE_WARNING = "Loading an EDF with mixed sampling frequencies"
-_MISREAD = (
-    "The file has several sampling rates, and MNE misplaces the samples of the slower "
-    "channels when it reads only a part of it. Open it with preload=True, or without "
-    "the faster channels (exclude=), before you crop, rename, join or epoch it."
-)
-_LIKENESS_MARGIN = 0.1  # In correlation; reading whole records changes only the ends.
+__all__ = ["at_own_rate", "check_band_was_recorded", "refusing_misreads", "reread"]
+
 _KEPT_BITS = 40  # Far more than any converter has, and fewer than an FFT leaves intact
 
 
@@ -34,59 +32,50 @@ def at_own_rate(raw: mne.io.BaseRaw, names: Sequence[str]) -> mne.io.BaseRaw:
     """Copy the named channels, at the rate at which the fastest was recorded.
 
     Types, bad channels, positions and annotations are kept. The copy of a Raw that is
-    not loaded is not loaded either, unless the channels differ in rate or a projector
-    mixes others into them. At a lower rate its ends can lie up to one sample inside
-    those of ``raw``.
+    not loaded is not loaded either, unless a projector mixes channels of several rates.
+    At a lower rate its ends can lie up to one sample inside those of ``raw``.
     """
-    own = reread(raw, names)
-    return picked_copy(raw, names) if own is None else own
+    if (own := reread(raw, names)) is not None:
+        return own
+    is_mixed = raw.info["comps"] or any(proj["active"] for proj in raw.info["projs"])
+    if is_mixed and not raw.preload:
+        # MNE refuses to pick under a pending projector, and drops a compensation.
+        return view(raw.copy(), names=names)
+    return raw.copy().pick([raw.ch_names.index(name) for name in names])
 
 
 def reread(raw: mne.io.BaseRaw, names: Sequence[str]) -> mne.io.BaseRaw | None:
     """Do the work of ``at_own_rate``, or return None if ``raw`` is right as it is."""
-    if (header := _mixed_header(raw)) is None:
+    if isinstance(raw, ComputedRaw) or (header := _mixed_header(raw)) is None:
         return None
-    _check_trigger_rate(raw, header)
+    rereading.check_trigger_rate(raw, header)
     sfreq, in_file = raw.info["sfreq"], _names_in_file(raw, names, header)
     if not raw.preload and any(proj["active"] for proj in raw.info["projs"]):
         with refusing_misreads():
             raw = raw.copy().load_data()
         return at_own_rate(raw, names)
-    if not raw.preload and (len(raw.filenames) > 1 or len(in_file) < len(names)):
-        _try_one_record(raw, names, header)
+    is_traced = len(raw.filenames) == 1 and len(in_file) == len(names)
+    if not (raw.preload or is_traced):
+        rereading.try_one_record(raw, names, header)
         return None
     rates = _own_rates(raw, names)
-    if min(rates.values()) == sfreq:
-        return None
     slowest, fastest = min(rates, key=rates.__getitem__), max(rates.values())
-    if rates[slowest] < fastest:
+    if rates[slowest] == sfreq:
+        return None
+    if differ := rates[slowest] < fastest:
         warn(f"The channels differ in sampling rate. {_describe_slowest(rates)}")
-    if raw.preload:
-        if sfreq not in {channel.sfreq for channel in header.channels.values()}:
-            return None  # The user has chosen another rate.
-        _check_loaded_right(raw, slowest, header, in_file[slowest])
-        if fastest == sfreq:
-            return None
-    logger.info(f"The channels are read at their own rate, {fastest:g} Hz.")
-    with silenced():
-        info = _info_at(raw.info, names, fastest)
-        first = math.ceil(round(raw.first_time * fastest, 6))
-        stop = math.ceil(round((raw.last_samp + 1) / sfreq * fastest, 6))
-        if raw.preload:
-            samples = _without_residue(_lowered(raw, names, fastest, first, stop))
-            own = mne.io.RawArray(samples, info, first)
-            if len(raw.filenames) == 1:
-                own.filenames = raw.filenames
-        else:
-            _check_same_channels(raw, in_file, header)
-            own = _reopen(header, list(in_file.values()))
-            if rates[slowest] < fastest:
-                own.load_data()
-            own.crop(first / fastest, (stop - 1) / fastest).info = info
-        marks = raw.annotations.copy()
-        if marks.orig_time is None:
-            marks.onset -= own.first_time
-        return own.set_annotations(marks, emit_warning=False, on_missing="ignore")
+    if not raw.preload:
+        with silenced():
+            rereading.check_same_channels(raw, in_file, header)
+        return _from_file(raw, in_file, header, fastest)
+    if sfreq not in {channel.sfreq for channel in header.channels.values()}:
+        return None  # The user has chosen another rate.
+    rereading.check_loaded_right(raw, slowest, header, in_file[slowest])
+    # Where MNE's upsampling cannot be undone exactly, it hides flat and clipped times.
+    is_exact = not differ and rate_ratio(sfreq, fastest)[1] == 1
+    if not is_exact and is_traced and rereading.is_as_in_file(raw, in_file, header):
+        return _from_file(raw, in_file, header, fastest)
+    return None if fastest == sfreq else _lowered(raw, names, fastest)
 
 
 def check_band_was_recorded(data: Any, picks: Any, fmax: Any) -> None:
@@ -102,19 +91,6 @@ def check_band_was_recorded(data: Any, picks: Any, fmax: Any) -> None:
             f"The band reaches {highest:g} Hz. {_describe_slowest(rates)} Lower the "
             "band, or leave those channels out."
         )
-
-
-@contextmanager
-def refusing_misreads() -> Iterator[None]:
-    """Turn MNE's warning that it has stretched a part of a file into an error."""
-    with warnings.catch_warnings(), mne.use_log_level("warning"):
-        warnings.filterwarnings("error", message=_MNE_WARNING)
-        try:
-            yield
-        except RuntimeWarning as warning:
-            if _MNE_WARNING not in str(warning):
-                raise
-            raise ValueError(_MISREAD) from None
 
 
 def _mixed_header(raw: mne.io.BaseRaw) -> Header | None:
@@ -174,124 +150,53 @@ def _describe_slowest(rates: dict[str, float]) -> str:
     )
 
 
-def faster_triggers(header: Header) -> list[str]:
-    """List trigger channels that outrun all others: MNE then gets the rate wrong."""
-    rates = {name: channel.sfreq for name, channel in header.channels.items()}
-    triggers = [name for name in rates if name.lower() in ("status", "trigger")]
-    others = [rate for name, rate in rates.items() if name not in triggers]
-    return [name for name in triggers if rates[name] > max(others, default=np.inf)]
-
-
-def _check_trigger_rate(raw: mne.io.BaseRaw, header: Header) -> None:
-    for name in faster_triggers(header):
-        is_too_long = False
-        if header.record_bytes and len(raw.filenames) == 1:
-            duration = (len(header.records()) + 1) * header.record_duration
-            is_too_long = raw.last_samp / raw.info["sfreq"] > duration
-        is_slowed = name in raw.ch_names and not raw.preload
-        if is_too_long or (
-            is_slowed and raw.info["sfreq"] < 0.999 * header.channels[name].sfreq
-        ):
-            raise ValueError(
-                f"{name} has a higher sampling rate than all other channels, and MNE "
-                f"then slows the recording down. Open it with exclude=[{name!r}]."
-            )
-
-
-def _try_one_record(raw: mne.io.BaseRaw, names: Sequence[str], header: Header) -> None:
-    """Let MNE tell whether channels that cannot be traced to the file are slow."""
-    length = round(header.record_duration * raw.info["sfreq"])
-    start = -raw.first_samp % length
-    if start + length >= raw.n_times:
-        start = 0
-    with refusing_misreads():
-        raw.get_data(
-            [raw.ch_names.index(name) for name in names], start, start + length
-        )
-
-
-def _reopen(header: Header, names: list[str]) -> mne.io.BaseRaw:
-    options: dict[str, Any] = {"include": names, "stim_channel": None}
-    if header.path.suffix.lower() != ".gdf":
-        options |= {"exclude_after_unique": True, "encoding": "latin1"}
-    raw = mne.io.read_raw(header.path, **options)
-    return raw.pick([raw.ch_names.index(name) for name in names])
-
-
-def _reopen_like(
-    raw: mne.io.BaseRaw, header: Header, names: list[str]
+def _from_file(
+    raw: mne.io.BaseRaw, in_file: dict[str, str], header: Header, sfreq: float
 ) -> mne.io.BaseRaw:
-    """Open the named channels at the rate of ``raw``, with one that sets the pace."""
-    sfreq = raw.info["sfreq"]
-    pacer = next(key for key, one in header.channels.items() if one.sfreq == sfreq)
-    return _reopen(header, list(dict.fromkeys([*names, pacer])))
-
-
-def _check_same_channels(
-    raw: mne.io.BaseRaw, in_file: dict[str, str], header: Header
-) -> None:
-    """Refuse to go by names that the user has passed from one channel to another."""
-    types = dict(zip(raw.ch_names, raw.get_channel_types(), strict=True))
-    names = [name for name in in_file if types[name] != "stim"] or list(in_file)
-    n_times = min(raw.n_times, round(2 * header.record_duration * raw.info["sfreq"]))
-    fresh = _reopen_like(raw, header, [in_file[name] for name in names])
-    if not np.array_equal(
-        raw.get_data([raw.ch_names.index(name) for name in names], 0, n_times),
-        fresh.get_data(
-            [fresh.ch_names.index(in_file[name]) for name in names],
-            raw.first_samp,
-            raw.first_samp + n_times,
-        ),
-    ):
-        raise ValueError(_MISREAD)
-
-
-def _check_loaded_right(
-    raw: mne.io.BaseRaw, name: str, header: Header, in_file: str
-) -> None:
-    """Refuse a Raw that was cropped and then loaded, also if filtered since."""
-    if len(raw.filenames) > 1:
-        return
+    """Give the period of ``raw`` at ``sfreq``, to be read from the file on demand."""
+    info, first, stop = _layout_at(raw, list(in_file), sfreq)
     with silenced():
-        whole = _reopen_like(raw, header, [in_file])
-        start, stop = raw.first_samp, raw.last_samp + 1
-        if raw.n_times == whole.n_times or stop > whole.n_times:
-            return
-        versions = [
-            raw.get_data([raw.ch_names.index(name)])[0].real,
-            whole.get_data([0])[0, start:stop],
-            whole.get_data([0], start, stop)[0],
-        ]
-    with np.errstate(invalid="ignore", divide="ignore"):
-        _, like_right, like_misread = abs(np.corrcoef(np.diff(versions))[0])
-    if like_misread > like_right + _LIKENESS_MARGIN:
-        raise ValueError(_MISREAD)
+        read = rereading.file_reader(header, list(in_file.values()), sfreq, first)
+    return ComputedRaw(read, info, first, stop - first, float).standing_for(raw)
 
 
-def _info_at(info: mne.Info, names: Sequence[str], sfreq: float) -> mne.Info:
-    """Change the rate of an Info, which MNE does in public only along with data."""
-    picked = mne.pick_info(info, [info.ch_names.index(name) for name in names])
-    zeros = np.zeros((len(names), math.ceil(2 * info["sfreq"] / sfreq)))
-    return mne.EvokedArray(zeros, picked).resample(sfreq).info
+def _lowered(raw: mne.io.BaseRaw, names: Sequence[str], sfreq: float) -> mne.io.BaseRaw:
+    """Undo MNE's upsampling of a loaded Raw."""
+    info, first, stop = _layout_at(raw, names, sfreq)
+    rows = [raw.ch_names.index(name) for name in names]
+    samples = raw.get_data(rows)
+    down, up = rate_ratio(raw.info["sfreq"], sfreq)
+    with silenced():
+        if up == 1:  # The recorded samples are among those that MNE has made.
+            samples = samples[:, first * down - raw.first_samp :: down].copy()
+        else:
+            ends = raw.first_samp % down, -(raw.last_samp + 1) % down
+            samples = np.pad(samples, [(0, 0), ends], "reflect", reflect_type="odd")
+            samples = mne.filter.resample(samples, up, down, npad=0)
+            origin = raw.first_samp // down * up
+            samples = samples[:, first - origin : stop - origin]
+        own = mne.io.RawArray(_without_residue(samples), info, first)
+    if len(raw.filenames) == 1:
+        own.filenames = raw.filenames
+    return set_marks(own, true_marks(raw))
 
 
-def _lowered(
-    raw: mne.io.BaseRaw, names: Sequence[str], sfreq: float, first: int, stop: int
-) -> Any:
-    """Undo MNE's upsampling, and return samples ``first`` to ``stop`` at ``sfreq``."""
-    samples = raw.get_data([raw.ch_names.index(name) for name in names])
-    ratio = Fraction(raw.info["sfreq"] / sfreq).limit_denominator(100_000)
-    down, up = ratio.numerator, ratio.denominator
-    if up == 1:  # The recorded samples are among those that MNE has made.
-        return samples[:, first * down - raw.first_samp :: down].copy()
-    before, after = raw.first_samp % down, -(raw.last_samp + 1) % down
-    padded = np.pad(samples, [(0, 0), (before, after)], "reflect", reflect_type="odd")
-    lowered = mne.filter.resample(padded, up, down, npad=0)
-    origin = raw.first_samp // down * up
-    return lowered[:, first - origin : stop - origin]
+def _layout_at(
+    raw: mne.io.BaseRaw, names: Sequence[str], sfreq: float
+) -> tuple[mne.Info, int, int]:
+    """Give the channels' Info at ``sfreq``, and the first and end sample of ``raw``."""
+    logger.info(f"The channels are read at their own rate, {sfreq:g} Hz.")
+    ratio = sfreq / raw.info["sfreq"]
+    first, stop = (
+        math.ceil(round(at * ratio, 4)) for at in (raw.first_samp, raw.last_samp + 1)
+    )
+    with silenced():  # MNE changes the rate of an Info in public only along with data.
+        info = mne.pick_info(raw.info, [raw.ch_names.index(name) for name in names])
+        zeros = np.zeros((len(names), math.ceil(2 / ratio)))
+        return mne.EvokedArray(zeros, info.copy()).resample(sfreq).info, first, stop
 
 
-def _without_residue(samples: Any) -> Any:
+def _without_residue(samples: NDArray[Any]) -> NDArray[Any]:
     """Round in place, so that padding and clipping are exactly constant again."""
     for row in samples:
         _, exponent = np.frexp(np.abs(row[np.isfinite(row)]).max(initial=0))

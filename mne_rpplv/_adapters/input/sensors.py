@@ -129,13 +129,13 @@ def read_blocks(raw: Any, names: Sequence[str]) -> Iterator[NDArray]:
 
 def clean_times(inst: Any, names: Sequence[str]) -> NDArray[np.bool_]:
     """Mark the samples outside a Raw's BAD marks on ``names``; all of other data."""
-    is_clean = np.ones(len(inst.times), dtype=bool)
     if not isinstance(inst, mne.io.BaseRaw):
-        return is_clean
+        return np.ones(len(inst.times), dtype=bool)
+    is_clean = np.ones(inst.n_times, dtype=bool)
     for onset, duration, text, channels in true_marks(inst):
         if bare_text(text).startswith("bad") and concerns(text, channels, names):
             ends = onset - inst.first_time + np.array([0, duration])
-            start, stop = inst.time_as_index(ends, use_rounding=True).clip(0)
+            start, stop = np.round(ends * inst.info["sfreq"]).astype(int).clip(0)
             is_clean[start:stop] = False
     if not is_clean.any():
         raise ValueError("BAD annotations cover all the data. Remove some of them.")

@@ -76,7 +76,12 @@ def _find_annotation(raw: mne.io.BaseRaw, wanted: str, occurrence: int | None) -
     texts = list(map(plain_text, raw.annotations.description))
     matches = match_texts(wanted, texts)
     if len(matches) != 1:
-        listed = list_names([repr(text) for text in matches or sorted(set(texts))])
+        shown = {
+            str(text)
+            for text in raw.annotations.description
+            if not matches or plain_text(text) in matches
+        }
+        listed = list_names([repr(text) for text in sorted(shown)])
         raise ValueError(
             f"around={wanted!r} must match one annotation's name, but it matches "
             + (

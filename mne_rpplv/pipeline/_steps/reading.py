@@ -6,20 +6,21 @@ import tempfile
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
-from itertools import pairwise
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import mne
 
+from ..._adapters.input.computed_raw import view
 from ..._adapters.input.formats.channel_types import header_types
 from ..._adapters.input.formats.edf import read_header
+from ..._adapters.input.formats.joins import check_neuralynx_clock
 from ..._adapters.input.formats.marks import JOIN, list_marks, set_marks, true_marks
 from ..._adapters.input.formats.pauses import find_pauses
 from ..._adapters.input.formats.persyst import data_file, repaired_layout, unused_inputs
-from ..._adapters.input.rates import faster_triggers
-from ..._logging import silenced, warn
+from ..._adapters.input.rereading import faster_triggers
+from ..._logging import warn
 from .._notes import describe_error
 
 
@@ -35,33 +36,24 @@ def read_input(recording: Any) -> mne.io.BaseRaw | mne.BaseEpochs:
             f"{type(recording).__name__}. Give other data to a measure, such as "
             "partial_plv."
         )
-    return _open_input(Path(recording))
-
-
-def _open_input(path: Path) -> mne.io.BaseRaw | mne.BaseEpochs:
-    """Open a continuous recording, or read a file of epochs from MNE or EEGLAB."""
-    epochs = None
-    # What fails here is explained by the reader of continuous recordings.
-    with suppress(Exception), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", message=".*MNE naming conventions")
-        if path.name.lower().endswith((".fif", ".fif.gz")):
-            epochs = mne.read_epochs(path, verbose="warning")
-        elif path.suffix.lower() == ".set":
-            epochs = mne.read_epochs_eeglab(path, verbose="error")
-    return open_recording(path) if epochs is None else epochs
+    return _open(Path(recording))
 
 
 def open_recording(path: Path) -> mne.io.BaseRaw:
     """Open a file without loading it, with its pauses marked and its channels typed."""
+    if isinstance(inst := _open(path), mne.BaseEpochs):
+        raise ValueError(f"{path} holds epochs. Give the recording they come from.")
+    return inst
+
+
+def _open(path: Path) -> mne.io.BaseRaw | mne.BaseEpochs:
     if not path.exists():
         raise FileNotFoundError(f"There is no file {path}.")
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", message=".*MNE naming conventions")
-            raw = _read(path)
-        if not isinstance(raw, mne.io.BaseRaw):
-            raise ValueError("It holds epochs. Give the recording they come from.")
-        return as_recorded(raw)
+            inst = _read(path)
+        return as_recorded(inst) if isinstance(inst, mne.io.BaseRaw) else inst
     except Exception as error:  # Readers meet a damaged file with any error at all.
         raise ValueError(
             f"{path} could not be read as a continuous recording. "
@@ -93,6 +85,11 @@ def _read(path: Path) -> Any:
             options["stim_channel"] = None
         if header.is_discontinuous:  # They are read anew, and put in their place.
             warnings.filterwarnings("ignore", message=r"(Omitted|Limited) \d+ annot")
+    elif path.name.lower().endswith((".fif", ".fif.gz")):
+        return _read_fif(path)
+    elif suffix == ".set":
+        with suppress(Exception):  # The reader of continuous files explains it.
+            return mne.read_epochs_eeglab(path, verbose="error")
     elif suffix == ".lay":
         return _read_persyst(path)
     elif suffix == ".data":
@@ -101,7 +98,7 @@ def _read(path: Path) -> Any:
         find_pauses(path)  # MNE meets a clock that restarts with a bare assertion.
         reader = mne.io.read_raw_nsx
     elif path.is_dir() and any(path.glob("*.ncs")):
-        reader = mne.io.read_raw_neuralynx
+        return _read_neuralynx(path)
     try:
         return reader(path, **options)
     except Exception as error:
@@ -109,6 +106,36 @@ def _read(path: Path) -> Any:
             raise
     warn("The annotations are not UTF-8, so they were read as Latin-1.")
     return reader(path, encoding="latin1", **options)
+
+
+def _read_fif(path: Path) -> mne.io.BaseRaw | mne.BaseEpochs:
+    with suppress(Exception):  # The reader of continuous files explains it.
+        return mne.read_epochs(path, verbose="warning")
+    try:
+        return mne.io.read_raw_fif(path, verbose="warning")
+    except ValueError as error:
+        if not re.search("No raw data|not find measurement", str(error)):
+            raise
+    if mne.what(path) == "evoked":
+        raise ValueError(
+            "It holds averaged responses, in which the coupling of single trials is "
+            "lost. Give the continuous recording (with --epochs) or the file of epochs "
+            "that they were made from."
+        )
+    raise ValueError("It holds no signals. Give the recording, often named *_raw.fif.")
+
+
+def _read_neuralynx(folder: Path) -> mne.io.BaseRaw:
+    check_neuralynx_clock(folder)
+    try:
+        return mne.io.read_raw_neuralynx(folder, verbose="warning")
+    except ValueError as error:
+        if "gap_tolerance_ms" not in str(error):
+            raise
+        raise ValueError(
+            "It has pauses, which MNE cannot read through this version of neo. Install "
+            'an earlier one: pip install "neo<=0.14.4".'
+        ) from None
 
 
 def _read_persyst(path: Path) -> mne.io.BaseRaw:
@@ -129,11 +156,5 @@ def _block_by_block(raw: mne.io.BaseRaw) -> mne.io.BaseRaw:
     """Keep MNE from reading across a Nihon Kohden file's blocks, where it fails."""
     marks, sfreq = list_marks(raw.annotations), raw.info["sfreq"]
     joins = [m.onset - raw.first_time for m in marks if m.description == JOIN[1]]
-    ends = sorted({0, *(round(time * sfreq + 0.25) for time in joins), raw.n_times})
-    if len(ends) == 2:
-        return raw
-    with silenced():
-        blocks = [
-            raw.copy().crop(a / sfreq, (b - 1) / sfreq) for a, b in pairwise(ends)
-        ]
-        return set_marks(mne.concatenate_raws(blocks), marks)
+    breaks = sorted({round(time * sfreq + 0.25) for time in joins})
+    return view(raw, breaks=breaks) if breaks else raw

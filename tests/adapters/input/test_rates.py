@@ -1,5 +1,8 @@
+import pickle
+
 import edfio
 import mne
+import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
@@ -46,16 +49,23 @@ def test_a_cropped_copy_keeps_what_is_known(path, alone, preload, dated):
     raw.info["bads"], raw.info["line_freq"] = ["A2"], 50
     raw.info["chs"][0]["loc"][:3] = 0.01
     own = at_own_rate(raw, ["EEG A3", "A1", "A2"])
-    assert (own.info["sfreq"], own.first_samp, own.preload) == (100, 231, preload)
+    assert (own.info["sfreq"], own.first_samp) == (100, 231)
+    assert preload or not own.preload
     assert own.ch_names == ["EEG A3", "A1", "A2"]
     assert own.get_channel_types() == ["eeg", "seeg", "eeg"]
     assert (own.info["bads"], own.info["line_freq"]) == (["A2"], 50)
     assert_allclose(own.info["chs"][1]["loc"][:3], 0.01)
     assert_allclose(own.annotations.onset, [6])
     expected = alone.get_data([2, 0, 1], 231, 231 + own.n_times)
-    # A loaded Raw at 256 Hz must be resampled, which shows at its new ends.
-    tolerance = 1e-6 if preload and raw.info["sfreq"] == 256 else 1e-15
-    assert_allclose(own.get_data()[:, 50:-50], expected[:, 50:-50], atol=tolerance)
+    assert_allclose(own.get_data(), expected, atol=1e-15)
+
+
+def test_changes_to_a_loaded_raw_are_kept(path, alone):
+    raw = mne.io.read_raw(path, preload=True).crop(2.305, 9.9)
+    own = at_own_rate(raw.apply_function(lambda x: -x, picks="A2"), NAMES)
+    expected = alone.get_data(None, 231, 231 + own.n_times) * [[1], [-1], [1]]
+    # At 256 Hz it must be resampled, which shows at its new ends.
+    assert_allclose(own.get_data()[:, 50:-50], expected[:, 50:-50], atol=1e-6)
 
 
 def test_kept_channels_of_several_rates_are_the_same_loaded_or_not(path):
@@ -122,15 +132,59 @@ def test_a_pending_projector_is_applied_before_picking(tmp_path, alone, channels
     assert not raw.preload
 
 
-@pytest.mark.parametrize("preload", [False, True])
-def test_padding_is_found_whether_loaded_or_not(tmp_path, preload):
-    samples = 800 + files.noise(3, 1200)
-    samples[:, -20:] = 0
+def write_faulty(path, spoil):
+    samples = spoil(800 + files.noise(3, 1200))
     signals = [
         edfio.EdfSignal(row, 100, label=name, physical_range=(-3200, 3200))
         for name, row in zip(NAMES, samples, strict=True)
     ]
     signals.append(edfio.EdfSignal(files.noise(12 * 256), 256, label="EKG"))
+    edfio.Edf(signals).write(path)
+    return path
+
+
+def padded(samples):
+    samples[:, -20:] = 0
+    return samples
+
+
+def clipped(samples):
+    samples[0, 700:780] = (800 + 300 * np.sin(np.arange(80) / 2)).clip(600, 1000)
+    return samples
+
+
+def flat(samples):
+    samples[0, 700:780] = 0
+    return samples
+
+
+@pytest.mark.filterwarnings("ignore:The channels differ in sampling rate")
+@pytest.mark.parametrize("picks", [NAMES, [*NAMES, "EKG"]])
+@pytest.mark.parametrize(("preload", "tmin"), [(False, 0), (True, 0), (True, 1.99)])
+@pytest.mark.parametrize(("spoil", "lost"), [(padded, 11), (clipped, 7), (flat, 7)])
+def test_faults_are_found_however_it_is_read(
+    tmp_path, picks, preload, tmin, spoil, lost
+):
+    raw = mne.io.read_raw(write_faulty(tmp_path / "x.edf", spoil), preload=preload)
+    with pytest.warns(RuntimeWarning, match="Dropping those times"):
+        con = plv(raw.crop(tmin), picks=picks)
+    assert con.attrs["n_windows_dropped"] == 1
+    assert np.abs(np.add(con.times, tmin) - lost).min() > 1
+
+
+@pytest.mark.filterwarnings("ignore:The channels differ in sampling rate")
+@pytest.mark.parametrize("fast", [200, 256])
+def test_slower_channels_are_raised_as_they_are_read(tmp_path, fast):
+    def wave(sfreq):
+        times = np.arange(12 * sfreq) / sfreq
+        return 500 + np.sin(2 * np.pi * 7.3 * times) + np.cos(2 * np.pi * 43.1 * times)
+
+    signals = [
+        edfio.EdfSignal(wave(rate), rate, label=f"A{rate}") for rate in (100, fast)
+    ]
     edfio.Edf(signals).write(tmp_path / "x.edf")
-    with pytest.warns(RuntimeWarning, match="constant value, first at 11.8 s"):
-        plv(mne.io.read_raw(tmp_path / "x.edf", preload=preload), picks=NAMES)
+    raw = mne.io.read_raw(tmp_path / "x.edf")
+    own = pickle.loads(pickle.dumps(at_own_rate(raw, raw.ch_names)))
+    assert not own.preload
+    assert_allclose(own.get_data()[:, 99:-99], [wave(fast)[99:-99]] * 2, atol=2e-4)
+    assert_allclose(own.get_data(None, 777, 999), own.get_data()[:, 777:999], atol=1e-9)

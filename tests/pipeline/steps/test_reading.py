@@ -8,7 +8,7 @@ from mne_rpplv._adapters.input.rates import at_own_rate
 from mne_rpplv.pipeline import Settings, run_recording
 from mne_rpplv.pipeline._steps.period import choose_period
 from mne_rpplv.pipeline._steps.preprocessing import preprocess
-from mne_rpplv.pipeline._steps.reading import open_recording
+from mne_rpplv.pipeline._steps.reading import open_recording, read_input
 
 from ...adapters.input.formats import files
 from ..conftest import make_raw
@@ -142,3 +142,40 @@ def test_a_damaged_header_is_called_so(tmp_path):
     (tmp_path / "x.edf").write_text("0       cut off")
     with pytest.raises(ValueError, match="header is damaged"):
         open_recording(tmp_path / "x.edf")
+
+
+def test_around_lists_the_names_as_they_are_written():
+    raw = make_raw().set_annotations(mne.Annotations([3, 5], 0, ["Sz Onset", "Sz END"]))
+    for wanted in ("spike", "sz"):
+        with pytest.raises(ValueError, match="'Sz END' and 'Sz Onset'"):
+            choose_period(raw, Settings(around=wanted))
+
+
+def test_a_fif_file_without_trials_says_what_to_give(tmp_path):
+    epochs = mne.make_fixed_length_epochs(make_raw(), 1)
+    epochs.average().save(tmp_path / "x-ave.fif")
+    with pytest.raises(ValueError, match="averaged responses.*file of epochs"):
+        read_input(tmp_path / "x-ave.fif")
+    mne.make_ad_hoc_cov(epochs.info).save(tmp_path / "x-cov.fif")
+    with pytest.raises(ValueError, match="no signals. Give the recording"):
+        read_input(tmp_path / "x-cov.fif")
+
+
+def test_a_neuralynx_clock_that_runs_backward_is_refused(tmp_path):
+    with pytest.raises(ValueError, match="A1.ncs runs backward by 0.124 s"):
+        open_recording(files.write_neuralynx(tmp_path / "x", [0, 512, 900]))
+
+
+@pytest.mark.filterwarnings("ignore:The channels differ in sampling rate")
+@pytest.mark.parametrize("picks", [["A1", "A2"], ["A1", "A2", "B1"]])
+def test_a_period_of_a_long_file_never_needs_all_its_times(
+    tmp_path, monkeypatch, picks
+):
+    path = files.write_edf(tmp_path / "x.edf", [("A1",), ("A2",), ("B1", 200)])
+    raw = open_recording(path)
+    for name in ("crop", "load_data"):
+        monkeypatch.delattr(mne.io.BaseRaw, name)
+    recording = preprocess(raw, Settings(picks=picks, tmin=2, tmax=8))
+    step = round(recording.raw.info["sfreq"] / 100)
+    expected = mne.io.read_raw(path, exclude=["B1"]).get_data(None, 200, 801)
+    assert_allclose(recording.raw.get_data([0, 1])[:, ::step], expected, atol=1e-12)

@@ -13,7 +13,12 @@ _SAME_TIME = 1e-5  # seconds; MNE rounds onsets to microseconds
 # Annotations that mean a break in one format only, by the suffix of its data file.
 _BREAKS = {
     ".gdf": ("32766",),
-    ".cnt": ("impedance", "Amplifier disconnected", "Amplifier reconnected"),
+    ".cnt": (
+        "impedance",
+        "BAD_disconnection",
+        "Amplifier disconnected",
+        "Amplifier reconnected",
+    ),
     **dict.fromkeys((".set", ".fdt"), ("-99", "-99.0")),  # As MATLAB stored the number
 }
 
@@ -72,9 +77,14 @@ def set_marks(raw: mne.io.BaseRaw, marks: Sequence[Mark]) -> mne.io.BaseRaw:
 
 
 def _annotated_breaks(raw: mne.io.BaseRaw, marks: Sequence[Mark]) -> list[float]:
-    suffixes = {path.suffix.lower() for path in raw.filenames if path}
-    texts = {text for suffix in suffixes for text in _BREAKS.get(suffix, ())}
-    return [mark.onset for mark in marks if mark.description in texts]
+    paths = [path for path in raw.filenames if path]
+    texts = {text for path in paths for text in _BREAKS.get(path.suffix.lower(), ())}
+    times = [mark.onset for mark in marks if mark.description in texts]
+    if any(path.is_dir() and any(path.glob("*.ncs")) for path in paths):
+        # MNE's mark on a Neuralynx pause ends a sample before the zeros do.
+        skips = (mark for mark in marks if mark.description == "BAD_ACQ_SKIP")
+        times += [m.onset + m.duration + 1 / raw.info["sfreq"] for m in skips]
+    return times
 
 
 def _pauses_of(raw: mne.io.BaseRaw) -> Pauses:

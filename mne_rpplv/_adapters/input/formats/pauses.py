@@ -1,6 +1,5 @@
 """Where each format records a pause that MNE's reader joins without a mark."""
 
-import struct
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -11,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...._logging import silenced
+from . import joins
 from .edf import Header, Mark, read_header, read_stamps
 from .persyst import find_layout
 
@@ -31,9 +31,15 @@ class Pauses:
 
 def find_pauses(path: Path | None) -> Pauses:
     """Read the pauses from one of a Raw's ``filenames``, if the file is still there."""
-    if path is None or path.suffix.lower() not in _FINDERS or not path.exists():
+    if path is None or not path.exists():
         return Pauses()
-    return _FINDERS[path.suffix.lower()](path)
+    suffix = path.suffix.lower()
+    if suffix.endswith("meg4"):
+        times, duration = joins.ctf_joins(path)
+        return Pauses(times, duration=duration)
+    if suffix in _BY_CLOCK and (pauses := _BY_CLOCK[suffix](path)) != Pauses():
+        return pauses
+    return Pauses(_BY_JOINS[suffix](path)) if suffix in _BY_JOINS else Pauses()
 
 
 def _edf(path: Path) -> Pauses:
@@ -105,42 +111,6 @@ def _mef(path: Path) -> Pauses:
     return _from_clock(starts, clock, tolerance, list(marks), duration)
 
 
-def _ctf(path: Path) -> Pauses:
-    """Trials with samples before a trigger are epochs; others follow without a gap."""
-    if not (resource := path.with_suffix(".res4")).exists():
-        return Pauses()
-    with resource.open("rb") as file:
-        fields = struct.unpack_from(">i4xd8xh2xi", file.read(1320), 1288)
-    n_samples, sfreq, n_trials, n_before_trigger = fields
-    if n_before_trigger <= 0:
-        return Pauses()
-    return Pauses((np.arange(1, n_trials) * n_samples / sfreq).tolist())
-
-
-def _nsx(path: Path) -> Pauses:
-    """MNE fills the time between packets with zeros, but marks them a sample late."""
-    with path.open("rb") as file:
-        header = file.read(314)
-        major, position = struct.unpack_from("<BxI", header, 8)
-        period, resolution = struct.unpack_from("<II", header, 286)
-        (n_channels,) = struct.unpack_from("<I", header, 310)
-        packet = struct.Struct("<xQI" if major >= 3 else "<xII")
-        spans = []
-        file.seek(position)
-        while len(fields := file.read(packet.size)) == packet.size:
-            stamp, n_samples = packet.unpack(fields)
-            spans.append((stamp // period, stamp // period + n_samples))
-            file.seek(2 * n_channels * n_samples, 1)
-    starts, stops = np.array(spans).T
-    # A packet of one sample is what the recorder leaves when it synchronises.
-    if ((starts[1:] < stops[:-1] - 1) & (stops - starts > 1)[:-1]).any():
-        raise ValueError(
-            "The clock of this NSx file restarts after a pause, so its parts overlap "
-            "in time. Export each part as a file of its own."
-        )
-    return Pauses((stops[:-1][starts[1:] > stops[:-1]] * period / resolution).tolist())
-
-
 def _from_clock(
     starts: NDArray[np.floating],
     stamps: NDArray[np.float64],
@@ -172,11 +142,16 @@ def _from_clock(
     return Pauses(times[1:].tolist(), moved, duration)
 
 
-_FINDERS: dict[str, Callable[[Path], Pauses]] = {
+_BY_CLOCK: dict[str, Callable[[Path], Pauses]] = {
     ".edf": _edf,
     ".bdf": _edf,
     ".dat": _persyst,
     ".mefd": _mef,
-    ".meg4": _ctf,
-    **{f".ns{number}": _nsx for number in range(1, 7)},
+}
+_BY_JOINS: dict[str, Callable[[Path], list[float]]] = {
+    ".bin": joins.egi_joins,
+    ".cdt": joins.curry_joins,
+    ".dat": joins.curry_joins,
+    ".cnt": joins.neuroscan_joins,
+    **{f".ns{number}": joins.nsx_joins for number in range(1, 7)},
 }

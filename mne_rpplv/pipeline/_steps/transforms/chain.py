@@ -10,12 +10,12 @@ import mne
 import numpy as np
 from numpy.typing import NDArray
 
+from ...._adapters.input.computed_raw import ComputedRaw, Read, ReadParts
 from ...._adapters.input.formats.marks import list_marks, set_marks
 from ...._adapters.input.signals import BLOCK_VALUES, Span
 from ....clinical import bipolar_montage
 from ..._settings import Settings
 from . import references, resampling
-from .computed_raw import ComputedRaw, Read, ReadParts
 from .notch import Notch
 
 # A block is this many times as long as a margin, unless it would then be too large.

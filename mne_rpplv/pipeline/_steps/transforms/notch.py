@@ -8,10 +8,10 @@ import numpy as np
 import scipy.fft
 from numpy.typing import NDArray
 
+from ...._adapters.input.computed_raw import Read
 from ...._adapters.input.signals import Span, row_chunks
 from ...._logging import silenced, warn
 from ...._threads import thread_map
-from .computed_raw import Read
 
 _SECONDS = 6.6  # The length of MNE's filter, whose transitions are 0.5 Hz wide
 

@@ -7,8 +7,8 @@ import mne
 import numpy as np
 from numpy.typing import NDArray
 
+from ...._adapters.input.computed_raw import Read
 from ...._checks import list_names
-from .computed_raw import Read
 
 ELECTRODE_GROUPS = (("seeg", "ecog", "dbs"), ("eeg",))
 

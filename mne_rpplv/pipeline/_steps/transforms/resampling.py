@@ -9,10 +9,10 @@ import scipy.fft
 import scipy.signal
 from numpy.typing import NDArray
 
+from ...._adapters.input.computed_raw import Read
 from ...._adapters.input.signals import Span, row_chunks
 from ...._logging import silenced
 from ...._threads import thread_map
-from .computed_raw import Read
 
 _PADDING = 100  # The samples that mne.filter.resample adds to each end
 _MARGIN = 512  # Samples at the lower of the two rates

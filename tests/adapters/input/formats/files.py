@@ -1,6 +1,7 @@
 """Small recordings, written byte by byte from the formats' layouts."""
 
 import struct
+from datetime import UTC, datetime
 
 import edfio
 import numpy as np
@@ -147,4 +148,118 @@ def write_gdf(path, rates, events):
     file += struct.pack("<B3xI", 1, len(events))
     file += np.array([sample + 1 for sample, _ in events], "<u4").tobytes()
     path.write_bytes(file + np.array([code for _, code in events], "<u2").tobytes())
+    return path
+
+
+def write_ctf(path, trial_starts, n_before_trigger=0, n_files=1):
+    """Write two electrodes and the clock at 100 Hz, in trials of 4 s."""
+    path.mkdir()
+    resource = bytearray(1846)
+    resource[:7], resource[778:786], resource[1033:1044] = (
+        b"MEG41RS",
+        b"10:00:00",
+        b"02-Jan-2020",
+    )
+    sizes = 400, 3, 100.0, 4.0 * len(trial_starts), len(trial_starts), n_before_trigger
+    struct.pack_into(">ih2xddh2xi", resource, 1288, *sizes)
+    for name in (b"EEG001", b"EEG002", b"SCLK01-177"):
+        resource += name.ljust(32, b"\0")
+    for kind in (9, 9, 17):
+        resource += struct.pack(">h6x4d", kind, 1, 1e6, 1, 0).ljust(1328, b"\0")
+    (path / f"{path.stem}.res4").write_bytes(resource + bytes(2))
+    trials = [
+        np.vstack([noise(2, 400, seed=seed), 120 * (1 + 100 * start + np.arange(400))])
+        for seed, start in enumerate(trial_starts)
+    ]
+    for number, part in enumerate(np.array_split(np.array(trials), n_files)):
+        name = f"{path.stem}.{f'{number}_' if number else ''}meg4"
+        (path / name).write_bytes(b"MEG41CP\0" + part.astype(">i4").tobytes())
+    return path
+
+
+def write_neuroscan(path, events, width=2, kind=2):
+    """Write 12 s at 100 Hz, with events given as (sample, code of the upper bits)."""
+    file = bytearray(900)
+    file[:11], file[225:243] = b"Version 3.0", b"01/02/20\0\00010:00:00"
+    struct.pack_into("<H4xH", file, 370, 4, 100)
+    struct.pack_into("<i", file, 864, 1200)
+    struct.pack_into("<i", file, 886, 1200 + 1200 * 4 * width)
+    for number, (x, y) in enumerate([(0, 1), (1, 0), (3, 3), (1, 2)], 1):
+        file += struct.pack("<10s9x2f32xf8xf", b"A%d" % number, x, y, 1, 204.8)
+    file += noise(1200, 4).astype(f"<i{width}").tobytes()
+    layout = struct.Struct("<HxBi" if kind == 1 else "<HxBi11x")
+    file += struct.pack("<Bii", kind, layout.size * len(events), 0)
+    for sample, code in events:
+        offset = sample if kind == 3 else 1200 + sample * 4 * width
+        file += layout.pack(0, code << 4, offset)
+    path.write_bytes(file)
+    return path
+
+
+def write_neuralynx(path, record_starts):
+    """Write two channels at 1 kHz, in records of 512 that start at these samples."""
+    path.mkdir()
+    for number in (1, 2):
+        stated = {
+            "FileType": "NCS",
+            "FileVersion": 3.4,
+            "TimeCreated": "2020/01/02 10:00:00",
+            "TimeClosed": "2020/01/02 10:01:00",
+            "RecordSize": 1044,
+            "ApplicationName": 'Pegasus "2.1.1 "',
+            "AcquisitionSystem": "AcqSystem1 ATLAS",
+            "SamplingFrequency": 1000,
+            "ADBitVolts": 1e-6,
+            "AcqEntName": f"A{number}",
+            "ADChannel": number,
+            "InputRange": 32767,
+            "InputInverted": False,
+            "DSPLowCutFilterEnabled": False,
+            "DSPHighCutFilterEnabled": False,
+        }
+        lines = ["######## Neuralynx Data File Header"]
+        lines += [f"-{key} {value}" for key, value in stated.items()]
+        file = "\r\n".join([*lines, ""]).encode().ljust(2**14, b"\0")
+        for first in record_starts:
+            file += struct.pack("<QIII", 10**6 + 1000 * first, number, 1000, 512)
+            file += (1000 + noise(512, seed=first + number)).astype("<i2").tobytes()
+        (path / f"A{number}.ncs").write_bytes(file)
+    return path
+
+
+def write_curry(path, n_trials=1, order="SAMP", is_labelled=False):
+    """Write 12 s of three channels at 100 Hz, as one trial or several."""
+    noise(1200, 3).astype("<f4").tofile(path)
+    stated = {"NumSamples": 1200 // n_trials, "NumChannels": 3, "NumTrials": n_trials}
+    stated |= {"SampleFreqHz": 100, "SampleTimeUsec": 10000, "DataSampOrder": order}
+    stated |= {"DataByteOrder": "INTEL", "AmplifierInfo": ""}
+    for unit in ("Year", "Month", "Day", "Hour", "Min", "Sec", "Millisec"):
+        stated[f"Start{unit}"] = 2020 if unit == "Year" else 1
+    lines = [f"{key} = {value}" for key, value in stated.items()]
+    lines += ["DEVICE_PARAMETERS START", "DataUnit = uV", "NumChanThisGroup = 3"]
+    lines += ["DEVICE_PARAMETERS END"]
+    lists = {"IMPEDANCE_VALUES": ["-1 -1 -1"], "LABELS": ["A1", "A2", "A3"]}
+    lists["SENSORS"] = ["0 0 90", "0 90 0", "90 0 0"]
+    if is_labelled:
+        lists["EPOCH_LABELS"] = ["tone"] * n_trials
+        lists["EPOCH_INFORMATION"] = ["1 0 1 1 1 0 0"] * n_trials
+    for name, rows in lists.items():
+        lines += [f"{name} START", f"{name} END", f"{name} START_LIST", *rows]
+        lines += [f"{name} END_LIST"]
+    path.with_name(f"{path.name}.dpa").write_text("\n".join([*lines, ""]))
+    return path
+
+
+def write_egi(path, pauses):
+    """Write blocks of 4 s at 250 Hz. Each pause, in seconds or None, precedes one."""
+    from mffpy.writer import BinWriter, Writer
+
+    samples, writer = BinWriter(250), Writer(str(path))
+    for seed, pause in enumerate([None, *pauses]):
+        block = (1000 + noise(33, 1000, seed=seed)).astype(np.float32)
+        samples.add_block(block, None if pause is None else round(1e6 * pause))
+    writer.addxml("fileInfo", recordTime=datetime(2020, 1, 2, tzinfo=UTC))
+    writer.add_coordinates_and_sensor_layout("HydroCel GSN 32 1.0")
+    writer.addbin(samples)
+    writer.write()
     return path

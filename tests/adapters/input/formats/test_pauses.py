@@ -1,4 +1,6 @@
 import struct
+from inspect import signature
+from itertools import pairwise
 
 import mne
 import numpy as np
@@ -130,10 +132,18 @@ def test_no_zero_between_nsx_packets_is_used(tmp_path):
     assert stretches(read(path, mne.io.read_raw_nsx)) == [(0, 600), (900, 1200)]
 
 
-def test_an_nsx_clock_that_restarts_is_refused(tmp_path):
-    path = files.write_nsx(tmp_path / "x.ns2", [(0, 500), (0, 800)])
+@pytest.mark.parametrize("packets", [[(0, 500), (0, 800)], [(0, 1), (0, 800)]])
+def test_an_nsx_clock_that_restarts_is_refused(tmp_path, packets):
     with pytest.raises(ValueError, match="restarts"):
-        find_pauses(path)
+        find_pauses(files.write_nsx(tmp_path / "x.ns2", packets))
+
+
+def test_an_nsx_clock_in_nanoseconds_is_refused(tmp_path):
+    content = bytearray(files.write_nsx(tmp_path / "x.ns2", [(0, 100)]).read_bytes())
+    struct.pack_into("<I", content, 290, 10**9)
+    (tmp_path / "x.ns2").write_bytes(content)
+    with pytest.raises(ValueError, match="ticks at 1,000,000,000 Hz"):
+        find_pauses(tmp_path / "x.ns2")
 
 
 def test_a_new_segment_of_gdf(tmp_path):
@@ -141,12 +151,64 @@ def test_a_new_segment_of_gdf(tmp_path):
     assert stretches(read(path)) == [(0, 500), (500, 1200)]
 
 
-@pytest.mark.parametrize(("n_before", "expected"), [(0, []), (60, [0.5, 1.0])])
-def test_only_triggered_trials_of_ctf_are_apart(tmp_path, n_before, expected):
-    sizes = struct.pack(">ih2xddh2xi", 300, 275, 600.0, 1.5, 3, n_before)
-    (tmp_path / "x.res4").write_bytes(bytes(1288) + sizes)
-    (tmp_path / "x.meg4").touch()
-    assert list(find_pauses(tmp_path / "x.meg4").times) == expected
+@pytest.mark.parametrize("n_files", [1, 2])
+@pytest.mark.parametrize(
+    ("starts", "n_before", "ends"),
+    [
+        ([0, 4, 8, 12], 0, [1600]),
+        ([0, 4, 8, 12], 50, [400, 800, 1200, 1600]),
+        ([0, 4, 20, 24], 0, [800, 1600]),
+        ([0, 4, 8, 13], 0, [1200, 1600]),
+        ([0, 0, 0, 0], 0, [1600]),  # A clock that counts within each trial
+    ],
+)
+def test_ctf_trials(tmp_path, starts, n_before, n_files, ends):
+    raw = read(files.write_ctf(tmp_path / "x.ds", starts, n_before, n_files))
+    assert stretches(raw) == list(pairwise([0, *ends]))
+
+
+@pytest.mark.parametrize(("width", "kind"), [(2, 1), (4, 2), (2, 3)])
+def test_neuroscan_restarts_and_dc_resets(tmp_path, width, kind):
+    events = [(300, 0), (500, 0xE), (800, 0xB)]
+    path = files.write_neuroscan(tmp_path / "x.cnt", events, width, kind)
+    assert stretches(read(path)) == [(0, 500), (500, 800), (800, 1200)]
+
+
+def test_ants_marks_split_even_where_bad_ones_are_kept(tmp_path):
+    raw = mne.io.RawArray(files.noise(2, 1200), mne.create_info(2, 100, "eeg"))
+    raw.set_annotations(mne.Annotations([2, 5], 0, ["impedance", "BAD_disconnection"]))
+    (tmp_path / "x.cnt").write_bytes(b"RIFF")
+    raw.filenames = [tmp_path / "x.cnt"]
+    gaps = to_signals(raw, None, None, None, False).gaps
+    assert {gap[1:] for gap in gaps} == {(200, 200), (500, 500)}
+
+
+@pytest.mark.parametrize(("n_trials", "expected"), [(1, []), (3, [4, 8])])
+def test_curry_trials(tmp_path, n_trials, expected):
+    path = files.write_curry(tmp_path / "x.cdt", n_trials)
+    assert find_pauses(path).times == expected
+
+
+def test_egi_pauses_and_segments(tmp_path):
+    pytest.importorskip("mffpy")
+    raw = read(files.write_egi(tmp_path / "x.mff", [None, 2, 0]))
+    assert stretches(raw) == [(0, 2000), (2500, 3500), (3500, 4500)]
+
+
+def test_no_zero_of_a_neuralynx_pause_is_used(tmp_path):
+    reader = pytest.importorskip("neo.rawio").NeuralynxRawIO
+    if "gap_tolerance_ms" in signature(reader).parameters:
+        pytest.skip("MNE cannot read pauses through this version of neo.")
+    path = files.write_neuralynx(tmp_path / "x", [0, 512, 2000, 2512])
+    raw = read(path, mne.io.read_raw_neuralynx)
+    assert stretches(raw) == [(0, 1024), (2000, 3024)]
+
+
+def test_a_fif_file_with_a_skip(tmp_path):
+    raw = mne.io.RawArray(files.noise(2, 1200), mne.create_info(2, 100, "eeg"))
+    raw.set_annotations(mne.Annotations(4, 2, "BAD_ACQ_SKIP"))
+    raw.save(tmp_path / "x_raw.fif", buffer_size_sec=1)
+    assert stretches(read(tmp_path / "x_raw.fif")) == [(0, 400), (600, 1200)]
 
 
 def test_mef_segments(tmp_path):
