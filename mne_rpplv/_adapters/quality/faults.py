@@ -16,12 +16,17 @@ from ..input.signals import Listener, Signals, Span, row_chunks
 from .clipping import clipped_runs
 from .copies import Copy, CopyFinder
 from .flat import FlatFinder
-from .padding import padded_runs
+from .padding import lost_runs, padded_runs
 
 LEAVE_OUT = 'to info["bads"] or leave {} out with picks'
 
 _MOST_GROUPS = 12  # of copies, in one message
 _LEAST_CLIPPED_SECONDS = 0.01  # in one burst; less leaves a window as it was
+_FEWEST_LOST_SAMPLES = 4
+
+
+class MissingSamplesError(ValueError):
+    """Some samples are NaN or infinite."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,7 @@ class Faults:
     copies: list[Copy]
     flat: dict[int, list[Span]]
     clipped: dict[int, list[Span]]
+    lost: dict[int, list[Span]]  # Standstills too brief to count as flat
     padding: list[Span]
 
     def without(self, rows: Collection[int]) -> "Faults":
@@ -43,6 +49,7 @@ class Faults:
             [c for c in self.copies if c.row not in rows and c.original not in rows],
             {row: runs for row, runs in self.flat.items() if row not in rows},
             {row: runs for row, runs in self.clipped.items() if row not in rows},
+            {row: runs for row, runs in self.lost.items() if row not in rows},
             self.padding,
         )
 
@@ -73,8 +80,10 @@ def scan(
     flat_pairs = FlatFinder(len(pairs), min_flat, ends)
     copied_pairs = CopyFinder(len(pairs))
     clipped: dict[int, list[Span]] = defaultdict(list)
+    lost: dict[int, list[Span]] = defaultdict(list)
     padding: list[Span] = []
     least_clipped = max(round(_LEAST_CLIPPED_SECONDS * signals.sfreq), 2)
+    least_lost = max(least_clipped, _FEWEST_LOST_SAMPLES)
     blocks = [
         (stretch, block)
         for stretch in stretches
@@ -92,7 +101,9 @@ def scan(
                 lows, highs = chunk.min(axis=1), chunk.max(axis=1)
                 peaks[rows] = np.maximum(-lows, highs)
                 if not np.isfinite(peaks[rows]).all():
-                    raise ValueError(_describe_missing(signals, block, samples))
+                    raise MissingSamplesError(
+                        _describe_missing(signals, block, samples)
+                    )
                 for at in np.flatnonzero(lows < highs).tolist() if is_real else ():
                     limits = lows[at], highs[at]
                     if runs := clipped_runs(
@@ -102,6 +113,8 @@ def scan(
             flat.add(block, samples, peaks)
             copies.add(samples)
             padding += _spans(block, padded_runs(samples))
+            for row, runs in lost_runs(samples, least_lost).items():
+                lost[row] += _spans(block, runs)
             if pairs:
                 flat_pairs.add(block, samples, peaks)
                 if copied_pairs.has_candidates:
@@ -122,6 +135,7 @@ def scan(
         [copy for copy in repeats if copy.row not in dead],
         runs_of,
         dict(sorted(clipped.items())),
+        dict(sorted(lost.items())),
         padding,
     )
 

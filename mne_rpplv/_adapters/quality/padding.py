@@ -1,7 +1,7 @@
-"""Finding filler, such as the zeros that complete a file's last record.
+"""Finding filler, such as the zeros of a file's last record or of a lost packet.
 
-It is too brief to count as flat, but the step into it is common to all channels, and
-links them. Filler at the signals' own level makes no such step, and is kept.
+It is too brief to count as flat, but the step into it links the channels that share it.
+Filler that ends the data at the signals' own level makes no such step, and is kept.
 """
 
 from typing import Any
@@ -19,6 +19,8 @@ _ZERO = 0.25
 _FAR = 2.0  # standard deviations
 _LONG_SAMPLES = 16
 _PROBE_SAMPLES = 256
+# A signal that repeats fewer of its samples makes no long standstill by chance.
+_RARE_REPEATS = 0.1
 
 
 def padded_runs(samples: NDArray[Any]) -> list[list[int]]:
@@ -46,23 +48,61 @@ def padded_runs(samples: NDArray[Any]) -> list[list[int]]:
         return []
     runs = [[start, stop + 1] for start, stop in true_runs(is_still, 1)]
     runs += [[at, at + 1] for at in np.setdiff1d(zero, [*still, *still + 1]).tolist()]
-    return [run for run in runs if _is_abrupt(samples, rows, usual[rows], stride, *run)]
+    return [
+        run
+        for run in runs
+        if _are_abrupt(samples, rows, usual[rows], stride, *run).sum() >= 2
+    ]
 
 
-def _is_abrupt(
+def lost_runs(samples: NDArray[Any], least: int) -> dict[int, list[list[int]]]:
+    """List (start, stop) of each row's own filler, of ``least`` samples or more."""
+    found, n_samples = {}, samples.shape[1]
+    for row in _rows_that_stand_still(samples, least):
+        steps = np.abs(np.diff(samples[row]))
+        runs = [[start, stop + 1] for start, stop in true_runs(steps == 0, least - 1)]
+        if not (n_moving := np.count_nonzero(steps)):
+            continue
+        n_held = sum(stop - start - 1 for start, stop in runs)
+        n_repeats = len(steps) - n_moving - n_held
+        is_lively = n_repeats < _RARE_REPEATS * n_moving and n_held < n_moving
+        rows, usual = np.array([row]), np.array([steps.sum() / n_moving])
+        stride = max(n_samples // _PROBE_SAMPLES, 1)
+        if lost := [
+            [start, stop]
+            for start, stop in (runs if is_lively else ())
+            if (stop - start >= _LONG_SAMPLES and start > 0 and stop < n_samples)
+            or _are_abrupt(samples, rows, usual, stride, start, stop).all()
+        ]:
+            found[row] = lost
+    return found
+
+
+def _rows_that_stand_still(samples: NDArray[Any], least: int) -> list[int]:
+    """Find the rows that may hold one value for ``least`` samples, from few of them."""
+    half = least // 2
+    probes = samples[:, ::half]
+    rows, places = np.nonzero(probes[:, 1:] == probes[:, :-1])
+    for offset in range(1, half):
+        is_same = samples[rows, places * half + offset] == probes[rows, places]
+        rows, places = rows[is_same], places[is_same]
+    return np.unique(rows).tolist()
+
+
+def _are_abrupt(
     samples: NDArray[Any],
     rows: NDArray[np.intp],
     usual: NDArray[Any],
     stride: int,
     start: int,
     stop: int,
-) -> bool:
-    """Tell whether two or more of ``rows`` leave their course for the standstill."""
+) -> NDArray[np.bool_]:
+    """Mark those of ``rows`` that leave their course for the standstill."""
     edges = np.array([at for at in (start, stop) if 0 < at < samples.shape[1]])
     before, after = (samples[np.ix_(rows, at)] for at in (edges - 1, edges))
     steps = np.abs(after - before) / usual[:, None]
     if stop - start < _LONG_SAMPLES:
-        return int((steps > _JUMP).all(axis=1).sum()) >= 2
+        return (steps > _JUMP).all(axis=1)
     rest = np.hstack([samples[rows, :start:stride], samples[rows, stop::stride]])
     is_far = np.abs(samples[rows, start] - rest.mean(axis=1)) > _FAR * rest.std(axis=1)
-    return int((steps.max(axis=1) > np.where(is_far, _STEP, _JUMP)).sum()) >= 2
+    return steps.max(axis=1) > np.where(is_far, _STEP, _JUMP)

@@ -104,16 +104,22 @@ class Screening:
                 )
             self._say(windows, fewer, cause, "")
             windows = fewer
-        if faults.clipped:
-            cause = f"{channels_are([names[row] for row in faults.clipped])} clipped"
-            fewer = self.avoiding(chain(avoided, *faults.clipped.values()))
-            if fewer is None:  # Clipped signals are distorted, but still hold a phase.
+        for runs_of, state, when in [
+            (faults.clipped, "clipped", "again and again"),
+            (faults.lost, "stuck at one value", "for a moment (lost samples?)"),
+        ]:
+            if not runs_of:
+                continue
+            cause = f"{channels_are([names[row] for row in runs_of])} {state}"
+            avoided += chain(*runs_of.values())
+            if (fewer := self.avoiding(avoided)) is None:
+                # The signals are distorted, but still hold a phase.
                 warn(
-                    f"{cause} in every window or epoch, so the clipped times are kept "
-                    f"and may distort the network. {remedy}."
+                    f"{cause} in every window or epoch, so those times are kept and "
+                    f"may distort the network. {remedy}."
                 )
-                return windows
-            cause += " again and again"
+                break
+            cause += f" {when}"
             self._say(windows, fewer, cause, f" {remedy}, if you need those times.")
             windows = fewer
         return windows

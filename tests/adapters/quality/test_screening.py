@@ -117,3 +117,15 @@ def test_screened_signals_are_not_scanned_again():
 
     screen(replace(signals, read=read, is_screened=True), [Band()], 2.0, 0.0, True)
     assert sum(seen) < signals.stop / 3
+
+
+@pytest.mark.parametrize("rows", [[1], [1, 3]])
+@pytest.mark.parametrize(
+    ("offset", "lost"),
+    [(0, slice(1100, 1120)), (3000, slice(1100, 1104)), (3000, slice(-9, None))],
+)
+def test_a_brief_loss_in_some_channels_costs_its_window(rows, offset, lost):
+    samples = noise() + offset
+    samples[rows, lost] = 0
+    with pytest.warns(RuntimeWarning, match="stuck at one value.* 4 of 5 windows"):
+        assert (4 if lost.stop else 8) not in starts(samples)

@@ -97,3 +97,35 @@ def test_a_channel_that_is_mostly_marked_costs_the_others_nothing(seconds):
     np.testing.assert_array_equal(
         recording.raw.get_data(), raw.get_data([0, 1, 2, 4, 5])
     )
+
+
+@pytest.mark.parametrize("reference", [None, "average", "bipolar"])
+@pytest.mark.parametrize("times", [slice(None), slice(200, None), slice(0, None, 100)])
+def test_a_channel_of_nan_is_as_if_excluded(reference, times):
+    raw, settings = make_raw(NAMES), {"reference": reference, "notch": 50}
+    samples = raw.get_data()
+    samples[3, times] = np.nan
+    raw[:, :] = samples
+    with pytest.warns(RuntimeWarning, match="Left out A4: NaN or infinite in most"):
+        recording = preprocess(raw, Settings(**settings))
+    assert recording.marks == []
+    expected = preprocess(raw, Settings(**settings, exclude=["A4"])).raw
+    np.testing.assert_array_equal(recording.raw.get_data(), expected.get_data())
+
+
+@pytest.mark.parametrize("rows", [[1], slice(None)])
+def test_a_moment_of_nan_costs_only_its_windows(rows):
+    raw = make_raw(NAMES)
+    raw[rows, 5 * 128 : 6 * 128] = np.inf
+    raw[6, :] = 0
+    with pytest.warns(RuntimeWarning, match="infinite for part of the time|B3: flat"):
+        recording = preprocess(raw, Settings(reference="bipolar"))
+    assert recording.marks == [(5, 6, "BAD_unusable")]
+    assert recording.left_out == {"B3": "flat"}
+
+
+def test_a_recording_of_nan_is_refused():
+    raw = make_raw()
+    raw[:, :] = np.nan
+    with pytest.raises(ValueError, match="NaN or infinite"):
+        preprocess(raw, Settings())
