@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from datetime import datetime
+from functools import lru_cache
 from pathlib import Path
 
 import mne
@@ -27,6 +28,17 @@ _ORDINARY = re.compile(
 # Files that MNE reads beside the samples, and may name in a warning.
 _SIDECARS = (".vhdr", ".vmrk", ".lay", ".set", ".21e", ".pnt", ".log", ".head", ".ds")
 _FIRST_IDEOGRAPH = "\u2e80"  # From here on, scripts put no space around a name.
+_STROKED = str.maketrans("øØłŁđĐı", "oOlLdDi")  # Unicode counts no accent in these.
+_SPELLINGS = {"a": "(?:a[ae]?|æ)", "o": "(?:oe?|œ)", "u": "ue?", "ss": "(?:ss|ß)"}
+_RESPELLED_LETTERS = 4  # Shorter names would turn into ordinary words.
+_DISTINCT_LETTERS = 5  # Shorter names may be part of another word, or name a shaft.
+_WORD_START, _WORD_END = r"(?<![^\W_])", r"(?![^\W_])"
+_CAPITAL = r"(?-i:(?<=[a-z])(?=[A-Z]))"
+_NAME_START, _NAME_END = (
+    rf"(?:(?<![^\W\d_])|{_CAPITAL})",
+    rf"(?:(?![^\W\d_])|{_CAPITAL})",
+)
+_YEAR = re.compile(r"(?:19|20)\d\d")
 
 
 def identifiers(raw: mne.io.BaseRaw | mne.BaseEpochs) -> list[str]:
@@ -48,26 +60,56 @@ def identifiers(raw: mne.io.BaseRaw | mne.BaseEpochs) -> list[str]:
 
 
 def redact(text: str, words: Iterable[str]) -> str:
-    """Replace each of ``words`` that stands in ``text``, in any case or accents."""
+    """Replace each of ``words`` that stands in ``text``, however it is spelled."""
+    if (pattern := _pattern(tuple(filter(None, words)))) is not None:
+        for match in reversed(list(pattern.finditer(_unaccented(text)))):
+            text = f"{text[: match.start()]}{REMOVED}{text[match.end() :]}"
+    return text
+
+
+@lru_cache(maxsize=8)
+def _pattern(words: tuple[str, ...]) -> re.Pattern[str] | None:
+    """Match whole words, and names also run together: JohnSmith, jsmith, szSmith2."""
+    words = tuple(sorted(map(_unaccented, words), key=len, reverse=True))
+    names = [word for word in words if word.isalpha() and word[0] < _FIRST_IDEOGRAPH]
     patterns = [
         re.escape(word)
         if word[0] >= _FIRST_IDEOGRAPH
-        else rf"(?<![^\W_]){re.escape(word)}(?![^\W_])"
-        for word in sorted(map(_unaccented, filter(None, words)), key=len, reverse=True)
+        else rf"{_WORD_START}{re.escape(word)}{_WORD_END}"
+        for word in words
+        if word not in names
     ]
-    matches = (
-        re.finditer("|".join(patterns), _unaccented(text), re.I) if patterns else []
+    if names:
+        run = f"(?:{'|'.join(map(_spellings, names))}){{1,4}}"
+        patterns.append(f"{_WORD_START}{run}{_WORD_END}")
+    if long := [name for name in names if len(name) >= _DISTINCT_LETTERS]:
+        initial = f"[{''.join(name[0] for name in names)}]"
+        name = f"(?:{'|'.join(map(_spellings, long))})"
+        patterns.append(
+            f"{_NAME_START}(?:{run}|{initial})?{name}(?:{run}|{initial}|s)?{_NAME_END}"
+        )
+    return re.compile("|".join(patterns), re.I) if patterns else None
+
+
+def _spellings(name: str) -> str:
+    """Let Muller, which may have lost its dots, and Mueller stand for each other."""
+    name = name.casefold().replace("æ", "ae").replace("œ", "oe")
+    if len(name) < _RESPELLED_LETTERS:
+        return re.escape(name)
+    parts = re.findall("[aou]e|aa|ss|.", name)
+    return "".join(
+        _SPELLINGS.get(part) or _SPELLINGS.get(part[0]) or re.escape(part)
+        for part in parts
     )
-    for match in reversed(list(matches)):
-        text = f"{text[: match.start()]}{REMOVED}{text[match.end() :]}"
-    return text
 
 
 def _words(text: str) -> Iterator[str]:
     """Split free text into names, numbers, and dates in all their usual forms."""
     with suppress(UnicodeError):  # Headers are read as Latin-1, but may be UTF-8.
         text = text.encode("latin-1").decode()
-    for token in re.split(r"[\s,;:=^()]+", text):
+    text = unicodedata.normalize("NFC", text)
+    # JohnSmith is two names, and McDonald may also be written Mcdonald.
+    for token in re.split(r"[\s,;:=^()]+", f"{text} {re.sub(_CAPITAL, ' ', text)}"):
         is_code = any(map(str.isdigit, token))
         # EDF writes spaces as underscores, and has no fixed place for each name.
         if not _ORDINARY.fullmatch(token):
@@ -76,7 +118,8 @@ def _words(text: str) -> Iterator[str]:
             )
         if is_code and len(token) > 3:
             yield token
-            yield from re.findall(r"\d{5,}", token)
+            numbers = re.findall(r"\d{4,}", token)
+            yield from (number for number in numbers if not _YEAR.fullmatch(number))
             for form in _DATE_FORMATS:
                 with suppress(ValueError):
                     yield from map(
@@ -86,5 +129,5 @@ def _words(text: str) -> Iterator[str]:
 
 def _unaccented(text: str) -> str:
     """Drop the accents of Latin letters, and keep every character in its place."""
-    bases = [unicodedata.normalize("NFD", letter)[0] for letter in text]
+    bases = [unicodedata.normalize("NFD", c)[0] for c in text.translate(_STROKED)]
     return "".join(b if b.isascii() else c for b, c in zip(bases, text, strict=True))

@@ -1,7 +1,9 @@
 import datetime
 
 import mne
+import numpy as np
 import pytest
+import scipy.io
 
 from mne_rpplv.pipeline._privacy import identifiers, redact
 
@@ -62,3 +64,37 @@ def test_what_mne_reads_itself():
     raw.info["description"] = "recorded from Familyname"
     text = redact("患者名さん, 02 May 1961, from Familyname", identifiers(raw))
     assert text == "[removed]さん, [removed], from [removed]"
+
+
+@pytest.mark.parametrize(
+    ("name", "spellings"),
+    [
+        ("Givenname Fämilyname", "Faemilyname FAMILYNAME Familynames"),
+        ("Givenname Faemilyname", "Fämilyname Fæmilyname"),
+        ("Givenname Familyname", "GivennameFamilyname familynamegivenname gfamilyname"),
+        ("GivennameFamilyname", "Givenname Familyname FamilynameG"),
+        ("Großname Nåme Førename", "GROSSNAME Naame Foerename Forename"),
+        ("Grossname Łastname PX4711-B", "Großname Lastname 4711"),
+    ],
+)
+def test_other_spellings_of_a_name(name, spellings):
+    raw = make_raw()
+    raw.info["subject_info"] = {"last_name": name}
+    assert set(redact(spellings, identifiers(raw)).split()) == {"[removed]"}
+
+
+def test_short_names_leave_other_words_and_contacts_alone():
+    text = "due AMY1-AMY2 amygdala szFamilynameOnset Familyname2"
+    expected = "due AMY1-AMY2 amygdala sz[removed]Onset [removed]2"
+    assert redact(text, ["Du", "Amy", "Familyname"]) == expected
+
+
+@pytest.mark.parametrize("is_nested", [False, True])
+def test_eeglabs_own_fields(tmp_path, is_nested):
+    content = {"nbchan": 2, "pnts": 100, "trials": 1, "srate": 100.0, "xmin": 0.0}
+    content |= {"data": files.noise(2, 100), "event": [], "subject": "familyname"}
+    content |= {"chanlocs": np.array([("A1",), ("A2",)], [("labels", "O")])}
+    content |= {"setname": "Givenname filtered", "comments": ["MRN 881234", "Doctor"]}
+    scipy.io.savemat(tmp_path / "x.set", {"EEG": content} if is_nested else content)
+    text = shown(tmp_path / "x.set", "Familyname Givenname 881234 Doctor filtered")
+    assert text == "[removed] " * 4 + "filtered"
