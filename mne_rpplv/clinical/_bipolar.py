@@ -1,36 +1,36 @@
 """The bipolar montage along the shafts of depth electrodes."""
 
 import re
-from collections import defaultdict
 from collections.abc import Mapping
 from itertools import compress
 
 import mne
 import numpy as np
 
+from .._adapters.input.containers import to_signals
 from .._adapters.input.formats.marks import list_marks, set_marks, true_marks
 from .._adapters.input.rates import at_own_rate, refusing_misreads
+from .._adapters.quality.gaps import clean_stretches
+from .._adapters.quality.mains import spread_excerpts
 from .._checks import list_names
 from .._logging import logger, warn
+from .._nodes.channel_roles import named_role
 from .._nodes.contact_names import (
-    MIDLINE,
     Contact,
-    parse_contacts,
     parse_pair,
     without_common_reference,
 )
+from .._nodes.grids import FEWEST_CONTACTS, find_row_length, joins_rows, may_be_grid
+from .._nodes.shafts import find_shafts, scalp_shafts
 from .._types import RecordingT, Verbose
 
-_LONGEST_SHAFT = 20  # contacts; anything longer is a grid
-_LONGEST_STRIP = 8
-_GRID_NAME = re.compile(r".*grid.*|[LR]?Gr", re.I)
 _TOLERATED_LOSS = 0.1  # of the good contacts
-_CONTACT_LIKE = re.compile(r"(?!S[pa]O2|EtCO2)(?=\w)[^+]*\d[^+]*", re.I)
-_TEN_TWENTY = re.compile(r"(Fp|O|A|M)[12]|[FP][3478]|C[34]|T[3-8]", re.I)
-_TEN_TEN = re.compile(r"(Fp|AF|F|FC|FT|C|T|CP|TP|P|PO|O|A|M)(\d|10)", re.I)
+_CONTACT_LIKE = re.compile(r"(?=\w)[^+]*\d[^+]*", re.I)
 
 
-def bipolar_pairs(info: mne.Info) -> dict[str, tuple[str, str]]:
+def bipolar_pairs(
+    info: mne.Info, *, inst: mne.io.BaseRaw | mne.BaseEpochs | mne.Evoked | None = None
+) -> dict[str, tuple[str, str]]:
     """Pair each good contact with the next one on its shaft.
 
     Shafts and numbers are read from names such as ``A1``, ``A'1``, ``RAF-A1``,
@@ -38,14 +38,18 @@ def bipolar_pairs(info: mne.Info) -> dict[str, tuple[str, str]]:
     in the numbering, since it would be twice as long as the others. If that or their
     names leave more than a tenth of the good contacts in no pair, there is a warning.
 
-    On a grid with positions, no pair joins the end of one row to the start of the next.
-    Without positions the rows are unknown, so whatever may be a grid gives a warning:
-    more than 20 contacts, or more than 8 that are typed as ECoG or named like a grid.
+    On a grid, no pair joins the end of one row to the start of the next. The rows are
+    found from the positions or, with a warning, from the signals of ``inst``. Where
+    neither shows them, whatever may be a grid gives a warning: more than 20 contacts,
+    or more than 8 that are typed as ECoG or named like a grid.
 
     Parameters
     ----------
     info : instance of mne.Info
-        Its sEEG, ECoG, DBS and EEG channels are paired, scalp electrodes excepted.
+        Its sEEG, ECoG, DBS and EEG channels are paired, except scalp electrodes and
+        those named like other inputs, such as ``EKG1``.
+    inst : instance of mne.io.Raw | mne.Epochs | mne.Evoked | None
+        The recording, of which up to 16 s are read for contacts without positions.
 
     Returns
     -------
@@ -65,35 +69,42 @@ def bipolar_pairs(info: mne.Info) -> dict[str, tuple[str, str]]:
     {'A1-A2': ('A1', 'A2'), 'A2-A3': ('A2', 'A3'), 'B1-B2': ('B1', 'B2')}
     """
     picks = mne.pick_types(info, eeg=True, seeg=True, ecog=True, dbs=True, exclude=())
-    kinds = {info.ch_names[pick]: mne.channel_type(info, pick) for pick in picks}
-    shafts = _find_shafts(list(kinds), info["bads"])
-    scalp = _scalp_shafts(shafts, kinds)
+    kinds = {
+        name: mne.channel_type(info, pick)
+        for pick in picks
+        if not named_role(name := info.ch_names[pick])
+    }
+    shafts = find_shafts(list(kinds), info["bads"])
+    scalp = scalp_shafts(shafts, kinds)
     on_scalp = {name for shaft in scalp for name in shafts.pop(shaft).values()}
     pairs: dict[str, tuple[str, str]] = {}
-    unchecked = []
+    unplaced = {}
     for shaft, channels in shafts.items():
+        good = {n: name for n, name in channels.items() if name not in info["bads"]}
         neighbours = {
-            f"{Contact(shaft, number)}-{Contact(shaft, number + 1)}": pair
-            for number in sorted(channels)
-            if number + 1 in channels
-            and {*(pair := (channels[number], channels[number + 1]))}.isdisjoint(
-                info["bads"]
-            )
+            _pair_name(shaft, number): (good[number], good[number + 1])
+            for number in sorted(good)
+            if number + 1 in good
         }
         if not neighbours:
             continue
         ends = np.array([_positions(info, pair) for pair in neighbours.values()])
         steps = ends[:, 1] - ends[:, 0]
-        if np.isnan(steps).any() and _may_be_grid(shaft, channels, kinds):
-            unchecked.append(shaft)
-        is_jump = _joins_rows(steps, is_grid=len(channels) > _LONGEST_SHAFT)
+        if np.isnan(steps).any():
+            unplaced[shaft] = channels
+        is_jump = joins_rows(steps, len(channels))
         pairs.update(compress(neighbours.items(), ~is_jump))
-    if unchecked:
-        warn(
-            f"{list_names(unchecked)} may be a grid, and positions are missing. On a "
-            "grid, the pairs that span two rows do not join neighbours: give the "
-            "positions, or use the average reference."
-        )
+    suspects = [shaft for shaft in unplaced if may_be_grid(shaft, shafts[shaft], kinds)]
+    candidates = {
+        shaft: channels
+        for shaft, channels in unplaced.items()
+        if shaft in suspects or kinds[channels[min(channels)]] in ("eeg", "ecog")
+    }
+    lengths = {} if inst is None else _row_lengths(inst, candidates, info["bads"])
+    for shaft, length in lengths.items():
+        for number in range(length, max(shafts[shaft]), length):
+            pairs.pop(_pair_name(shaft, number), None)
+    _warn_of_grids(lengths, [shaft for shaft in suspects if shaft not in lengths])
     if pairs:
         _warn_of_loss(pairs, kinds, ignored={*on_scalp, *info["bads"]})
     return pairs
@@ -134,7 +145,7 @@ def bipolar_montage(
     >>> rp.clinical.bipolar_montage(raw).ch_names
     ['A1-A2', 'A2-A3', 'B1-B2', 'B2-B3']
     """
-    pairs = bipolar_pairs(inst.info) if pairs is None else pairs
+    pairs = bipolar_pairs(inst.info, inst=inst) if pairs is None else pairs
     if not pairs:
         is_bipolar = sum(map(bool, map(parse_pair, inst.ch_names))) > 1
         cause = "It seems to be bipolar already"
@@ -191,58 +202,53 @@ def _untie_annotations(
     return marked
 
 
-def _find_shafts(names: list[str], bads: list[str]) -> dict[str, dict[int, str]]:
-    shafts: dict[str, dict[int, str]] = defaultdict(dict)
-    for name, contact in parse_contacts(names).items():
-        other = shafts[contact.shaft].setdefault(contact.number, name)
-        if other in bads:
-            shafts[contact.shaft][contact.number] = name
-        elif other != name and name not in bads:
-            raise ValueError(
-                f"Channels {other} and {name} are both contact {contact}. Mark one "
-                "of them as bad, or rename it."
-            )
-    return shafts
+def _pair_name(shaft: str, number: int) -> str:
+    return f"{Contact(shaft, number)}-{Contact(shaft, number + 1)}"
 
 
-def _scalp_shafts(
-    shafts: Mapping[str, dict[int, str]], kinds: Mapping[str, str]
-) -> list[str]:
-    """Find what only looks like a shaft: Fp1-Fp2 and C3-C4 cross the midline."""
-    bare = without_common_reference(list(kinds)).values()
-    n_midline = sum(bool(MIDLINE.fullmatch(name)) for name in bare)
-    pattern = _TEN_TEN if n_midline > 4 else _TEN_TWENTY
-    alike = [
-        shaft
-        for shaft, channels in shafts.items()
-        if all(pattern.fullmatch(f"{shaft}{number}") for number in channels)
-        and all(kinds[name] == "eeg" for name in channels.values())
+def _row_lengths(
+    inst: mne.io.BaseRaw | mne.BaseEpochs | mne.Evoked,
+    shafts: Mapping[str, Mapping[int, str]],
+    bads: list[str],
+) -> dict[str, int]:
+    """Give the contacts in a row, for each shaft whose signals show it to be a grid."""
+    names = [
+        name
+        for channels in shafts.values()
+        for name in channels.values()
+        if len(channels) >= FEWEST_CONTACTS
+        and name in inst.ch_names
+        and name not in bads
     ]
-    return alike if n_midline or len(alike) > 3 else []
+    if len(names) < FEWEST_CONTACTS:
+        return {}
+    signals = to_signals(inst, names, None, None, reject_by_annotation=True)
+    if not (stretches := clean_stretches(signals, signals.gaps)):
+        return {}
+    excerpts = spread_excerpts(stretches, signals.sfreq)
+    samples = np.array([signals.read(excerpt).real for excerpt in excerpts])
+    lengths = {}
+    for shaft, channels in shafts.items():
+        rows = {n: names.index(name) for n, name in channels.items() if name in names}
+        own = samples[:, list(rows.values())]
+        if length := find_row_length(list(rows), max(channels), own):
+            lengths[shaft] = length
+    return lengths
 
 
-def _may_be_grid(
-    shaft: str, channels: Mapping[int, str], kinds: Mapping[str, str]
-) -> bool:
-    is_ecog = any(kinds[name] == "ecog" for name in channels.values())
-    is_flat = is_ecog or _GRID_NAME.fullmatch(shaft)
-    size = max(channels) - min(channels) + 1  # Bad contacts may have been dropped.
-    return size > (_LONGEST_STRIP if is_flat else _LONGEST_SHAFT)
-
-
-def _joins_rows(steps: np.ndarray, *, is_grid: bool) -> np.ndarray:
-    """Mark the steps, shape (n_pairs, 3), from the end of a row to the next's start."""
-    lengths = np.linalg.norm(steps, axis=1)
-    if np.isnan(lengths).all():
-        return np.zeros(len(steps), bool)
-    is_jump = lengths > 2 * np.nanmedian(lengths)
-    if not is_grid:  # A shaft may have long steps too, but they never lead back.
-        is_jump &= steps @ np.nanmedian(steps, axis=0) < 0
-    # Between rows of two or three the step is hardly longer, but turns sharply.
-    turns = np.sum(steps[1:] * steps[:-1], axis=1) < -0.5 * lengths[1:] * lengths[:-1]
-    is_jump[1:] |= turns & (lengths[1:] > 1.2 * lengths[:-1])
-    is_jump[:-1] |= turns & (lengths[:-1] > 1.2 * lengths[1:])
-    return is_jump
+def _warn_of_grids(lengths: Mapping[str, int], unknown: list[str]) -> None:
+    for shaft, length in lengths.items():
+        warn(
+            f"{shaft} may be a grid, and positions are missing. Its signals show rows "
+            f"of {length}, so no pair joins two such rows. Give the positions to be "
+            "sure."
+        )
+    if unknown:
+        warn(
+            f"{list_names(unknown)} may be a grid, and positions are missing. On a "
+            "grid, the pairs that span two rows do not join neighbours: give the "
+            "positions, or use the average reference."
+        )
 
 
 def _warn_of_loss(

@@ -1,11 +1,14 @@
 import mne
 import numpy as np
 import pytest
+from scipy.ndimage import gaussian_filter
 
-from benchmarks.harness import MissingData
-from benchmarks.validation.montage import score_all
+from benchmarks.harness import MissingData, read_seizure
+from benchmarks.validation.montage import count_pairings, score_all
 from mne_rpplv._nodes.contact_names import match_names, parse_pair
 from mne_rpplv.clinical import bipolar_montage, bipolar_pairs
+from mne_rpplv.pipeline import Settings
+from mne_rpplv.pipeline._steps.preprocessing import preprocess
 
 from ..adapters.input.formats.files import write_paused_edf
 
@@ -49,6 +52,10 @@ def test_scalp_electrodes_are_not_paired_but_contacts_of_their_name_are():
 
     assert pairs("Fp1 Fp2 C3 Cz C4 H1 H2") == ["H1-H2"]
     assert pairs("Fp1 Fp2 F3 F4 C3 C4 O1 O2") == []
+    assert pairs("F3 F4 C3 C4") == pairs("F3 F4 C3 C4 E1 E2 M1 M2") == []
+    assert pairs("F3 F4 F7 F8 F9 F10 Cz H1 H2") == ["H1-H2"]
+    assert pairs("C1 C2 C3 C4 O1 O2") == ["C1-C2", "C2-C3", "C3-C4", "O1-O2"]
+    assert pairs("H1 H2 EKG1 EKG2 Chin1 Chin2", "EMG1 EMG2") == ["H1-H2"]
     assert pairs("Fpz Fz Cz Pz Oz", "T1 T2 T3") == ["T1-T2", "T2-T3"]
 
 
@@ -193,3 +200,37 @@ def test_two_channels_with_one_label_are_no_neighbours(form):
     with pytest.warns(RuntimeWarning, match="4 of 6 good contacts are in no"):
         assert list(bipolar_pairs(make_info([*names, "A1", "A2"]))) == ["A1-A2"]
     assert len(bipolar_pairs(make_info([f"L1-{number}" for number in range(4)]))) == 3
+
+
+def smooth_sheet(shape):
+    """Signals that are alike in neighbours, with a common reference."""
+    rng = np.random.default_rng(0)
+    sheet = gaussian_filter(rng.normal(size=(*shape, 2000)), (0.6, 0.6, 0))
+    info = mne.create_info([f"G{n + 1}" for n in range(np.prod(shape))], 100, "eeg")
+    return mne.io.RawArray(sheet.reshape(-1, 2000) + rng.normal(size=2000), info)
+
+
+@pytest.mark.parametrize("shape", [(2, 4), (4, 2), (4, 5), (3, 8)])
+def test_the_signals_show_the_rows_of_a_grid(shape):
+    raw = smooth_sheet(shape)
+    expected = [f"G{n}-G{n + 1}" for n in range(np.prod(shape)) if n % shape[1]]
+    with pytest.warns(RuntimeWarning, match=f"G may be .* rows of {shape[1]},"):
+        assert bipolar_montage(raw).ch_names == expected
+    with pytest.warns(RuntimeWarning, match="signals show rows"):
+        assert list(preprocess(raw, Settings(reference="bipolar")).pairs) == expected
+
+
+def test_the_signals_of_a_shaft_show_no_rows():
+    raw = smooth_sheet((1, 16))
+    raw[3, :], raw[8, 5] = 0, np.nan
+    assert len(bipolar_pairs(raw.info, inst=raw)) == 15
+
+
+def test_the_rows_of_the_real_grid():
+    try:
+        raw = read_seizure()
+    except MissingData as error:
+        pytest.skip(str(error))
+    layout = np.reshape([f"C{number + 1}" for number in range(64)], (8, 8))
+    with pytest.warns(RuntimeWarning, match="rows of 8"):
+        assert count_pairings(raw, layout, [(1, 8), (8, 8)]) == {"right": 18}

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from ..._adapters.input.picks import pick_channels
 from ..._checks import list_names
 from ..._logging import warn
+from ..._nodes.channel_roles import find_roles, repeated_label
 from ..._nodes.contact_names import bare_name, match_names
-from .channel_roles import find_roles, repeated_label
 
 
 def channel_positions(info: mne.Info) -> dict[str, NDArray[np.float64]]:

@@ -8,6 +8,7 @@ import mne
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._adapters.input.computed_raw import view
 from ..._adapters.input.rates import at_own_rate, check_band_was_recorded
 from ..._adapters.input.signals import Span
 from ..._logging import logger, silenced, warn
@@ -140,7 +141,7 @@ def screen(
                 chosen = _select(raw, settings, period, pairs, left_out | faulty)
             if survey.holds_for(chosen):
                 break
-        pairs, lonely = _pair(raw.info, settings, left_out | faulty)
+        pairs, lonely = _pair(raw.info, settings, left_out | faulty, chosen)
     left_out |= dict.fromkeys(lonely, "without a good neighbour on a shaft")
     for sentence in describe_left_out(left_out):
         logger.info(sentence)
@@ -156,7 +157,10 @@ def screen(
 
 
 def _pair(
-    info: mne.Info, settings: Settings, left_out: dict[str, str]
+    info: mne.Info,
+    settings: Settings,
+    left_out: dict[str, str],
+    screened: mne.io.BaseRaw | None = None,
 ) -> tuple[Pairs, list[str]]:
     """Give the bipolar pairs, if they are wanted, and the good contacts in none."""
     kept = [name for name in info.ch_names if name not in left_out]
@@ -165,7 +169,8 @@ def _pair(
         return {}, []
     info = info.copy()
     info["bads"] = [name for name in info.ch_names if name in left_out]
-    pairs = {n: pair for n, pair in bipolar_pairs(info).items() if n not in left_out}
+    found = bipolar_pairs(info, inst=screened)
+    pairs = {name: pair for name, pair in found.items() if name not in left_out}
     if not pairs:  # The montage knows best how to explain that.
         stand_in = mne.EvokedArray(np.zeros((info["nchan"], 1)), info)
         bipolar_montage(stand_in.pick(kept), pairs=pairs)
@@ -194,9 +199,15 @@ def _select(
             f"The band reaches {highest:g} Hz, but data recorded at {sfreq:g} Hz holds "
             f"nothing from {sfreq / 2:g} Hz up, even when resampled. Lower the band."
         )
-    shift, end = chosen.first_time - raw.first_time, (chosen.n_times - 1) / sfreq
-    start, stop = max(period.start - shift, 0.0), min(period.stop - shift, end)
-    return chosen if (start, stop) == (0.0, end) else chosen.crop(start, stop)
+    shift = chosen.first_time - raw.first_time
+    first, last = (round((time - shift) * sfreq) for time in period[:2])
+    stop = min(last + 1, chosen.n_times)
+    start = min(max(first, 0), stop - 1)
+    if stop - start == chosen.n_times:
+        return chosen
+    if chosen.preload:
+        return chosen.crop(start / sfreq, (stop - 1) / sfreq)
+    return view(chosen, start, stop)
 
 
 def _place_channels(

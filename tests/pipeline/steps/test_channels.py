@@ -2,7 +2,7 @@ import mne
 import pandas as pd
 import pytest
 
-from mne_rpplv.pipeline._steps.channel_roles import find_roles
+from mne_rpplv._nodes.channel_roles import find_roles
 from mne_rpplv.pipeline._steps.channels import choose_channels
 
 AUXILIARY = ["EKG", "EKG1", "EKGL", "ECG+", "POL EKG2", "ECG1-ECG2", "EEG EKG-Ref"]

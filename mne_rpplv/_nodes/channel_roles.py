@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Mapping
 
-from ..._nodes.contact_names import bare_name, parse_contact, parse_pair
+from .contact_names import bare_name, parse_contact, parse_pair
 
 _ELECTRIC = ("eeg", "seeg", "ecog", "dbs", "misc")
 _SIDE = r"(?:[LRVH]|left|right)"
@@ -51,7 +51,7 @@ def find_roles(types: Mapping[str, str], placed: Collection[str]) -> dict[str, s
     roles = {}
     for name in names:
         label = repeated_label(name, types)
-        if role := _role(name if label is None else label):
+        if role := named_role(name if label is None else label):
             roles[name] = role
         elif name.endswith("-") and f"{name[:-1]}+" in types:  # The other pole
             roles[name] = "an auxiliary"
@@ -73,7 +73,8 @@ def find_roles(types: Mapping[str, str], placed: Collection[str]) -> dict[str, s
     return roles
 
 
-def _role(name: str) -> str | None:
+def named_role(name: str) -> str | None:
+    """Give the role that a name shows by itself, whatever the other channels are."""
     bare = bare_name(name)
     for role, pattern in _ROLES.items():
         if re.fullmatch(pattern, bare, re.I):
