@@ -1,12 +1,13 @@
 """Published rules for the delay and the bins of phase transfer entropy."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._common.pieces import Pieces, checked_pieces
-from .transfer_entropy import MAX_BINS, map_phases
+from .binning import MAX_BINS, map_chunks, phases_of
 
 # How many samples apart each rule compares the signs of the phase.
 DELAY_RULES = {"half_period": 1, "quarter_period": 2}
@@ -33,13 +34,14 @@ def crossing_delay(analytic: Pieces, step: int) -> int | None:
 def scott_bins(pieces: Pieces, n_samples: float, n_jobs: int | None = None) -> int:
     """Count the bins of width 3.49 SD / n_samples^(1/3) that cover the circle."""
 
-    def moments(phases: NDArray[np.float64]) -> NDArray[np.float64]:
+    def moments(chunk: NDArray[Any]) -> NDArray[np.float64]:
+        phases = phases_of(chunk)
         count = np.full(len(phases), phases.shape[1])
         return np.array([count, phases.sum(axis=1), np.vecdot(phases, phases)])
 
     count, sums, squares = np.sum(
         [
-            sum(map_phases(moments, piece, n_jobs))
+            sum(map_chunks(moments, piece, n_jobs))
             for piece in checked_pieces(pieces, real=False)
         ],
         axis=0,

@@ -1,6 +1,5 @@
 """Transfer entropy between binned phases."""
 
-from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -10,10 +9,9 @@ from scipy.special import xlogy
 from ..._checks import check_count, check_number
 from ..._threads import count_threads, thread_map
 from .._common.pieces import Pieces, checked_pieces
-from .transfer_entropy_loops import angles, information_into
+from .binning import MAX_BINS, bins_of, map_chunks
+from .transfer_entropy_loops import SPARE_ROWS, SPARE_VALUE, information_into
 
-MAX_BINS = 256  # A binned phase is one byte.
-_CHUNK_VALUES = 2**16  # Samples are binned a few at a time, in the CPU's cache.
 _ROUNDING_BITS = 1e-12
 # Shares of the samples, at least a fifth from either end. Steps of the golden ratio
 # fall in time with neither a rhythm nor the epochs.
@@ -82,22 +80,15 @@ def _transfers(
     check_number("n_bins", n_bins, at_most=MAX_BINS)
     bins, pasts = _bin_pieces(pieces, delay, n_bins, n_jobs)
     n_nodes = bins.shape[1]
-    shifts = (shares * len(pasts)).astype(int).tolist()
+    shifts = (shares * len(pasts)).astype(np.intp)
     counts = np.arange(len(pasts) + 1.0)
-    table = xlogy(counts, counts, out=counts)
+    terms = xlogy(counts, counts, out=counts)
     if miller_madow:  # Half a nat for each occupied cell, over the sample count
-        table[1:] -= 0.5
+        terms[1:] -= 0.5
 
     def into(targets: NDArray[np.intp]) -> NDArray[np.float64]:
-        return np.array(
-            [
-                [
-                    information_into(target, bins, pasts, delay, n_bins, table, shift)
-                    for shift in shifts
-                ]
-                for target in targets
-            ]
-        )
+        inputs = bins, pasts, delay, n_bins, terms, shifts
+        return np.array([information_into(target, *inputs) for target in targets])
 
     # Tasks are long enough to hide their overhead, and short enough to interrupt.
     n_values = len(shifts) * n_nodes * bins.size
@@ -132,51 +123,22 @@ def directed_phase_transfer_entropy(pte: NDArray[np.float64]) -> NDArray[np.floa
     return np.divide(forward, both, out=np.full(both.shape, 0.5), where=both > 0)
 
 
-def map_phases(
-    function: Callable[[NDArray[np.float64]], Any],
-    piece: NDArray[Any],
-    n_jobs: int | None,
-    n_bins: int = 1,
-) -> Iterator[Any]:
-    """Apply a function to the phases of a piece, a few samples at a time.
-
-    They are exact enough to fall into the right one of ``n_bins`` bins.
-    """
-    chunks = np.array_split(piece, piece.size // _CHUNK_VALUES + 1, axis=1)
-    n_jobs = n_jobs if len(chunks) > 3 else 1
-    return thread_map(lambda chunk: function(_phases_of(chunk, n_bins)), chunks, n_jobs)
-
-
-def _phases_of(piece: NDArray[Any], n_bins: int) -> NDArray[np.float64]:
-    """Give the phases of analytic signals; phases pass through."""
-    if np.iscomplexobj(piece):
-        return angles(piece.flatten(), n_bins).reshape(piece.shape)
-    if np.abs(piece).max(initial=0.0) > np.pi + 1e-6:
-        raise ValueError(
-            "Real input must hold phases from -π to π. Pass analytic signals, or "
-            "their numpy.angle."
-        )
-    return piece
-
-
 def _bin_pieces(
     pieces: Pieces, delay: int, n_bins: int, n_jobs: int | None
 ) -> tuple[NDArray[np.uint8], NDArray[np.intp]]:
-    """Give the bins, shape (n_samples, n_nodes), and the samples that have a future."""
+    """Give ``bins`` and ``pasts`` as ``information_into`` takes them."""
 
-    def to_bytes(phases: NDArray[np.float64]) -> bytes:
-        position = phases + np.pi
-        position /= 2 * np.pi / n_bins
-        np.minimum(position, n_bins - 1, out=position)
-        return position.astype(np.uint8).T.tobytes()
+    def to_bytes(chunk: NDArray[Any]) -> bytes:
+        return bins_of(chunk, n_bins).T.tobytes()
 
     stored = bytearray()  # Grows in place, where joining arrays would need a copy.
     pasts = []
     for piece in checked_pieces(pieces, real=False):
         n_nodes, n_samples = piece.shape
         pasts.append(len(stored) // n_nodes + np.arange(n_samples - delay))
-        for binned in map_phases(to_bytes, piece, n_jobs, n_bins):
+        for binned in map_chunks(to_bytes, piece, n_jobs):
             stored += binned
     if not any(map(len, pasts)):
         raise ValueError(f"delay={delay} samples is not shorter than any piece.")
+    stored += bytes([SPARE_VALUE]) * (SPARE_ROWS * n_nodes)
     return np.frombuffer(stored, np.uint8).reshape(-1, n_nodes), np.concatenate(pasts)
