@@ -7,6 +7,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -32,9 +33,17 @@ _MISSING = {"", "n/a", "na", "#n/a", "nan", "none", "null", "-", "--", "?"}
 _HEADING = re.compile(
     r"(?P<name>.*?)(?: ?[(\[](?P<unit>.*)[)\]]| (?P<bare>[mc]?m|m?s))?"
 )
-_COMMENT = re.compile(r"#(?!$|N/A$|[A-Z/0]+[!?]$)")  # not a spreadsheet's error value
+# A comment is not a spreadsheet's error value. Backticks fence a table that was pasted.
+_COMMENT = re.compile(r"#(?!$|N/A$|[A-Z/0]+[!?]$)|```")
+# Beside a decimal mark, or as spaces, separators of thousands cannot be mistaken.
+_THOUSANDS = re.compile(
+    r"[-+]?\d{1,3}(?:(,)\d{3}(?:,\d{3})*\.\d+|(\.)\d{3}(?:\.\d{3})*,\d+"
+    r"|([ '’])\d{3}(?:[ '’]\d{3})*(?:[.,]\d+)?)"
+)
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.I)
+_PLAIN_DIGITS = str.maketrans("−–－．０１２３４５６７８９", "---.0123456789")
 _BLANK = " \t\n;,|"
+_LAST_LINE = "\x1a"  # read_text leaves no such character in a text.
 _TOP = 2**16  # The characters among which a header is sought
 
 
@@ -140,7 +149,9 @@ class Table:
             if is_missing(cell):
                 values.append(math.nan)
                 continue
-            digits = cell.replace("−", "-").replace("–", "-")
+            digits = cell.translate(_PLAIN_DIGITS)
+            if grouped := _THOUSANDS.fullmatch(digits):
+                digits = digits.replace(next(filter(None, grouped.groups())), "")
             if not _NUMBER.fullmatch(digits):
                 problem = f"{column} is {cell!r}. Write a plain number, or n/a."
                 raise self.error(line, problem)
@@ -177,6 +188,7 @@ def find_table(
             # Split at spaces, any title that mentions a heading would pass for one.
             if not set(required) <= set(found) or (delimiter == " " and len(found) < 3):
                 continue
+            _check_quotes(text, file_name, delimiter)
             rows = split_rows(text, delimiter)
             stated = {column: units[at] for column, at in found.items() if units[at]}
             body = [cells for line, cells in rows.items() if line >= header_line]
@@ -195,6 +207,22 @@ def find_table(
                         table.columns[column][line] = cells[at]
             return table
     return None
+
+
+def _check_quotes(text: str, file_name: str, delimiter: str) -> None:
+    """Refuse a stray quotation mark, which makes one cell of the rows after it."""
+    if '"' not in text:
+        return
+    lines = io.StringIO(f"{text}\n\n{_LAST_LINE}")
+    reader, line = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 1
+    with suppress(csv.Error):  # split_rows reports it.
+        for row in reader:
+            if any(re.search(f"\n.*[\t{_LAST_LINE}]", cell) for cell in row):
+                raise ValueError(
+                    f"{file_name}, line {line}: a quotation mark is not closed, so the "
+                    "rows after it would be lost. Remove it, or close it."
+                )
+            line = reader.line_num + 1
 
 
 def _parse_heading(cell: str) -> tuple[str, str]:

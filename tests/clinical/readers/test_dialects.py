@@ -55,3 +55,17 @@ def test_a_code_page_is_never_guessed(save, code_page, letter):
         read_electrodes(saved(ELECTRODES.replace("A", letter)), unit="mm")
     with pytest.raises(ValueError, match="not UTF-8"):
         read_stimulation_events(saved(EVENTS.replace("A", letter)))
+
+
+@pytest.mark.parametrize("cell", ["1,203.25", "1.203,25", "1 203,25", "１２０３．２５"])
+def test_numbers_that_cannot_be_mistaken(tmp_path, cell):
+    (tmp_path / "x.tsv").write_text(f"```\nonset\tsite\n{cell}\tA1-A2\n```", "utf-8")
+    assert read_stimulation_events(tmp_path / "x.tsv").onset.tolist() == [1203.25]
+
+
+@pytest.mark.parametrize(("delimiter", "last"), [(",", "x"), ("\t", "x"), ("\t", '"')])
+def test_a_stray_quotation_mark_swallows_no_rows(tmp_path, delimiter, last):
+    text = f'onset,site,note\n1,A1-A2,x\n2,A1-A2,"odd\n3,A1-A2,{last}\n4,A1-A2,x\n'
+    (tmp_path / "x.csv").write_text(text.replace(",", delimiter))
+    with pytest.raises(ValueError, match="line 3: a quotation mark is not closed"):
+        read_stimulation_events(tmp_path / "x.csv")
