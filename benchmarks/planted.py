@@ -23,6 +23,8 @@ BACKGROUNDS = ("seizure", "iEEG 1", "iEEG 2", "iEEG 3", "EEG run 3", "EEG run 4"
 MIXINGS = ("none", "live reference", "average reference", "bipolar")
 # Deep labels are faint at the sensors, unless each is given the same power there.
 MEG_MIXINGS = ("MEG labels", "MEG labels, equally visible")
+# White noise is not what the inverse was made for, and it amplifies that noise most.
+MEG_NOISES = ("white", "recorded covariance", "on the labels", "none")
 PLANTINGS = ("sources", "unequal gains", "uneven cross-talk", "sensors")
 WEIGHT = 0.6
 
@@ -89,18 +91,18 @@ def real_bed(name, seed, planting="sources", start=0.0):
     return Bed(mixing @ sources, sfreq, links)
 
 
-def simulated_bed(mixing, seed, asymmetric=False, run=4):
+def simulated_bed(mixing, seed, asymmetric=False, run=4, meg_noise="white"):
     """Link 60 s of real EEG channels that were shifted apart, and mix them."""
     rng = np.random.default_rng(seed)
     n_nodes = 68 if mixing in MEG_MIXINGS else 64
     sources, sfreq = independent_sources(n_nodes, rng, run)
     sources, links = _link(sources, sfreq, 30, (0.006, 0.025), rng)
     if mixing in MEG_MIXINGS:
-        gain, inverse = _meg_operators()
+        gain, *_ = _meg_operators()
         if mixing.endswith("visible"):
             by_sensor = np.linalg.norm(gain, axis=1, keepdims=True)
             gain = gain / np.linalg.norm(gain / by_sensor, axis=0)
-        return Bed(inverse @ _add_noise(gain @ sources, rng), sfreq, links)
+        return Bed(_to_labels(gain @ sources, meg_noise, rng), sfreq, links)
     gain = _shaft_gain() if mixing == "bipolar" else _grid_gain(mixing != "none")
     signals = (_skew(gain, rng) if asymmetric else gain) @ sources
     if mixing in ("live reference", "bipolar"):
@@ -155,6 +157,21 @@ def _add_noise(signals, rng):
     return signals + scale * rng.standard_normal(signals.shape)
 
 
+def _to_labels(fields, noise, rng):
+    """Apply the inverse, with 10% of one of ``MEG_NOISES``."""
+    _, inverse, covariance = _meg_operators()
+    if noise == "white":
+        fields = _add_noise(fields, rng)
+    if noise == "recorded covariance":
+        spread = np.sqrt(np.diag(covariance))[:, None]
+        powers, directions = np.linalg.eigh(covariance / spread / spread.T)
+        root = spread * directions * np.sqrt(np.maximum(powers, 0))
+        scale = 0.1 * np.sqrt(np.mean((fields / spread) ** 2))
+        fields = fields + scale * root @ rng.standard_normal(fields.shape)
+    labels = inverse @ fields
+    return _add_noise(labels, rng) if noise == "on the labels" else labels
+
+
 def _grid_gain(is_blurred):
     """Give each contact of an 8 x 8 grid 0.25 / distance² of every other source."""
     points = np.argwhere(np.ones((8, 8)))
@@ -174,7 +191,7 @@ def _shaft_gain():
 
 @cache
 def _meg_operators():
-    """Give the gain of 68 labels, and sLORETA's map back to them."""
+    """Give the gain of 68 labels, sLORETA's map back to them, and the noise."""
     info, cov, labels = meg.read_info(), meg.read_noise_cov(), meg.read_atlas()
     forward = meg.make_forward()
     inverse = mne.minimum_norm.make_inverse_operator(info, forward, cov)
@@ -186,4 +203,5 @@ def _meg_operators():
     picked = mne.pick_info(info, [info.ch_names.index(name) for name in fixed.ch_names])
     identity = mne.io.RawArray(np.eye(len(gain)), picked)
     back = apply_inverse_labels(identity, inverse, labels, method="sLORETA")
-    return gain, back.get_data()
+    noise = mne.pick_channels_cov(cov, fixed.ch_names, ordered=True).data
+    return gain, back.get_data(), noise

@@ -1,6 +1,7 @@
 """The p-values of the partial measures, on known graphs and on real nulls."""
 
 import warnings
+from functools import partial
 
 import numpy as np
 from scipy.stats import false_discovery_control
@@ -8,7 +9,7 @@ from scipy.stats import false_discovery_control
 import mne_rpplv as rp
 
 from ..harness import print_table
-from ..planted import BACKGROUNDS, BAND, background, real_bed, real_null
+from ..planted import BACKGROUNDS, BAND, background, real_bed, real_null, simulated_bed
 
 MEASURES = (rp.partial_plv, rp.partial_correlation, rp.copula_glasso)
 SEEDS = range(100, 105)
@@ -49,9 +50,9 @@ def shifted(name, seed):
     return rp.kernels.shift_in_time([signals], apart=True, rng=seed)[0], sfreq
 
 
-def planted_rates(name, seed):
+def planted_rates(bed):
     """Give the share of false discoveries at 5%, and the power, under mixing."""
-    signals, sfreq, links = real_bed(name, seed)
+    signals, sfreq, links = bed
     is_edge = (links | links.T)[np.triu_indices(len(links), 1)]
     pvalues = pairs(rp.partial_plv, signals, sfreq, zero_lag="remove")
     passes = false_discovery_control(pvalues) < 0.05
@@ -59,9 +60,16 @@ def planted_rates(name, seed):
 
 
 def print_planted():
+    beds = {name: partial(real_bed, name) for name in BACKGROUNDS}
+    for planting in ("sensors", "uneven cross-talk"):
+        beds[f"EEG run 4, {planting}"] = partial(
+            real_bed, "EEG run 4", planting=planting
+        )
+    for noise in ("recorded covariance", "white"):
+        beds[f"MEG, {noise}"] = partial(simulated_bed, "MEG labels", meg_noise=noise)
     rows = []
-    for name in BACKGROUNDS:
-        found = np.mean([planted_rates(name, seed) for seed in SEEDS[:3]], axis=0)
+    for name, make in beds.items():
+        found = np.mean([planted_rates(make(seed)) for seed in SEEDS[:3]], axis=0)
         rows.append([name, *(f"{rate:.0%}" for rate in found)])
     print_table(["Recording", "False discoveries", "Power"], rows)
 

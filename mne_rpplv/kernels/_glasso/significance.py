@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 from scipy.ndimage import uniform_filter1d
-from scipy.special import betaincc, ndtri
+from scipy.special import betaincc, ndtri_exp
 
 from .._common.matrices import adjoint, diagonals, hermitian, outer, unit_diagonal
 from .._common.pieces import Rereadable
@@ -17,7 +17,9 @@ from .time_varying_glasso import solve_problem
 # With fewer effective samples for each node the plain inverse has little power left.
 SAMPLES_PER_NODE = 2.0
 # Unmixed signals are nearly independent, which is where the lasso is at its best.
-_SAMPLES_PER_UNMIXED_NODE = 6.0
+_UNMIXED_SAMPLES_FOR_INVERSE = 6.0
+# The share of a link that an imperfect unmixing may pass to other edges of its nodes
+_SPILL = 0.1
 # A power of 1 is exact in white noise, and lets 8% of real absent edges pass at 5%.
 _LEVERAGE_POWER, _LEAST_LEFT = 1.25, 0.05
 # Smoothing would flatten a spectrum of few frequencies, and so overcount its samples.
@@ -51,7 +53,7 @@ def conditional_pvalues(
     scale = np.sqrt(diagonals(products))
     correlation = unit_diagonal(products)
     n_samples = float(np.median(counts[np.triu_indices(len(counts), 1)]))
-    enough = _SAMPLES_PER_UNMIXED_NODE if lagged else SAMPLES_PER_NODE
+    enough = _UNMIXED_SAMPLES_FOR_INVERSE if lagged else SAMPLES_PER_NODE
     is_plain = n_samples >= enough * rank
     if is_plain:
         precision, edges = _plain_inverse(correlation, scale, rank)
@@ -69,12 +71,37 @@ def conditional_pvalues(
         share, shapes = np.abs(edges) ** 2, (1.0, freedom)
     else:
         share, shapes = edges**2, (0.5, freedom / 2)
-    pvalues = betaincc(*shapes, np.minimum(share, 1.0))
+    evidence = _beta_evidence(*shapes, share)
     if split:  # Two independent normal scores, as a chi-square of two degrees
         tilt = _tilt(residuals, unit_diagonal(precision))
-        squares = ndtri(pvalues / 2) ** 2 + 2 * counts * tilt**2
-        pvalues = np.exp(-squares / 2)
-    return EdgeTest(hermitian(pvalues), n_samples / rank)
+        evidence = ndtri_exp(-evidence - np.log(2)) ** 2 / 2 + counts * tilt**2
+    if lagged:
+        evidence = _beyond_spill(evidence)
+    return EdgeTest(hermitian(np.exp(-evidence)), n_samples / rank)
+
+
+def _beta_evidence(
+    first: float, second: NDArray[np.float64], share: NDArray[np.float64]
+) -> NDArray[np.float64]:
+    """Give -ln p under Beta(first, second), also where p is too small for a float."""
+    share = np.minimum(share, 1 - 1e-12)
+    pvalues = betaincc(first, second, share)
+    far_out = -second * np.log1p(-share)
+    return np.where(pvalues > _TINY, -np.log(np.maximum(pvalues, _TINY)), far_out)
+
+
+def _beyond_spill(evidence: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Count the spill of the strongest other link at each end of an edge as noise.
+
+    ``evidence`` is -ln p, which grows with the square of an edge. Without this, enough
+    data would make every ghost of a true link significant.
+    """
+    # The strongest of a node's edges reaches about this much by chance.
+    links = np.maximum(evidence - np.log(2 * len(evidence)), 0.0)
+    np.fill_diagonal(links, 0.0)
+    second, first = np.sort(links, axis=1)[:, -2:].T[..., None]
+    others = np.where(links == first, second, first)
+    return evidence / (1 + _SPILL**2 * (others + others.T))
 
 
 def _count_samples(

@@ -19,7 +19,7 @@ PVALUE = pvalue(
     "if all that they share came from the other recorded signals. The smaller it is, "
     "the better the evidence for a direct link.",
 )
-_SAMPLES_PER_UNMIXED_NODE = 0.5
+_FEWEST_PER_UNMIXED_NODE = 0.5  # Independent samples
 _CENTRED = partial(Cell.pieces, centred=True)
 
 
@@ -46,9 +46,7 @@ def pvalue_network(
         return result.pvalues
 
     values = analysis.map(test, analytic=analytic, filtered=filtered)
-    needed = (
-        _SAMPLES_PER_UNMIXED_NODE if analysis.removes_zero_lag else SAMPLES_PER_NODE
-    )
+    needed = _FEWEST_PER_UNMIXED_NODE if analysis.removes_zero_lag else SAMPLES_PER_NODE
     if short := [supply for supply in supplies if supply < needed]:
         usual = float(np.median(short))
         warn(

@@ -92,3 +92,16 @@ def test_level_of_removal_with_a_rhythm_in_one_half_of_the_band():
     signals = noise[1] + rhythm / rhythm.std() * 0.7
     pvalues = pairs(rp.partial_plv, signals, 160.0, zero_lag="remove")
     assert 0.025 < np.mean(pvalues < 0.05) < 0.065
+
+
+def test_much_data_does_not_make_the_ghosts_of_a_link_significant():
+    bed = mixed(seconds=600)
+    passes = dense(bed, output="pvalue") < 0.05 / 66
+    np.fill_diagonal(passes, False)
+    assert (passes == bed.links | bed.links.T).all()
+
+
+def test_the_links_of_a_hub_do_not_hide_each_other():
+    signals = np.random.default_rng(0).standard_normal((24, 40_000))
+    signals[1:] += 0.5 * np.roll(signals[0], 3)
+    assert pairs(rp.partial_plv, signals, 200.0, zero_lag="remove")[:23].max() < 1e-10
