@@ -4,6 +4,7 @@ import warnings
 
 import numpy as np
 from mne_connectivity import spectral_connectivity_epochs
+from scipy.signal import lfilter
 
 import mne_rpplv as rp
 
@@ -12,6 +13,7 @@ from ..planted import (
     BACKGROUNDS,
     BAND,
     MEG_MIXINGS,
+    MEG_NOISES,
     MIXINGS,
     PLANTINGS,
     Bed,
@@ -68,12 +70,23 @@ def real_backgrounds():
 
 def simulated_mixings():
     rows = []
-    for mixing in MIXINGS + MEG_MIXINGS:
+    for mixing in MIXINGS:
         beds = [simulated_bed(mixing, seed) for seed in SEEDS]
         uneven = (simulated_bed(mixing, seed, asymmetric=True) for seed in SEEDS)
         last = score(uneven) if mixing in MIXINGS[1:] else "n/a"
         rows.append([mixing, *(score(beds, method) for method in METHODS), last])
     print_table(["Mixing", *METHODS, "uneven cross-talk"], rows)
+
+
+def meg_labels():
+    rows = []
+    for noise in MEG_NOISES:
+        usual, equal = (
+            [simulated_bed(mixing, seed, meg_noise=noise) for seed in SEEDS]
+            for mixing in MEG_MIXINGS
+        )
+        rows.append([noise, *(score(usual, m) for m in METHODS), score(equal)])
+    print_table(["Noise", *METHODS, "equally visible"], rows)
 
 
 def real_nulls():
@@ -141,6 +154,19 @@ def losses():
     print_table(["Roessler model", "Coupled pairs", "Uncoupled pairs"], rows)
 
 
+def chains():
+    """Give the false edge between the ends of a chain, as its delays get shorter."""
+    rows = []
+    for delay in (2, 4, 8, 16):  # In samples at 1,000 Hz
+        noise = np.random.default_rng(SEEDS[0]).standard_normal((3, 60_000))
+        signals = lfilter([1], [1, -0.9], noise)
+        for node in (1, 2):
+            signals[node] += np.roll(signals[node - 1], delay)
+        values = rp.partial_plv(signals, sfreq=1000, **REMOVE).get_data("dense")
+        rows.append([delay, *(f"{v:.2f}" for v in values[[0, 1, 0], [1, 2, 2]])])
+    print_table(["Delay (ms)", "First link", "Second link", "Between the ends"], rows)
+
+
 def shares():
     recordings = {"seizure": read_seizure().crop(0, 20), "EEG run 4": read_eeg(4)}
     rows = [
@@ -154,9 +180,11 @@ def main():
     with warnings.catch_warnings(action="ignore"):
         for part in (
             losses,
+            chains,
             shares,
             real_backgrounds,
             simulated_mixings,
+            meg_labels,
             real_nulls,
             late_links,
         ):
