@@ -6,7 +6,7 @@ from .options import CommonOptions, measure
 from .parts import decide
 from .preparation import prepare
 from .results.read import Network, read_network
-from .results.records import ALL_SURROGATES, Quantity, Record, pvalue, strength
+from .results.records import ALL_SURROGATES, Pooling, Quantity, Record, pvalue, strength
 from .results.write import make_connectivity, to_connectivity
 from .windowing.bands import Band
 from .windowing.cells import Cell
@@ -20,6 +20,7 @@ __all__ = [
     "CommonOptions",
     "Data",
     "Network",
+    "Pooling",
     "Quantity",
     "Record",
     "decide",

@@ -92,7 +92,7 @@ def measure(record: Record) -> Callable[[Function], Function]:
     """
 
     def decorate(function: Function) -> Function:
-        wrapper = _with_common_options(function)
+        wrapper = _with_common_options(function, record)
         wrapper.record = record
         cited = "\n\n".join(
             textwrap.fill(entry, 80, break_on_hyphens=False)
@@ -103,7 +103,7 @@ def measure(record: Record) -> Callable[[Function], Function]:
     return decorate
 
 
-def _with_common_options(function: Callable[..., Any]) -> Any:
+def _with_common_options(function: Callable[..., Any], record: Record) -> Any:
     own = inspect.signature(function)
     *own_parameters, _ = own.parameters.values()
     _, *common = inspect.signature(prepare).parameters.values()
@@ -115,6 +115,11 @@ def _with_common_options(function: Callable[..., Any]) -> Any:
             signature.bind(*args, **kwargs)
         except TypeError as error:
             raise TypeError(f"{function.__name__}(): {error}") from None
+        if record.sees_no_lag and kwargs.get("zero_lag") == "remove":
+            raise ValueError(
+                f'zero_lag="remove" has no meaning for {function.__name__}, '
+                f'{record.sees_no_lag}. Use partial_plv, or zero_lag="keep".'
+            )
         level = kwargs.pop("verbose", None)
         if level is None:  # The level is global: threads must not reset it.
             return function(*args, **kwargs)

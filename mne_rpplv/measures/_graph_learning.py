@@ -33,7 +33,6 @@ from ..kernels._graph_learning.calibrate_density import (
 )
 from ..kernels._graph_learning.learn_graph import learn_graph
 from ._common.segments import by_band, segment_length
-from ._common.zero_lag import refuse_removal
 
 _N_CALIBRATION_SEGMENTS = 500
 _DENSITY_MARGIN = 0.03
@@ -63,6 +62,7 @@ _RECORD = Record(
         "processing. IEEE Access 7, 109349-109362.",
     ),
     null_models=ALL_SURROGATES,
+    sees_no_lag="which compares spectra and sees no lag",
 )
 
 
@@ -178,7 +178,6 @@ def graph_learning(
     check_number("alpha", alpha, above=0)
     if reject_percentile is not None:
         check_number("reject_percentile", reject_percentile, at_least=50, at_most=100)
-    refuse_removal(options, "graph_learning", "which compares spectra and sees no lag")
     analysis = prepare(data, **options)
     length = segment_length(analysis, segment_duration)
 

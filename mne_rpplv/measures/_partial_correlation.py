@@ -20,7 +20,6 @@ from ..kernels._phase.synchrony import correlation
 from ._common.penalties import DEFAULT_SPARSITY
 from ._common.precision import SOLVER_DOCS, Penalty, check_solver, partial_network
 from ._common.significance import PVALUE, pvalue_network
-from ._common.zero_lag import refuse_removal
 
 Output: TypeAlias = Literal["pcorr", "pvalue"]
 _RECORD = Record(
@@ -41,6 +40,7 @@ _RECORD = Record(
         "time-varying graphical lasso. KDD.",
     ),
     null_models=ALL_SURROGATES,
+    sees_no_lag="which measures zero lag alone",
 )
 
 
@@ -124,7 +124,6 @@ def partial_correlation(
     """
     outputs = list_outputs(output, _RECORD.outputs)
     solver = check_solver(penalty=penalty, refit=refit, tol=tol, max_iter=max_iter)
-    refuse_removal(options, "partial_correlation", "which measures zero lag alone")
     analysis = prepare(data, **options)
     results = [
         pvalue_network(analysis, method="partial_correlation", analytic=False)

@@ -13,6 +13,7 @@ from .._adapters import (
     Cell,
     CommonOptions,
     Data,
+    Pooling,
     Record,
     measure,
     prepare,
@@ -24,6 +25,30 @@ from ..kernels._common.matrices import unit_diagonal
 from ..kernels._phase.synchrony import analytic_products, lagged_share
 from ._common.estimators import ESTIMATORS, Estimator, pool_analytic
 from ._common.zero_lag import InPhaseShare
+
+
+def _tolerance(estimator: Estimator) -> float:
+    return ESTIMATORS[estimator].tolerance
+
+
+def _sums(
+    pieces: Iterable[NDArray[Any]], estimator: Estimator
+) -> NDArray[np.complex128]:
+    return analytic_products(pieces, phases=estimator == "nonparametric")
+
+
+def _finish(
+    sums: NDArray[np.complex128], analysis: Analysis, estimator: Estimator
+) -> NDArray[np.float64]:
+    return _to_plv(unit_diagonal(sums), analysis, estimator)
+
+
+def _to_plv(
+    edges: NDArray[np.complex128], analysis: Analysis, estimator: Estimator
+) -> NDArray[np.float64]:
+    values = ESTIMATORS[estimator].to_plv(edges)
+    return values * lagged_share(edges) if analysis.removes_zero_lag else values
+
 
 _RECORD = Record(
     outputs={
@@ -43,41 +68,8 @@ _RECORD = Record(
         "and its properties. NeuroImage 74, 231-244.",
     ),
     null_models=ALL_SURROGATES,
+    pooling=Pooling(_tolerance, _sums, _finish),
 )
-
-
-class _Pooling:
-    """The PLV as a sum over pieces and a last step, so that sums can be reused."""
-
-    analytic = True
-
-    @staticmethod
-    def tolerance(*, estimator: Estimator = "nonparametric") -> float:
-        """Give the argument of ``Analysis.decimated``."""
-        return ESTIMATORS[estimator].tolerance
-
-    @staticmethod
-    def sums(
-        pieces: Iterable[NDArray[Any]], *, estimator: Estimator = "nonparametric"
-    ) -> NDArray[np.complex128]:
-        return analytic_products(pieces, phases=estimator == "nonparametric")
-
-    @staticmethod
-    def finish(
-        sums: NDArray[np.complex128],
-        analysis: Analysis,
-        *,
-        estimator: Estimator = "nonparametric",
-    ) -> NDArray[np.float64]:
-        """Turn sums, shape (..., n_nodes, n_nodes), into values."""
-        return _to_plv(unit_diagonal(sums), analysis, estimator)
-
-
-def _to_plv(
-    edges: NDArray[np.complex128], analysis: Analysis, estimator: Estimator
-) -> NDArray[np.float64]:
-    values = ESTIMATORS[estimator].to_plv(edges)
-    return values * lagged_share(edges) if analysis.removes_zero_lag else values
 
 
 @measure(_RECORD)
@@ -124,8 +116,7 @@ def phase_locking_value(
     (36, 36, 2)
     """
     check_choice("estimator", estimator, ESTIMATORS)
-    tolerance = _Pooling.tolerance(estimator=estimator)
-    analysis = prepare(data, **options).decimated(tolerance)
+    analysis = prepare(data, **options).decimated(_tolerance(estimator))
     share = InPhaseShare(analysis)
 
     def estimate(cell: Cell) -> NDArray[np.float64]:
@@ -142,6 +133,3 @@ def phase_locking_value(
         estimator=estimator,
         **share.attrs,
     )
-
-
-phase_locking_value.pooling = _Pooling  # type: ignore[attr-defined]

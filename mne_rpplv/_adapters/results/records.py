@@ -1,8 +1,10 @@
 """The facts that every measure states about itself and about each of its outputs."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Literal, TypeAlias, get_args
+from typing import Any, Literal, NamedTuple, TypeAlias, get_args
+
+from numpy.typing import NDArray
 
 Surrogate: TypeAlias = Literal["time_shift", "phase", "trial_shuffle"]
 ALL_SURROGATES: tuple[Surrogate, ...] = get_args(Surrogate)
@@ -91,6 +93,17 @@ class Quantity:
         )
 
 
+class Pooling(NamedTuple):
+    """A measure as a sum over analytic pieces and a last step, to reuse the sums.
+
+    Each function also takes the measure's own options.
+    """
+
+    tolerance: Callable[..., float]  # The argument of ``Analysis.decimated``
+    sums: Callable[..., NDArray[Any]]  # Of the pieces: (n_nodes, n_nodes)
+    finish: Callable[..., NDArray[Any]]  # From stacked sums and the analysis to values
+
+
 @dataclass(frozen=True, kw_only=True)
 class Record:
     """A measure's outputs, the default one first, its literature and null models."""
@@ -102,6 +115,9 @@ class Record:
     needs_seamless_surrogates: bool = False
     # What the default output becomes where ``attrs`` holds this (setting, value).
     variants: Mapping[tuple[str, str], Quantity] = field(default_factory=dict)
+    # Why nothing would be left of the measure with ``zero_lag="remove"``.
+    sees_no_lag: str | None = None
+    pooling: Pooling | None = None
 
 
 def strength(

@@ -1,20 +1,11 @@
-"""What ``zero_lag`` means for the measures whose edges are complex numbers."""
+"""The share at zero lag, for the measures whose edges are complex numbers."""
 
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._adapters import Analysis, CommonOptions
-
-
-def refuse_removal(options: CommonOptions, method: str, why: str) -> None:
-    """Raise for a measure that would have nothing left without its zero-lag part."""
-    if options.get("zero_lag") == "remove":
-        raise ValueError(
-            f'zero_lag="remove" has no meaning for {method}, {why}. Use partial_plv, '
-            'or zero_lag="keep".'
-        )
+from ..._adapters import Analysis
 
 
 class InPhaseShare:

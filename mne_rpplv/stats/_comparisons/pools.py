@@ -11,7 +11,7 @@ import mne
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._adapters import Analysis, prepare
+from ..._adapters import Analysis, Pooling, prepare
 from ..._adapters.windowing.bands import Band, warn_if_short
 from ..._logging import warn
 from ..._types import ScalarEstimate
@@ -79,10 +79,10 @@ def own_pool(
     if any(options != fixed[0] for options in fixed[1:]):
         parts = [(pooled.only_band(at), options) for at, options in enumerate(fixed)]
     n_sums = len(units) * math.prod(pooled.shape) * len(pooled.names) ** 2
-    reuses_sums = hasattr(function, "pooling") and n_sums <= _MOST_SUMS
+    reuses_sums = function.record.pooling is not None and n_sums <= _MOST_SUMS
     converged = {bool(template.attrs["converged"])}
     by_part = [
-        _from_sums(function.pooling, part, units, options)
+        _from_sums(function.record.pooling, part, units, options)
         if reuses_sums
         else partial(_rerun, partial(function, **options), part, units, converged)
         for part, options in parts
@@ -149,15 +149,16 @@ def foreign_pool(
 
 
 def _from_sums(
-    pooling: Any, analysis: Analysis, units: NDArray[np.intp], options: dict[str, Any]
+    pooling: Pooling,
+    analysis: Analysis,
+    units: NDArray[np.intp],
+    options: dict[str, Any],
 ) -> Networks:
     """Take each unit's sums once, so that a network costs only their addition."""
     (pooled,) = analysis.regrouped([units.tolist()])
     apart = replace(pooled.windows, groups=units[:, None].tolist())
     each = replace(pooled, windows=apart).decimated(pooling.tolerance(**options))
-    sums = each.map(
-        lambda cell: pooling.sums(cell.pieces(), **options), analytic=pooling.analytic
-    )
+    sums = each.map(lambda cell: pooling.sums(cell.pieces(), **options), analytic=True)
     parts = sums.reshape(len(sums), -1).view(float)  # A real product is twice as fast.
 
     def networks(members: NDArray[np.bool_]) -> NDArray[np.float64]:
