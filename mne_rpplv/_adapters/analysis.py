@@ -165,6 +165,8 @@ class Analysis:
         if self.settings["full_rate"]:
             return self
         tolerances = np.broadcast_to(tolerance, len(self.bands)).tolist()
+        if tolerances == self._tolerances:
+            return self
         copy = replace(self, _tolerances=tolerances)
         rates = [self.sfreq / step for step in copy.steps]
         return replace(copy, settings=self.settings | {"sfreq_used": rates})
@@ -214,17 +216,19 @@ class Analysis:
             _memo={key: val for key, val in self._memo.items() if isinstance(key, str)},
         )
 
-    def halved(self, index: int) -> "Analysis":
-        """Give an analysis whose bands are the halves of one band, or that band."""
-        band = self.bands[index]
-        halves = band.halves()
-        return replace(
-            self,
-            bands=halves,
-            _tolerances=[*self._tolerances[index : index + 1]] * len(halves),
-            _whole_band=band,
-            _latest={},
-        )
+    @cached_property
+    def halved(self) -> list["Analysis"]:
+        """For each band, an analysis of its halves, or of the band if it is narrow."""
+        return [
+            replace(
+                self,
+                bands=band.halves(),
+                _tolerances=[*self._tolerances[index : index + 1]] * len(band.halves()),
+                _whole_band=band,
+                _latest={},
+            )
+            for index, band in enumerate(self.bands)
+        ]
 
     def check_full_rank(self, what: str, remedy: str) -> None:
         """Raise, saying that ``what`` is undefined, if channels depend on others."""
@@ -258,7 +262,8 @@ class Analysis:
         is_window: bool,
     ) -> Cell:
         step = self.steps[band] if filtered else 1
-        grid = Grid.of_recording(step, self.signals.first_samp)
+        is_exact = step == 1 and not (filtered and self._is_unmixed_by_frequency(band))
+        grid = Grid.of_recording(step, self.signals.first_samp, is_exact=is_exact)
         key = (band if filtered else None, analytic, grid)
         source = self._latest.get(key)
         if source is None:
@@ -276,6 +281,11 @@ class Analysis:
             return cell.transformed(self._transform)
         return cell
 
+    def _is_unmixed_by_frequency(self, band: int) -> bool:
+        """Tell whether only the band's frequencies need be unmixed, which is faster."""
+        has_tolerance = any(self._tolerances[band : band + 1])
+        return self.removes_zero_lag and has_tolerance and all(self.bands[band])
+
     @property
     def _takes_bands_together(self) -> bool:
         """Whether the bands are small enough for a few blocks of each to be held."""
@@ -284,7 +294,7 @@ class Analysis:
 
     def _shared_parts(self, grid: Grid) -> SharedParts | None:
         starts, length = self.windows.starts, self.windows.length
-        if grid.step == 1 or length is None or len(self.windows.groups[0]) > 1:
+        if grid.is_exact or length is None or len(self.windows.groups[0]) > 1:
             return None
         return SharedParts.between(grid.places(starts), grid.places(starts + length))
 

@@ -66,6 +66,12 @@ class Cell:
                     piece = piece - mean[:, None]
                 yield piece
 
+    def as_computed(self) -> Iterator[NDArray[Any]]:
+        """Yield the pieces without a copy, so that they may be in single precision."""
+        for stretch, span in self._spans:
+            for block in span.blocks(self._block_length):
+                yield self._read(stretch, block)
+
     def summed(self, function: Summand) -> NDArray[Any]:
         """Add up ``function`` of the pieces, which may be in single precision.
 
@@ -75,12 +81,7 @@ class Cell:
         if self._shared is not None:
             ((stretch, span),) = self._spans
             return self._shared.summed(function, partial(self._read, stretch), span)
-        terms = (
-            function(self._read(stretch, block))
-            for stretch, span in self._spans
-            for block in span.blocks(self._block_length)
-        )
-        return _add(terms)
+        return _add(map(function, self.as_computed()))
 
     def transformed(self, transform: Transform) -> "Cell":
         """Give a copy whose parts are those that ``transform`` makes of these."""

@@ -23,15 +23,20 @@ PLV_TOLERANCE = 0.005
 
 
 class Grid(NamedTuple):
-    """Every ``step``-th sample, from sample ``offset`` on."""
+    """Every ``step``-th sample, from sample ``offset`` on.
 
-    step: int = 1
-    offset: int = 0
+    Unless it ``is_exact``, they come from the band's own part of the spectrum, and as a
+    rule in single precision.
+    """
+
+    step: int
+    offset: int
+    is_exact: bool
 
     @classmethod
-    def of_recording(cls, step: int, first_samp: int) -> "Grid":
+    def of_recording(cls, step: int, first_samp: int, *, is_exact: bool) -> "Grid":
         """Count from the recording's start, so that excerpts get the same samples."""
-        return cls(step, (step // 2 - first_samp) % step)
+        return cls(step, (step // 2 - first_samp) % step, is_exact)
 
     def thinned(self, span: Span) -> Span:
         """Give the places on the grid of those of its samples that lie in ``span``."""

@@ -99,7 +99,7 @@ class FilterBank:
         grid: Grid,
         unmixing: NDArray[np.float64] | None,
     ) -> NDArray[Any]:
-        """Give a block's samples on a coarser grid, as a rule in single precision.
+        """Give a block's samples on a grid, as a rule in single precision.
 
         The band has both edges, so the lower part of the spectrum is all that it needs.
         """

@@ -74,9 +74,9 @@ class BandReader:
 
     def _filter(self, stretch: Span, block: Span) -> NDArray[Any]:
         what = stretch, block, self._band, self._n_jobs
-        if self._grid.step > 1:
-            return self._bank.on_grid(*what, grid=self._grid, unmixing=self._unmixing)
-        return self._unmixed(self._bank.at_full_rate(*what, centred=self._analytic))
+        if self._grid.is_exact:
+            return self._unmixed(self._bank.at_full_rate(*what, centred=self._analytic))
+        return self._bank.on_grid(*what, grid=self._grid, unmixing=self._unmixing)
 
     def _compute(self, stretch: Span, block: Span) -> NDArray[Any]:
         if not self._analytic:

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from scipy.linalg import block_diag
 
 from ..._adapters import Analysis, Cell
-from ..._adapters.windowing.decimation import PLV_TOLERANCE
 from ..._checks import check_number
 from ..._logging import logger
 from ..._threads import single_threaded_blas
@@ -24,7 +23,10 @@ from ...kernels._glasso.selection.pilot_network import (
     pairs_of,
     significant_edges,
 )
-from ...kernels._glasso.selection.sampling_noise import sampling_variances
+from ...kernels._glasso.selection.sampling_noise import (
+    chance_variance,
+    sampling_variances,
+)
 from ...kernels._phase.synchrony import phase_synchrony
 
 Pool = Callable[[Any], NDArray[Any]]
@@ -52,7 +54,7 @@ def parts_of_band(analysis: Analysis, band: int) -> list[tuple[Analysis, int]]:
     """
     if not analysis.removes_zero_lag:
         return [(analysis, band)]
-    halves = analysis.halved(band)
+    halves = analysis.halved[band]
     return [(halves, index) for index in range(len(halves.bands))]
 
 
@@ -69,7 +71,6 @@ def resolve_penalties(
 
     An automatic choice adds a table of what it tried, as the ``selection_…`` columns.
     """
-    follows_noise = sparsity is DEFAULT_SPARSITY and analysis.removes_zero_lag
     given = {"sparsity": sparsity, "smoothness": smoothness}
     fixed = {
         name: _check_penalty(name, value)
@@ -78,23 +79,17 @@ def resolve_penalties(
     }
     n_bands = len(analysis.bands)
     attrs: dict[str, Any] = {name: [fixed.get(name)] * n_bands for name in given}
-    is_fixed = len(fixed) == len(given)
-    if is_fixed and not follows_noise:
+    if len(fixed) == len(given):
         return attrs
     rows = []
     for band in range(n_bands):
         with single_threaded_blas():
-            choices = {}
-            if not is_fixed:
-                sample = draw_sample(analysis, band, pool, analytic)
-                choices = _choose(sample, fixed, penalty, analysis.n_jobs)
+            sample = draw_sample(analysis, band, pool, analytic)
+            choices = _choose(sample, fixed, penalty, analysis.n_jobs)
         for name, choice in choices.items():
             logger.info(f"Chose {name}={choice.value:g}.")
             attrs[name][band] = choice.value
             rows += [(band, name == "sparsity", *row) for row in choice.scores.items()]
-        if follows_noise:
-            lowest, *_ = parts_of_band(analysis.decimated(PLV_TOLERANCE), band)
-            attrs["sparsity"][band] = _above_noise(*lowest, pool)
     columns = {"band": int, "is_sparsity": int, "penalty": float, "score": float}
     for index, (column, kind) in enumerate(columns.items() if rows else ()):
         attrs[f"selection_{column}"] = [kind(row[index]) for row in rows]
@@ -117,25 +112,26 @@ def draw_sample(analysis: Analysis, band: int, pool: Pool, analytic: bool) -> Sa
         for part, index in parts
     )
     excerpts = excerpts * len(parts)
-    matrices, chance_variance, variance = map(np.array, zip(*described, strict=True))
+    matrices, by_chance, variance = map(np.array, zip(*described, strict=True))
     starts, length = analysis.windows.starts, analysis.windows.length or 1
     distances = (np.abs(starts[run, None] - starts[run]) for _, run in excerpts)
     shared = block_diag(*(np.maximum(1 - apart / length, 0) for apart in distances))
     ends = accumulate((len(run) for _, run in excerpts), initial=0)
     runs = [slice(*bounds) for bounds in pairwise(ends)]
     lagged = analysis.removes_zero_lag
-    return Sample(matrices, runs, shared, chance_variance, variance, lagged)
+    return Sample(matrices, runs, shared, by_chance, variance, lagged)
 
 
-def _above_noise(analysis: Analysis, band: int, pool: Pool) -> float:
+def sparsity_above_noise(analysis: Analysis, band: int, pool: Pool) -> float:
     """Give a sparsity that most edges of unrelated signals do not reach."""
 
     def noise(cell: Cell) -> float:
-        by_chance, _ = sampling_variances(
-            cell.pieces(), cell.n_samples, phases=pool is phase_synchrony
+        by_chance = chance_variance(
+            cell.as_computed(), cell.n_samples, phases=pool is phase_synchrony
         )
         return float(np.median(pairs_of(by_chance)))
 
+    (analysis, band), *_ = parts_of_band(analysis, band)  # The lower half is noisier.
     cells = analysis.indices(band)
     some = [cells[index] for index in spread_evenly(len(cells), _CELLS_FOR_NOISE)]
     spread = np.sqrt(np.median(list(analysis.stream(noise, some, analytic=True))))

@@ -26,7 +26,13 @@ from ...kernels._glasso.problem import PENALTIES
 from ...kernels._glasso.problem import Penalty as Penalty
 from ...kernels._phase.synchrony import lagged_share
 from .estimators import pool_analytic
-from .penalties import DEFAULT_SPARSITY, Pool, parts_of_band, resolve_penalties
+from .penalties import (
+    DEFAULT_SPARSITY,
+    Pool,
+    parts_of_band,
+    resolve_penalties,
+    sparsity_above_noise,
+)
 from .zero_lag import InPhaseShare
 
 CellIndex: TypeAlias = tuple[int, int, int]  # Group, band and window
@@ -102,16 +108,24 @@ def partial_network(
             f"{method} with sparsity=0", "Use sparsity > 0, or pick fewer nodes."
         )
 
-    weights_of = list(zip(chosen["sparsity"], chosen["smoothness"], strict=True))
-    tolerances = decide(
-        analysis,
-        "tolerances",
-        lambda entire: [_tolerance(entire, *weights, solver) for weights in weights_of],
-    )
+    def tolerate(entire: Analysis) -> list[float]:
+        weights_of = zip(chosen["sparsity"], chosen["smoothness"], strict=True)
+        return [_tolerance(entire, *weights, solver) for weights in weights_of]
+
+    def follow_noise(entire: Analysis) -> list[float]:
+        thinned = entire.decimated(tolerances)  # The solver reuses its blocks.
+        return [sparsity_above_noise(thinned, band, pool) for band in bands]
+
+    bands = range(len(analysis.bands))
+    tolerances = decide(analysis, "tolerances", tolerate)
     analysis = analysis.decimated(tolerances)
+    if sparsity is DEFAULT_SPARSITY and analysis.removes_zero_lag:
+        chosen = chosen | {"sparsity": decide(analysis, "noise", follow_noise)}
+
+    weights_of = list(zip(chosen["sparsity"], chosen["smoothness"], strict=True))
     values = np.zeros(analysis.shape + (len(analysis.names),) * 2)
     share = InPhaseShare(analysis)
-    parts = [parts_of_band(analysis, band) for band in range(len(analysis.bands))]
+    parts = [parts_of_band(analysis, band) for band in bands]
     n_cells = len(analysis.indices(0)) * sum(map(len, parts))
     solving = _Solving(pool, analytic, solver, n_cells)
     for band, (own_parts, weights) in enumerate(zip(parts, weights_of, strict=True)):
@@ -146,6 +160,8 @@ def _tolerance(
     """Give how far the pooled matrices may move, for the values to hold still."""
     if solver["refit"]:  # An edge is there in full or not at all.
         return 0.0
+    if analysis.removes_zero_lag:  # Unmixed signals are near independence at any λ.
+        sparsity = DEFAULT_SPARSITY
     shortest_run = min(
         len(run)
         for group in range(analysis.shape[0])

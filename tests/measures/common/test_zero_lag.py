@@ -194,3 +194,11 @@ def test_tests_of_a_flow_warn_of_the_mixing_that_is_left():
         rp.stats.surrogate_test(
             rp.granger_causality, bed.signals, sfreq=200, n_surrogates=20, **options
         )
+
+
+@pytest.mark.parametrize("sfreq", [160.0, 2048.0])
+@pytest.mark.parametrize("windows", [{}, {"duration": 2, "overlap": 1}])
+def test_values_are_those_of_the_full_rate(sfreq, windows):
+    bed, options = mixed(sfreq, 10), windows | {"sparsity": 0.05}
+    expected = dense(bed, **options, full_rate=True)
+    assert_allclose(dense(bed, **options), expected, atol=0.002)
