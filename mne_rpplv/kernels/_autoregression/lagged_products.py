@@ -28,8 +28,8 @@ class DegenerateNodes(ValueError):
 
     def __str__(self) -> str:
         return (
-            f"The lagged samples of rows {self.nodes} are linearly dependent, so their "
-            "Granger causality is undefined. Leave such rows out, or lower the order."
+            f"The lagged samples of rows {self.nodes} are linearly dependent, so no "
+            "autoregression can be fitted. Leave such rows out, or lower the order."
         )
 
 

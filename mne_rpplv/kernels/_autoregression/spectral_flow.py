@@ -41,6 +41,9 @@ def partial_directed_coherence(
     """
     flow = np.abs(_whitening_filter(coefficients, freqs, sfreq)).swapaxes(1, 2)
     if variances is not None:
+        variances = _checked("variances", variances, flow.shape[2:])
+        if not (variances > 0).all():
+            raise ValueError(f"variances must be above 0, got {variances.min():g}.")
         flow /= np.sqrt(variances)
     return flow / np.linalg.norm(flow, axis=2, keepdims=True)
 
@@ -80,9 +83,18 @@ def directed_transfer_function(
     flow = np.abs(np.linalg.inv(whitening)).swapaxes(1, 2)
     if precision is None:
         return flow / np.linalg.norm(flow, axis=1, keepdims=True)
+    precision = _checked("precision", precision, flow.shape[1:])
     inverse_spectrum = adjoint(whitening) @ precision @ whitening
     inflow = np.linalg.norm(flow, axis=(0, 1))
     return flow / inflow * np.abs(unit_diagonal(inverse_spectrum))
+
+
+def _checked(name: str, values: ArrayLike, shape: tuple[int, ...]) -> NDArray[Any]:
+    """Refuse another shape, which would be broadcast into a wrong result."""
+    values = np.asarray(values)
+    if values.shape != shape:
+        raise ValueError(f"{name} must have shape {shape}, got {values.shape}.")
+    return values
 
 
 def _whitening_filter(
@@ -95,6 +107,12 @@ def _whitening_filter(
             "coefficients must have shape (order, n_nodes, n_nodes), got "
             f"{matrices.shape}."
         )
-    cycles = np.outer(np.asarray(freqs), np.arange(1, len(matrices) + 1))
-    delays = np.exp(-2j * np.pi * cycles / check_number("sfreq", sfreq, above=0))
+    sfreq, freqs = check_number("sfreq", sfreq, above=0), np.asarray(freqs)
+    if not (np.abs(freqs) <= sfreq / 2).all():
+        raise ValueError(
+            f"freqs must be at most half of sfreq ({sfreq / 2:g} Hz), got "
+            f"{np.abs(freqs).max():g} Hz."
+        )
+    cycles = np.outer(freqs, np.arange(1, len(matrices) + 1))
+    delays = np.exp(-2j * np.pi * cycles / sfreq)
     return np.eye(matrices.shape[1]) - np.tensordot(delays, matrices, axes=1)

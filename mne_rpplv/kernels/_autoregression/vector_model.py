@@ -157,6 +157,8 @@ def _few_columns(pieces: Iterable[NDArray[Any]], order: int) -> NDArray[Any] | N
     if not parts:
         return None
     columns = np.concatenate(parts, axis=2)
+    # Subtracting a sample first leaves a flat row at exactly zero.
+    columns = columns - columns[:, :, :1]
     return columns - columns.mean(axis=2, keepdims=True)
 
 

@@ -30,6 +30,17 @@ def test_equals_scot(n_nodes, order):
         assert_allclose(ours, theirs.T, rtol=0, atol=1e-12)
 
 
-def test_coefficients_side_by_side_are_refused():
-    with pytest.raises(ValueError, match=r"shape \(order, n_nodes, n_nodes\)"):
-        partial_directed_coherence(np.zeros((3, 6)), [10], 100)
+@pytest.mark.parametrize(
+    ("flow", "given", "message"),
+    [
+        (partial_directed_coherence, {"coefficients": np.zeros((3, 6))}, "order, n_"),
+        (partial_directed_coherence, {"variances": np.eye(3) + 1}, r"shape \(3,\)"),
+        (partial_directed_coherence, {"variances": [1, 0, 1]}, "above 0"),
+        (directed_transfer_function, {"precision": np.ones(3)}, r"shape \(3, 3\)"),
+        (directed_transfer_function, {"freqs": [10, 51]}, "half of sfreq"),
+    ],
+)
+def test_bad_input(flow, given, message):
+    model = {"coefficients": np.zeros((2, 3, 3)), "freqs": [10, 20, 50], "sfreq": 100}
+    with pytest.raises(ValueError, match=message):
+        flow(**model | given)

@@ -42,3 +42,11 @@ def test_pooled_pieces_give_the_penalised_solution(length):
     expected = own + np.linalg.solve(gram + penalty, pasts.T @ (presents - pasts @ own))
     found = fit_vector_model(pieces, order).coefficients
     assert_allclose(found.transpose(2, 0, 1).reshape(-1, n_nodes), expected, atol=1e-6)
+
+
+@pytest.mark.parametrize("length", [14, 101])
+def test_a_flat_row_is_refused_though_its_mean_is_rounded(length):
+    samples = signals(4, length)
+    samples[2] = 1 / 3
+    with pytest.raises(ValueError, match=r"rows \[2\] are linearly dependent"):
+        fit_vector_model(samples, 3)
