@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ..._logging import silenced
 from .formats.marks import set_marks, true_marks
+from .raw_samples import read_samples
 
 # Given rows and a range of samples, it gives a new array (n_rows, stop - start).
 Read = Callable[[list[int], int, int], NDArray[Any]]
@@ -82,7 +83,7 @@ def view(
         info.copy(),
         raw.first_samp + start,
         (raw.n_times if stop is None else stop) - start,
-        raw.get_data(rows[:1], start, start + 1).dtype,
+        read_samples(raw, rows[:1], start, start + 1).dtype,
     ).standing_for(raw)
 
 
@@ -97,5 +98,5 @@ def _read_view(
 ) -> Iterator[NDArray[Any]]:
     start, stop = start + offset, stop + offset
     for end in [*(at for at in breaks if start < at < stop), stop]:
-        yield raw.get_data(picks[rows], start, end)
+        yield read_samples(raw, picks[rows], start, end)
         start = end

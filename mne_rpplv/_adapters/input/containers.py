@@ -18,6 +18,7 @@ from ..quality.gaps import annotated_gaps, concerns
 from .formats.marks import list_marks, true_marks
 from .picks import node_names, pick_channels, pick_rows
 from .rates import refusing_misreads, reread
+from .raw_samples import read_samples
 from .sensors import holds_label_signals, holds_magnitudes
 from .signals import SCREENED, Signals, Span
 
@@ -144,7 +145,7 @@ def _from_raw(
 
     def read(span: Span) -> NDArray[Any]:
         with lock:
-            return _double(raw.get_data(rows, span.start, span.stop))
+            return _double(read_samples(raw, rows, span.start, span.stop))
 
     signals = Signals(read, names, float(raw.info["sfreq"]), 0, int(raw.n_times))
     signals = replace(signals, time_of_sample_zero=raw.first_time - origin)

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from ..._logging import silenced
 from .computed_raw import ReadParts
 from .formats.edf import Header
+from .raw_samples import read_samples
 from .upsampling import read_upsampled
 
 _MNE_WARNING = "Loading an EDF with mixed sampling frequencies"
@@ -121,7 +122,7 @@ def try_one_record(raw: mne.io.BaseRaw, names: Sequence[str], header: Header) ->
         start = 0
     with refusing_misreads():
         rows = [raw.ch_names.index(name) for name in names]
-        raw.get_data(rows, start, start + length)
+        read_samples(raw, rows, start, start + length)
 
 
 def check_same_channels(
@@ -133,8 +134,9 @@ def check_same_channels(
     n_times = min(raw.n_times, round(2 * header.record_duration * raw.info["sfreq"]))
     fresh = _reopen_like(raw, header, [in_file[name] for name in names])
     if not np.array_equal(
-        raw.get_data([raw.ch_names.index(name) for name in names], 0, n_times),
-        fresh.get_data(
+        read_samples(raw, [raw.ch_names.index(name) for name in names], 0, n_times),
+        read_samples(
+            fresh,
             [fresh.ch_names.index(in_file[name]) for name in names],
             raw.first_samp,
             raw.first_samp + n_times,

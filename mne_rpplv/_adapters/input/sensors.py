@@ -12,6 +12,7 @@ from ..._logging import warn
 from ..quality.gaps import bare_text, concerns
 from .formats.marks import true_marks
 from .rates import refusing_misreads
+from .raw_samples import read_samples
 
 _BLOCK_SAMPLES = 4096
 # Ends the description of label signals, which outlives filtering, epoching and saving.
@@ -120,7 +121,7 @@ def read_blocks(raw: Any, names: Sequence[str]) -> Iterator[NDArray]:
     for start in range(0, raw.n_times, _BLOCK_SAMPLES):
         stop = min(start + _BLOCK_SAMPLES, raw.n_times)
         with refusing_misreads():
-            block = raw.get_data(picks, start, stop)
+            block = read_samples(raw, picks, start, stop)
         if not np.isfinite(block).all():
             _finite(block[:, is_clean[start:stop]], names)
             block = np.where(np.isfinite(block), block, np.nan)

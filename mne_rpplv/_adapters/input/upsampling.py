@@ -10,6 +10,8 @@ import scipy.ndimage
 import scipy.signal
 from numpy.typing import NDArray
 
+from .raw_samples import read_samples
+
 # Recorded samples to each side. The error is then about 1e-5 up to 90% of the Nyquist
 # frequency.
 _REACH = 32
@@ -28,11 +30,11 @@ def read_upsampled(
     """Read samples ``start`` up to ``stop``, as counted at the rate ``sfreq``."""
     up, down = rate_ratio(sfreq, raw.info["sfreq"])
     if up == down:
-        return raw.get_data(rows, start, stop)
+        return read_samples(raw, rows, start, stop)
     origin = (start * down // up - _REACH) // down  # In periods that both rates share
     first, last = origin * down, stop * down // up + _REACH + 1
     missing = max(-first, 0), max(last - raw.n_times, 0)
-    recorded = raw.get_data(rows, first + missing[0], last - missing[1])
+    recorded = read_samples(raw, rows, first + missing[0], last - missing[1])
     recorded = np.pad(recorded, [(0, 0), missing], "reflect")
     places = np.arange(start, stop) - origin * up
     raised = scipy.signal.resample_poly(recorded, up, down, axis=1, window=_taps(up))

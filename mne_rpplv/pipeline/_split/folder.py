@@ -6,6 +6,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from ..._adapters.input.raw_samples import read_samples
 from ..._adapters.input.signals import BLOCK_VALUES, Span
 from ..._checks import list_names
 from ..._version import __version__
@@ -75,7 +76,7 @@ def fingerprint(screened: Recording, settings: Settings, *more: Any) -> str:
     if raw.preload or not all(raw.filenames):
         length = BLOCK_VALUES // len(raw.ch_names)
         for _, start, stop in Span(0, 0, raw.n_times).blocks(length):
-            digest.update(raw.get_data(None, start, stop).tobytes())
+            digest.update(read_samples(raw, None, start, stop).tobytes())
     else:
         stats = [Path(path).stat() for path in raw.filenames]
         files = [(stat.st_size, stat.st_mtime_ns) for stat in stats]

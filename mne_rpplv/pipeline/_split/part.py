@@ -2,7 +2,7 @@
 
 import errno
 import gc
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._adapters import read_network
+from ..._adapters.input.computed_raw import view
 from ..._adapters.input.containers import to_signals
-from ..._adapters.input.formats.marks import set_marks, true_marks
 from ..._adapters.parts import restore, take_windows
 from ..._adapters.results.windows import take_times
 from ..._adapters.results.write import settings_of
@@ -24,7 +24,6 @@ from .._saving.result_files import PLAIN_NAMES, summarise, write_outputs
 from .._steps.estimation import Networks, conclude, label, run_measure, with_test
 from .._steps.period import Period
 from .._steps.preprocessing import Recording, transformed
-from .._steps.transforms.computed_raw import ComputedRaw
 from .digest import make_digest, save_digest
 from .plan import Plan, Section
 
@@ -108,8 +107,10 @@ def _estimate(
     con, strength = (
         None if each is None else take_times(each, inner) for each in found[:2]
     )
+    extras = {kind: take_times(each, inner) for kind, each in found.extras.items()}
     data = take_windows(entire, own, plan.choices)
-    return with_test(Networks(con, strength, {}), data, plan.settings, n_jobs), seams
+    tested = with_test(Networks(con, strength, extras), data, plan.settings, n_jobs)
+    return tested, seams
 
 
 def _strengths(networks: Networks) -> Any:
@@ -117,21 +118,9 @@ def _strengths(networks: Networks) -> Any:
 
 
 def _crop(recording: Recording, plan: Plan, section: Section) -> Recording:
-    """Give the part's samples and marks. MNE's own crop would copy all the others."""
-    raw, (start, stop) = recording.raw, plan.seconds(section)
-
-    def read(rows: list[int], first: int, last: int) -> Iterator[NDArray[Any]]:
-        yield raw.get_data(rows, section.first + first, section.first + last)
-
-    view = ComputedRaw(
-        read,
-        raw.info.copy(),
-        raw.first_samp + section.first,
-        section.stop - section.first,
-        raw.get_data([0], section.first, section.first + 1).dtype,
-    )
-    set_marks(view, true_marks(raw))
+    start, stop = plan.seconds(section)
+    part = view(recording.raw, section.first, section.stop)
     anchor = recording.period.anchor
     anchor = anchor if anchor is not None and start <= anchor < stop else None
     period = Period(start, stop - 1 / plan.sfreq, anchor)
-    return replace(recording, raw=view, period=period)
+    return replace(recording, raw=part, period=period)

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from ..._adapters.input import sensors
 from ..._adapters.input.containers import to_signals
 from ..._adapters.input.limits import memory_limit
+from ..._adapters.input.raw_samples import read_samples
 from ..._adapters.quality.gaps import clean_stretches
 from ..._logging import logger, warn
 from .._privacy import identifiers, redact
@@ -78,7 +79,7 @@ def _from_epochs(
     if settings.around is not None or settings.split is not None:
         raise ValueError(
             "The input holds epochs, which cannot be split or cut around an "
-            "annotation. Choose among their events with epochs."
+            "annotation. Choose among their events with `epochs`."
         )
     low, high = epochs.times[[0, -1]]
     slack = 0.5 / epochs.info["sfreq"]
@@ -146,7 +147,7 @@ def _cut(
         if not is_clean.any():
             raise ValueError(
                 f"All {len(starts)} epoch(s) of {name!r} {cause}. Shorten them with "
-                "tmin and tmax."
+                "tmin and tmax, which are in seconds."
             )
         if n_lost := int((~is_clean).sum()):
             warn(
@@ -163,7 +164,7 @@ def _cut(
     info["temp"] = None  # The measure screens the epochs as it would a script's.
     zero = raw.first_samp - round(tmin * info["sfreq"])
     epochs = mne.EpochsArray(
-        [raw.get_data(start=at, stop=at + n_times) for at in starts[order]],
+        [read_samples(raw, None, at, at + n_times) for at in starts[order]],
         info,
         np.c_[starts + max(zero, 0), 0 * starts, codes][order],
         tmin,
@@ -182,7 +183,7 @@ def _check(starts: NDArray[np.intp], n_times: int, n_channels: int) -> None:
         raise ValueError(
             f"{len(starts)} epochs of {n_channels} channels need about "
             f"{sizeof_fmt(size)} of memory, and there are {sizeof_fmt(memory)}. "
-            "Shorten them with tmin and tmax, or resample."
+            "Shorten them with tmin and tmax, or use `resample`."
         )
     if not (steps := np.diff(starts)).all():
         raise ValueError(

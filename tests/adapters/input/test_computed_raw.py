@@ -1,9 +1,11 @@
 import mne
 import numpy as np
+import pytest
 from numpy.testing import assert_allclose
 
 from mne_rpplv._adapters.input.computed_raw import view
 from mne_rpplv._adapters.input.rates import at_own_rate
+from mne_rpplv._adapters.input.raw_samples import read_samples
 
 from .formats import files
 
@@ -34,3 +36,10 @@ def test_picking_under_a_pending_projector_loads_nothing(tmp_path):
     assert_allclose(
         picked.get_data(), (samples - np.mean(samples, 0))[[2, 0]], atol=1e-4
     )
+
+
+def test_a_block_is_read_without_listing_the_times_of_all(tmp_path, monkeypatch):
+    raw = saved(tmp_path / "x_raw.fif")
+    expected = raw.get_data()[:, 400:410]
+    monkeypatch.setattr(mne.io.BaseRaw, "times", property(pytest.fail))
+    assert_allclose(read_samples(view(raw, 300, 901), None, 100, 110), expected)

@@ -31,14 +31,14 @@ def small_blocks(monkeypatch):
 
 @pytest.fixture
 def samples_read(monkeypatch):
-    counts, get_data = [], mne.io.BaseRaw.get_data
+    counts, get_item = [], mne.io.BaseRaw.__getitem__
 
     def counted(*args, **kwargs):
-        samples = get_data(*args, **kwargs)
-        counts.append(samples.shape[1])
-        return samples
+        samples, times = get_item(*args, **kwargs)
+        counts.append(len(times))
+        return samples, times
 
-    monkeypatch.setattr(mne.io.BaseRaw, "get_data", counted)
+    monkeypatch.setattr(mne.io.BaseRaw, "__getitem__", counted)
     return counts
 
 
@@ -180,7 +180,7 @@ def test_bands_share_one_reading(samples_read, measure, options, most):
     raw, edges = recording(seconds=100), [(4, 8), (8, 13), (13, 30)]
     fmin, fmax = zip(*edges, strict=True)
     con = measure(raw, fmin=fmin, fmax=fmax, n_jobs=2, **options)
-    assert sum(samples_read) < most * raw.n_times
+    assert 1 <= sum(samples_read) / raw.n_times < most
     alone = measure(raw, fmin=13, fmax=30, **options)
     assert con.attrs["sfreq_used"][2] == alone.attrs["sfreq_used"]
     assert_allclose(con.get_data()[:, :, 2], alone.get_data(), atol=2e-4)
@@ -193,12 +193,12 @@ def test_long_recording_is_read_once_for_all_bands_in_bounded_memory(
     for name in ("filter_bank._SHARED_BYTES", "filtering._CACHE_BYTES"):
         monkeypatch.setattr(f"mne_rpplv._adapters.windowing.{name}", 2**19)
     peaks = []
-    for seconds in (200, 600, 600):  # Twice, since Python's own tables may grow once.
+    for seconds in (200, 200, 1200):  # The first call also loads compiled code.
         raw = recording(1024, seconds)
         samples_read.clear()
         tracemalloc.start()
         rp.phase_locking_value(raw, fmin=[4, 8, 13], fmax=[8, 13, 30], duration=10)
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
-        assert sum(samples_read) < 2.3 * raw.n_times  # With the screening's reading
-    assert min(peaks[1:]) < 1.3 * peaks[0]
+        assert 1 < sum(samples_read) / raw.n_times < 2.3  # With the screening's reading
+    assert peaks[2] < 1.3 * peaks[1]

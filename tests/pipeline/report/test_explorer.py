@@ -10,11 +10,11 @@ import pytest
 
 import mne_rpplv as rp
 from mne_rpplv._adapters import make_connectivity
+from mne_rpplv._adapters.input.computed_raw import ComputedRaw
 from mne_rpplv._catalog.edges import read_edges
 from mne_rpplv._catalog.ranking import rank_edges
 from mne_rpplv.pipeline import make_report
 from mne_rpplv.pipeline._report.explorer.frames import make_frames
-from mne_rpplv.pipeline._steps.transforms.computed_raw import ComputedRaw
 
 from ..conftest import make_raw, skip_figures
 

@@ -6,8 +6,8 @@ import pytest
 
 import mne_rpplv as rp
 from mne_rpplv._adapters.input import limits
+from mne_rpplv._adapters.input.computed_raw import ComputedRaw
 from mne_rpplv.pipeline._steps.room import check_room
-from mne_rpplv.pipeline._steps.transforms.computed_raw import ComputedRaw
 
 pytestmark = pytest.mark.skipif(
     limits.memory_limit() == np.inf, reason="The memory is not known on Windows."

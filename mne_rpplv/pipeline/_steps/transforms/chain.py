@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Mapping, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import pairwise
 from typing import Any
 
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ...._adapters.input.computed_raw import ComputedRaw, Read, ReadParts
 from ...._adapters.input.formats.marks import list_marks, set_marks
+from ...._adapters.input.raw_samples import read_samples
 from ...._adapters.input.signals import BLOCK_VALUES, Span
 from ....clinical import bipolar_montage
 from ..._settings import Settings
@@ -36,13 +37,7 @@ def transform(
     All three are linear, so the reference can come first. Filters stay within
     ``stretches``, since they would spread artefacts and NaN.
     """
-
-    def read_file(rows: list[int], start: int, stop: int) -> NDArray[Any]:
-        # MNE may hand out a view of loaded samples, which the steps would write to.
-        samples = raw.get_data(rows, start, stop)
-        return samples.copy() if raw.preload else samples
-
-    read: Read = read_file
+    read: Read = partial(read_samples, raw)
     dtype = read([0], 0, 1).dtype
     info, sfreq = raw.info.copy(), raw.info["sfreq"]
     first_samp, n_times = int(raw.first_samp), int(raw.n_times)

@@ -67,14 +67,15 @@ def test_a_stretch_that_fits_one_block_is_exactly_mnes(monkeypatch, raw):
 
 def test_overlapping_requests_read_the_file_once_in_short_parts(monkeypatch, raw):
     monkeypatch.setattr(chain, "_MARGINS", 8)
-    result = preprocess(raw, Settings(notch=50, reference="bipolar")).raw
-    lengths, get_data = [], mne.io.RawArray.get_data
+    lengths, read_samples = [], chain.read_samples
 
-    def spy(self, picks, start, stop):
+    def spy(raw, rows, start, stop):
         lengths.append(stop - start)
-        return get_data(self, picks, start, stop)
+        return read_samples(raw, rows, start, stop)
 
-    monkeypatch.setattr(mne.io.RawArray, "get_data", spy)
+    monkeypatch.setattr(chain, "read_samples", spy)
+    result = preprocess(raw, Settings(notch=50, reference="bipolar")).raw
+    lengths.clear()
     for start in range(0, raw.n_times - 1500, 500):
         result.get_data(None, start, start + 1500)
     assert max(lengths) < raw.n_times / 2
