@@ -75,7 +75,7 @@ def test_rejection_finds_the_artefact(rhythms):
 
 
 def test_flat_segments_are_left_out(rhythms):
-    rhythms[2, 1000:1030] = 5.0
+    rhythms[2, :30] = rhythms[2, 30]  # With no step, the screening lets it pass.
     with pytest.warns(RuntimeWarning, match="in which c stood flat"):
         con = learn(rhythms, segment_duration=0.2, names=list("abcdefghi"))
     assert con.attrs["n_segments_rejected"] == 2

@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import mne
 import numpy as np
+import pymef
 import pytest
 import scipy.io
 
@@ -190,7 +191,6 @@ def test_curry_trials(tmp_path, n_trials, expected):
 
 
 def test_egi_pauses_and_segments(tmp_path):
-    pytest.importorskip("mffpy")
     raw = read(files.write_egi(tmp_path / "x.mff", [None, 2, 0]))
     assert stretches(raw) == [(0, 2000), (2500, 3500), (3500, 4500)]
 
@@ -212,7 +212,6 @@ def test_a_fif_file_with_a_skip(tmp_path):
 
 
 def test_mef_segments(tmp_path):
-    pymef = pytest.importorskip("pymef")
     pytest.importorskip("mne.io.mef")
     path = str(tmp_path / "x.mefd")
     session = pymef.mef_session.MefSession(
