@@ -1,6 +1,8 @@
 """Whether dPTE's leaders rest on timing, and whether it finds planted directions."""
 
+import mne
 import numpy as np
+from scipy.signal import hilbert
 from scipy.stats import spearmanr
 
 import mne_rpplv as rp
@@ -10,6 +12,15 @@ from ..planted import BACKGROUNDS, BAND, DEVELOPMENT, real_bed
 
 CORRECTIONS = (False, "shift")
 SEEDS = range(100, 105)
+SHIFT = {"bias_correction": "shift"}
+SETTINGS = {
+    "Uncorrected": {},
+    "shift": SHIFT,
+    "shift, quarter period": {**SHIFT, "delay": "quarter_period"},
+    "shift, 6 bins": {**SHIFT, "n_bins": 6},
+    "remove": {"zero_lag": "remove"},
+    "remove, shift": {**SHIFT, "zero_lag": "remove"},
+}
 
 
 def dpte(signals, sfreq, **options):
@@ -34,23 +45,33 @@ def leaders():
     print_table(header, rows)
 
 
-def directions():
-    settings = [
-        {"zero_lag": zero_lag, "bias_correction": correction}
-        for zero_lag in ("keep", "remove")
-        for correction in CORRECTIONS
+def phase_lead(bed):
+    """Give the imaginary cross-spectrum, a pairwise direction that needs no bins."""
+    filtered = mne.filter.filter_data(bed.signals, bed.sfreq, *BAND.values())
+    analytic = hilbert(filtered)
+    return (analytic @ analytic.conj().T).imag
+
+
+def score(bed):
+    """Give the share of right directions for each setting, then by phase lead."""
+    nets = [
+        dpte(bed.signals, bed.sfreq, **BAND, **options) - 0.5
+        for options in SETTINGS.values()
     ]
-    shares = {}
-    for name in (name for name in BACKGROUNDS if name not in DEVELOPMENT):
-        is_right = [
-            [dpte(x, sfreq, **BAND, **options)[links] > 0.5 for options in settings]
-            for x, sfreq, links in (real_bed(name, seed) for seed in SEEDS)
-        ]
-        shares[name] = np.mean(is_right, axis=(0, 2))
+    return [np.mean(net[bed.links] > 0) for net in [*nets, phase_lead(bed)]]
+
+
+def directions():
+    shares = {
+        name: np.mean([score(real_bed(name, seed)) for seed in SEEDS], axis=0)
+        for name in BACKGROUNDS
+        if name not in DEVELOPMENT
+    }
     shares["Mean"] = np.mean(list(shares.values()), axis=0)
+    rows = zip([*SETTINGS, "Phase lead"], np.transpose([*shares.values()]), strict=True)
     print_table(
-        ["Background", *(", ".join(map(str, each.values())) for each in settings)],
-        [[name, *(f"{share:.0%}" for share in row)] for name, row in shares.items()],
+        ["Setting", *shares],
+        [[name, *(f"{share:.0%}" for share in row)] for name, row in rows],
     )
 
 

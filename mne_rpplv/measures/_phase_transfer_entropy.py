@@ -21,11 +21,12 @@ from .._adapters import (
     to_connectivity,
 )
 from .._adapters.output_option import list_outputs
-from .._checks import check_choice, check_count, check_flag, check_number
+from .._checks import check_choice, check_flag, check_number
 from .._logging import logger
 from ..kernels._autoregression.lagged_products import count_rows
 from ..kernels._phase import delay_and_bins as phase_rules
 from ..kernels._phase import transfer_entropy
+from ..kernels._phase.binning import check_bins
 
 Output: TypeAlias = Literal["pte", "dpte"]
 _RECORD = Record(
@@ -152,7 +153,7 @@ def phase_transfer_entropy(
     if isinstance(n_bins, str):
         check_choice("n_bins", n_bins, phase_rules.BIN_RULES)
     else:
-        check_count("n_bins", n_bins, at_least=2)
+        check_bins(n_bins)
     if not isinstance(bias_correction, str):
         bias_correction = check_flag("bias_correction", bias_correction)
     elif bias_correction != "shift":

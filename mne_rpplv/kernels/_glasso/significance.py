@@ -99,8 +99,9 @@ def _beyond_spill(evidence: NDArray[np.float64]) -> NDArray[np.float64]:
     # The strongest of a node's edges reaches about this much by chance.
     links = np.maximum(evidence - np.log(2 * len(evidence)), 0.0)
     np.fill_diagonal(links, 0.0)
-    second, first = np.sort(links, axis=1)[:, -2:].T[..., None]
-    others = np.where(links == first, second, first)
+    ranked = np.sort(links, axis=1)
+    second, first = ranked[:, -2:-1], ranked[:, -1:]
+    others: NDArray[np.float64] = np.where(links == first, second, first)
     return evidence / (1 + _SPILL**2 * (others + others.T))
 
 

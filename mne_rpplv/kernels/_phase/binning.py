@@ -1,36 +1,45 @@
 """From analytic signals to phases, and from phases to bins of one byte."""
 
 import math
-from collections.abc import Callable, Iterator
-from typing import Any, TypeVar
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._checks import check_count, check_number
 from ..._threads import thread_map
 from .._common.compiler import compiler
 
-Result = TypeVar("Result")
-
 MAX_BINS = 256
-_CHUNK_VALUES = 2**16  # Samples are binned a few at a time, in the CPU's cache.
+_CHUNK_VALUES = 2**17  # Nodes are binned a few at a time, in the CPU's cache.
 _TAN_EIGHTH = math.tan(math.pi / 8)
 _ARCTAN_SERIES = tuple((-1) ** k / (2 * k + 1) for k in reversed(range(8)))
 _NEAR_EDGE = 1e-6  # radians, fifty times the error of that series
 
 
-def map_chunks(
-    function: Callable[[NDArray[Any]], Result], piece: NDArray[Any], n_jobs: int | None
-) -> Iterator[Result]:
-    """Apply a function to a few samples of all nodes at a time, in order."""
-    chunks = np.array_split(piece, piece.size // _CHUNK_VALUES + 1, axis=1)
-    return thread_map(function, chunks, n_jobs if len(chunks) > 3 else 1)
+def check_bins(n_bins: int) -> int:
+    """Give the number of bins as an int, or raise unless a byte can tell them apart."""
+    n_bins = check_count("n_bins", n_bins, at_least=2)
+    check_number("n_bins", n_bins, at_most=MAX_BINS)
+    return n_bins
+
+
+def map_nodes(
+    function: Callable[[NDArray[Any]], NDArray[Any]],
+    piece: NDArray[Any],
+    n_jobs: int | None,
+) -> NDArray[Any]:
+    """Apply a function to a few rows of a piece at a time, and stack what it gives."""
+    chunks = np.array_split(piece, min(piece.size // _CHUNK_VALUES + 1, len(piece)))
+    results = thread_map(function, chunks, n_jobs if len(chunks) > 3 else 1)
+    return np.concatenate(list(results))
 
 
 def phases_of(chunk: NDArray[Any]) -> NDArray[np.float64]:
     """Give the phases of analytic signals within 2e-8. Phases pass through."""
     if np.iscomplexobj(chunk):
-        return _angles(chunk.flatten()).reshape(chunk.shape)
+        return _angles(chunk.ravel()).reshape(chunk.shape)
     if np.abs(chunk).max(initial=0.0) > np.pi + 1e-6:
         raise ValueError(
             "Real input must hold phases from -π to π. Pass analytic signals, or "

@@ -1,15 +1,15 @@
 """Transfer entropy between binned phases."""
 
-from typing import Any
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import xlogy
 
-from ..._checks import check_count, check_number
+from ..._checks import check_count
 from ..._threads import count_threads, thread_map
 from .._common.pieces import Pieces, checked_pieces
-from .binning import MAX_BINS, bins_of, map_chunks
+from .binning import bins_of, check_bins, map_nodes
 from .transfer_entropy_loops import SPARE_ROWS, SPARE_VALUE, information_into
 
 _ROUNDING_BITS = 1e-12
@@ -76,8 +76,7 @@ def _transfers(
 ) -> NDArray[np.float64]:
     """Give the PTE with the sources rotated by each share of the samples, from 0."""
     delay = check_count("delay", delay)
-    n_bins = check_count("n_bins", n_bins, at_least=2)
-    check_number("n_bins", n_bins, at_most=MAX_BINS)
+    n_bins = check_bins(n_bins)
     bins, pasts = _bin_pieces(pieces, delay, n_bins, n_jobs)
     n_nodes = bins.shape[1]
     shifts = (shares * len(pasts)).astype(np.intp)
@@ -127,17 +126,12 @@ def _bin_pieces(
     pieces: Pieces, delay: int, n_bins: int, n_jobs: int | None
 ) -> tuple[NDArray[np.uint8], NDArray[np.intp]]:
     """Give ``bins`` and ``pasts`` as ``information_into`` takes them."""
-
-    def to_bytes(chunk: NDArray[Any]) -> bytes:
-        return bins_of(chunk, n_bins).T.tobytes()
-
     stored = bytearray()  # Grows in place, where joining arrays would need a copy.
     pasts = []
     for piece in checked_pieces(pieces, real=False):
         n_nodes, n_samples = piece.shape
         pasts.append(len(stored) // n_nodes + np.arange(n_samples - delay))
-        for binned in map_chunks(to_bytes, piece, n_jobs):
-            stored += binned
+        stored += map_nodes(partial(bins_of, n_bins=n_bins), piece, n_jobs).T.tobytes()
     if not any(map(len, pasts)):
         raise ValueError(f"delay={delay} samples is not shorter than any piece.")
     stored += bytes([SPARE_VALUE]) * (SPARE_ROWS * n_nodes)

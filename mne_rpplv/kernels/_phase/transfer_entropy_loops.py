@@ -106,7 +106,7 @@ def _sum_states(
     in_state = np.zeros((n_bins, width), np.uint32)
     in_past = np.zeros((n_bins, width), np.uint32)
     tallies = np.zeros((_TALLIED_SAMPLES + 1, width), np.uint32)
-    every_bin = np.arange(0, len(in_bytes), 1, np.uint32)
+    every_bin = np.arange(len(in_bytes)).astype(np.uint32)
     of_pasts = np.zeros(len(total))
     for past in range(n_bins):
         for future in range(n_bins):

@@ -68,11 +68,11 @@ def test_dpte_is_neutral_without_transfer():
 def test_rules_follow_their_sources():
     analytic = analytic_signals(4000)
     phases = np.angle(analytic)
-    assert crossing_delay(analytic, 1) == pyPTE.get_delay(phases)
-    assert scott_bins(analytic, 4000) == pyPTE.get_bincount(pyPTE.get_binsize(phases))
+    assert crossing_delay([analytic], 1) == pyPTE.get_delay(phases)
+    assert scott_bins([analytic], 4000) == pyPTE.get_bincount(pyPTE.get_binsize(phases))
     assert otnes_bins(4000 - 9) == pyPTE.get_bincount_hillebrand(4000, 9)
     rhythm = np.exp(2j * np.pi * (np.arange(4000) + 0.5) / 40)[None]
-    assert_array_equal([crossing_delay(rhythm, step) for step in (1, 2)], [20, 10])
+    assert_array_equal([crossing_delay([rhythm], step) for step in (1, 2)], [20, 10])
 
 
 @pytest.mark.parametrize(
