@@ -1,8 +1,12 @@
-"""What the benchmarks share: the real recordings, a stopwatch and a table."""
+"""What the benchmarks share: the real recordings, stopwatches and a table."""
 
 import os
+import subprocess
+import sys
+import tempfile
 import time
 from pathlib import Path
+from typing import NamedTuple
 
 import mne
 
@@ -38,6 +42,33 @@ def timed(function, repeats=1):
         result = function()
         seconds.append(time.perf_counter() - start)
     return min(seconds), result
+
+
+class Usage(NamedTuple):
+    seconds: float
+    peak: float  # GB, of the largest process
+
+
+def start_python(*arguments, **options):
+    return subprocess.Popen([sys.executable, *map(str, arguments)], **options)
+
+
+def timed_python(*arguments, cwd=None):
+    """Run Python in a process of its own, and return its time and peak memory.
+
+    A child's peak starts at its parent's, so do nothing large beforehand.
+    """
+    start = time.perf_counter()
+    with tempfile.TemporaryFile("w+") as log:
+        process = start_python(*arguments, cwd=cwd, stdout=log, stderr=log)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - start
+        process.returncode = os.waitstatus_to_exitcode(status)
+        if process.returncode:
+            log.seek(0)
+            raise RuntimeError(f"{process.args} failed:\n{log.read()}")
+    unit = 1 if sys.platform == "darwin" else 1024
+    return Usage(seconds, usage.ru_maxrss * unit / 1e9)
 
 
 def print_table(header, rows):

@@ -6,12 +6,9 @@ beforehand, on a short recording.
 
 import io
 import json
-import os
 import subprocess
-import sys
 import tarfile
 import tempfile
-import time
 from functools import partial
 from pathlib import Path
 
@@ -19,7 +16,7 @@ import mne
 import numpy as np
 from mne_connectivity import read_connectivity, spectral_connectivity_time
 
-from ..harness import N_CORES, print_table, timed
+from ..harness import N_CORES, print_table, timed, timed_python
 from ..implant import implant_edf
 
 RELEASE = "d0f8a8f"
@@ -53,29 +50,17 @@ def unpack_release(folder):
     return folder
 
 
-def run_python(package, *arguments):
-    """Return the seconds and the peak memory in GB, with the package of a folder."""
-    command, start = [sys.executable, *map(str, arguments)], time.perf_counter()
-    with tempfile.TemporaryFile("w+") as log:
-        process = subprocess.Popen(command, cwd=package, stdout=log, stderr=log)
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode:
-            log.seek(0)
-            raise RuntimeError(f"The run in {package} failed:\n{log.read()}")
-    unit = 1 if sys.platform == "darwin" else 1024
-    return time.perf_counter() - start, usage.ru_maxrss * unit / 1e9
-
-
 def time_call(package, name, short, path, out, repeats):
     arguments = [name, str(short), str(path), str(out), OPTIONS, repeats]
-    run_python(package, "-c", CALL, json.dumps(arguments))
+    timed_python("-c", CALL, json.dumps(arguments), cwd=package)
     with np.load(out) as saved:
         return float(saved["seconds"]), saved["values"]
 
 
 def run_command(package, path, out):
-    return run_python(package, "-m", "mne_rpplv", "run", path, "--out", out, *FLAGS)
+    return timed_python(
+        "-m", "mne_rpplv", "run", path, "--out", out, *FLAGS, cwd=package
+    )
 
 
 def saved_values(folder):

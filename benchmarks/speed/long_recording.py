@@ -1,12 +1,8 @@
 """Time and peak memory of the usual command on a full implant, whole and in parts."""
 
-import os
-import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
-from typing import NamedTuple
 
 import mne
 import numpy as np
@@ -15,7 +11,7 @@ from mne_connectivity import read_connectivity
 import mne_rpplv as rp
 
 from ..glasso import window_matrices
-from ..harness import N_CORES, print_table
+from ..harness import N_CORES, print_table, start_python, timed_python
 from ..implant import implant_edf
 from ..validation.solver import PENALTIES, compare_blocks
 
@@ -24,23 +20,12 @@ NETWORK = "network-con.nc"
 MOST_EXTRA_GB, MOST_RATIO = 2, 13
 
 
-class Run(NamedTuple):
-    seconds: float
-    peak: float  # GB, of the largest process
-
-
-def start(file, out, *flags):
-    command = [sys.executable, "-m", "mne_rpplv", "run", file, "--out", out, *USUAL]
-    return subprocess.Popen(list(map(str, [*command, "--quiet", *flags])))
+def command(file, out, *flags):
+    return ["-m", "mne_rpplv", "run", file, "--out", out, *USUAL, "--quiet", *flags]
 
 
 def run(file, out, *flags):
-    began, process = time.perf_counter(), start(file, out, *flags)
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    assert process.returncode == 0
-    unit = 1 if sys.platform == "darwin" else 1024
-    return Run(time.perf_counter() - began, usage.ru_maxrss * unit / 1e9)
+    return timed_python(*command(file, out, *flags))
 
 
 def read_values(path):
@@ -55,7 +40,7 @@ def read_parts(out):
 
 
 def kill_after_one_part(file, out, *flags):
-    process = start(file, out, *flags)
+    process = start_python(*command(file, out, *flags))
     while process.poll() is None and not any(out.glob("parts/*/settings.json")):
         time.sleep(0.05)
     process.kill()
@@ -78,8 +63,7 @@ def measure_commands(minutes=5, n_contacts=200):
         write = "from benchmarks.implant import implant_edf as f; f({!r}, {}, {})"
         lengths = minutes, 12 * minutes
         for length in lengths:
-            code = write.format(name, length, n_contacts)
-            subprocess.run([sys.executable, "-c", code], check=True)
+            timed_python("-c", write.format(name, length, n_contacts))
         short, long = (implant_edf(folder, length, n_contacts) for length in lengths)
         run(short, folder / "compiled", "--tmax", 10, "--picks", "LA*")
         whole = [run(file, folder / file.stem, *threads) for file in (short, long)]
