@@ -35,7 +35,7 @@ def less_baseline(con: AnyConnectivity, baseline: Baseline) -> AnyConnectivity:
         )
     reach = half_window(con)
     is_baseline = _lie_within(first.times, reach, baseline, con.attrs.get("sfreq"))
-    sizes = dict(zip(con.dims, con.xarray.shape, strict=True))
+    sizes = con.xarray.sizes
     n_epochs, n_bands = sizes.get("epochs", 1), sizes.get("freqs", 1)
     changes = np.empty((n_epochs, n_bands, *first.values.shape))
     for epoch, band in product(range(n_epochs), range(n_bands)):

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from .._nodes.contact_names import bare_name, parse_pair
+from .._nodes.contact_names import bare_name, match_names, parse_pair
 
 # The scalp's midline electrodes have no number, so parse_pair does not read "Fz-Cz".
 _SCALP_PAIR = re.compile(r"([A-Z]{1,3}(?:\d+|z))-([A-Z]{1,3}(?:\d+|z))", re.IGNORECASE)
@@ -28,6 +28,20 @@ def contacts_of(name: str) -> tuple[str, ...]:
         return tuple(map(str, pair))
     found = _SCALP_PAIR.fullmatch(bare_name(name))
     return found.groups() if found else ()
+
+
+def find_nodes(
+    wanted: str | Sequence[str], names: Sequence[str]
+) -> tuple[NDArray[np.bool_], list[str]]:
+    """Mark the nodes of these names or with these contacts, and list what is absent."""
+    aliases = [{name, *contacts_of(name)} for name in names]
+    known = sorted(set().union(*aliases))
+    matches = {
+        name: match_names([name], known)[0]
+        for name in ([wanted] if isinstance(wanted, str) else wanted)
+    }
+    is_wanted = np.array([not own.isdisjoint(matches.values()) for own in aliases])
+    return is_wanted, [name for name, match in matches.items() if match is None]
 
 
 def share_a_contact(names: Sequence[str]) -> NDArray[np.bool_]:

@@ -20,6 +20,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._catalog.records import describe_values
 
 MISSING_COLOR = "0.7"
+DIVERGING = "RdBu_r"
 
 _FONT_SIZES = (6.0, 9.0)  # points: the smallest legible one, and the usual one
 _LINE_SPACING = 1.1
@@ -108,7 +109,8 @@ def color_scale(
     elif not quantity.has_arbitrary_sign and (
         quantity.signed or (departures < 0).any()
     ):
-        default, limits = "RdBu_r", (quantity.neutral - reach, quantity.neutral + reach)
+        default = DIVERGING
+        limits = quantity.neutral - reach, quantity.neutral + reach
     else:
         default, limits = "viridis", (0.0, reach)
     low, high = (a if b is None else b for a, b in zip(limits, vlim, strict=True))

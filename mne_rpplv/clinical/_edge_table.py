@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from .._catalog.docs import fill_doc
 from .._catalog.edges import Edges, SharedContacts, read_edges
 from .._catalog.node_names import order_by_name
 from .._types import AnyConnectivity
 
 
+@fill_doc
 def edge_table(
     con: AnyConnectivity,
     *,
@@ -32,20 +34,15 @@ def edge_table(
     ----------
     con : Connectivity
         Any mne-connectivity result.
-    tmin, tmax : float | None
-        First and last window centre to use, in seconds.
+    %(period)s
     average : bool
         Whether to summarise the windows, or to list each window's edges. Strengths are
         averaged, lags and latencies give their median where the edge is strong, and
         p-values give one test for an edge in any window.
-    strength : Connectivity | None
-        For lags or latencies, the peak correlation or amplitude that goes with them.
+    %(strength)s
         It weighs their windows, and is listed beside them.
-    shared_contacts : "keep" | "remove"
-        Whether to keep the edges between bipolar channels that share a contact, such
-        as A1-A2 and A2-A3. That contact's signal couples them whatever the brain does.
-    epoch, band : int | None
-        Which to take, by index, where the result has several.
+    %(shared_contacts)s
+    %(epoch_and_band)s
 
     Returns
     -------

@@ -1,32 +1,33 @@
 """Nodes ranked by the strength of their connections."""
 
 import re
-from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from .._adapters.results.read import mean_of_known
+from .._catalog.docs import fill_doc
 from .._catalog.edges import Edges, SharedContacts, read_edges
 from .._catalog.node_names import order_by_name
 from .._catalog.ranking import places_of, warn_if_nodes_rank_by_spectrum
 from .._catalog.summaries import strength_of
 from .._nodes.contact_names import match_names, parse_contact, parse_pair
 from .._types import AnyConnectivity
+from ._anatomy.members import Regions, read_regions
 
 # Sensors and vertices, whose names only look like those of contacts.
 _NUMBERED_NODE = re.compile(r"(MEG|EEG|lh|rh|vol\d+)[ -]?\d+")
 
 
+@fill_doc
 def node_table(
     con: AnyConnectivity,
     *,
     baseline: tuple[float | None, float | None] | None = None,
     tmin: float | None = None,
     tmax: float | None = None,
-    regions: Mapping[str, str] | pd.Series | pd.DataFrame | None = None,
+    regions: Regions | None = None,
     shared_contacts: SharedContacts = "keep",
     epoch: int | None = None,
     band: int | None = None,
@@ -48,11 +49,8 @@ def node_table(
         windows outside the baseline are described.
     regions : mapping | Series | DataFrame | None
         Each node's region by its name, or the table from :func:`label_contacts`.
-    shared_contacts : "keep" | "remove"
-        Whether to keep the edges between bipolar channels that share a contact, such
-        as A1-A2 and A2-A3. That contact's signal couples them whatever the brain does.
-    epoch, band : int | None
-        Which to take, by index, where the result has several.
+    %(shared_contacts)s
+    %(epoch_and_band)s
 
     Returns
     -------
@@ -186,17 +184,14 @@ def _shaft(name: str) -> str | None:
     return shafts.pop()
 
 
-def _regions(names: list[str], regions: Any) -> list[str | None]:
+def _regions(names: list[str], regions: Regions | None) -> list[str | None]:
     if regions is None:
         return [None] * len(names)
-    if isinstance(regions, pd.DataFrame):
-        regions = regions.set_index("name") if "name" in regions else regions
-        regions = regions["region"]
-    region_of = dict(regions)
+    region_of = read_regions(regions)
     matches = match_names(names, list(region_of))
     if not any(matches):
         raise ValueError(
             f"regions names none of the nodes, such as {names[0]!r}. Give the regions "
             "under the nodes' own names."
         )
-    return [region_of.get(match) for match in matches]
+    return [None if match is None else region_of[match] for match in matches]

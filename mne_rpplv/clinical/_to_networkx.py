@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from .._adapters import read_network
+from .._catalog.docs import fill_doc
 from .._catalog.edges import SharedContacts
 from .._types import AnyConnectivity
 from ._edge_table import edge_table
@@ -11,6 +12,7 @@ if TYPE_CHECKING:
     import networkx
 
 
+@fill_doc
 def to_networkx(
     con: AnyConnectivity,
     *,
@@ -27,16 +29,11 @@ def to_networkx(
     ----------
     con : Connectivity
         Any mne-connectivity result.
-    tmin, tmax : float | None
-        First and last window centre to use, in seconds.
-    strength : Connectivity | None
-        For lags or latencies, the peak correlation or amplitude that goes with them.
+    %(period)s
+    %(strength)s
         It weighs their windows, and each edge carries it as ``strength``.
-    shared_contacts : "keep" | "remove"
-        Whether to keep the edges between bipolar channels that share a contact, such
-        as A1-A2 and A2-A3. That contact's signal couples them whatever the brain does.
-    epoch, band : int | None
-        Which to take, by index, where the result has several.
+    %(shared_contacts)s
+    %(epoch_and_band)s
 
     Returns
     -------

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._catalog.edges import read_edges
+from .._catalog.node_names import order_by_name
 from .._catalog.summaries import strength_of
 from .._checks import check_count, check_number, list_names
 from .._logging import logger, warn
@@ -94,7 +95,8 @@ def compare_maps(
     band, epoch : int | None
         Which band and epoch to take, by index, of a result that has several.
     rng : int | Generator | None
-        The seed or generator of the permutations.
+        The seed or generator of the permutations. The order of the channels has no
+        effect on them.
 
     Returns
     -------
@@ -142,15 +144,18 @@ def compare_maps(
     first = _prepare(first, [first_names.index(name) for name in names], symmetrize)
     second = _prepare(second, [second_names.index(name) for name in names], symmetrize)
 
-    is_pair = ~np.isnan(second)
+    # By name, so that a seed gives the same permutations in any order of channels.
+    by_name = np.ix_(*[order_by_name(names)] * 2)
+    scored, target = first[by_name], second[by_name]
+    is_pair = ~np.isnan(target)
     rows, columns = np.nonzero(np.triu(is_pair) if symmetrize else is_pair)
-    is_known = ~np.isnan(first[rows, columns])
-    found, wanted = first[rows, columns][is_known], second[rows, columns][is_known]
+    is_known = ~np.isnan(scored[rows, columns])
+    found, wanted = scored[rows, columns][is_known], target[rows, columns][is_known]
     _check_comparable(found, wanted)
 
     def score(orders: NDArray[np.intp]) -> NDArray[np.float64]:
-        permuted = first[orders[:, rows], orders[:, columns]]
-        return _scores(permuted, second[rows, columns])
+        permuted = scored[orders[:, rows], orders[:, columns]]
+        return _scores(permuted, target[rows, columns])
 
     identity = np.arange(len(names))
     rmse, correlation = score(identity[None])[:, 0].tolist()

@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from .._adapters import Network
 from .._adapters.results.read import mean_of_known
 from .._catalog.baseline import Baseline, half_window, less_baseline
+from .._catalog.docs import fill_doc
 from .._catalog.edges import Edges, SharedContacts, read_edges
 from .._catalog.ranking import places_of, rank_edges_by_peak
 from .._catalog.summaries import strength_of, summarise
@@ -39,6 +40,7 @@ _MOST_COLUMNS = 700
 _SUMMARY_WORDS = {"mean": "mean", "median": "median", "test": "joint test"}
 
 
+@fill_doc
 def plot_edges_over_time(
     con: AnyConnectivity,
     *,
@@ -79,33 +81,19 @@ def plot_edges_over_time(
         are active earliest first, which brings out the stages of a seizure.
     tmin, tmax : float | None
         The period to show, in seconds. None reaches to the start or the end.
-    baseline : tuple of float | None
-        A period in seconds, such as ``(None, 0)``. Each edge is then shown as its
-        change from its mean over the windows that lie wholly in this period.
-    strength : Connectivity | None
-        For lags or latencies, the peak correlation or amplitude that goes with them.
+    %(baseline)s
+    %(strength)s
         It ranks them, and weak windows fade into the grey. For other results it
         breaks the ties.
-    shared_contacts : "keep" | "remove"
-        Whether to keep the edges between bipolar channels that share a contact, such
-        as A1-A2 and A2-A3. That contact's signal couples them whatever the brain does.
-    epoch, band : int | None
-        The index of the epoch and of the band, where the result has several.
-    cmap : str | matplotlib.colors.Colormap | None
-        The colour map. None chooses one that suits the measure.
-    vlim : tuple of float | None
-        The ends of the colour scale. None takes that end from the values.
-    colorbar : bool
-        Whether to add a colour bar.
-    ax : matplotlib.axes.Axes | None
-        The axes to draw in. None makes a new figure.
-    show : bool
-        Whether to show the figure.
+    %(shared_contacts)s
+    %(epoch_and_band)s
+    %(colors)s
+    %(ax)s
+    %(show)s
 
     Returns
     -------
-    fig : matplotlib.figure.Figure
-        The figure.
+    %(fig)s
 
     See Also
     --------

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from .._catalog.docs import fill_doc
 from .._checks import check_choice
 from .._drawing.common import finish, get_axes
 from ..stats import MapComparison
@@ -16,6 +17,7 @@ _LABELS = {
 }
 
 
+@fill_doc
 def plot_map_comparison(
     comparison: MapComparison,
     *,
@@ -31,10 +33,8 @@ def plot_map_comparison(
         The result of :func:`mne_rpplv.stats.compare_maps`.
     score : "correlation" | "rmse"
         The score to show.
-    ax : Axes | None
-        The axes to draw on. ``None`` makes a new figure.
-    show : bool
-        Whether to show the figure.
+    %(ax)s
+    %(show)s
 
     Returns
     -------

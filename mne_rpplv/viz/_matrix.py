@@ -6,6 +6,7 @@ from matplotlib.colors import Colormap
 from matplotlib.figure import Figure
 
 from .._catalog.baseline import Baseline, less_baseline
+from .._catalog.docs import fill_doc
 from .._catalog.edges import SharedContacts, read_edges
 from .._drawing.common import (
     MISSING_COLOR,
@@ -22,6 +23,7 @@ from .._drawing.common import (
 from .._types import AnyConnectivity
 
 
+@fill_doc
 def plot_matrix(
     con: AnyConnectivity,
     *,
@@ -47,35 +49,19 @@ def plot_matrix(
     ----------
     con : Connectivity
         Any mne-connectivity result with one real value for each edge.
-    tmin, tmax : float | None
-        A dynamic network is summarised over the windows centred in this period, in
-        seconds. None reaches to its start or end.
-    baseline : tuple of float | None
-        A period in seconds, such as ``(None, 0)``. Each edge is then shown as its
-        change from its mean over the windows that lie wholly in this period.
-    strength : Connectivity | None
-        For lags or latencies, the peak correlation or amplitude that goes with them.
+    %(period)s
+    %(baseline)s
+    %(strength)s
         It weighs their windows, and weak edges fade into the grey.
-    shared_contacts : "keep" | "remove"
-        Whether to keep the edges between bipolar channels that share a contact, such
-        as A1-A2 and A2-A3. That contact's signal couples them whatever the brain does.
-    epoch, band : int | None
-        The index of the epoch and of the band, where the result has several.
-    cmap : str | matplotlib.colors.Colormap | None
-        The colour map. None chooses one that suits the measure.
-    vlim : tuple of float | None
-        The ends of the colour scale. None takes that end from the values.
-    colorbar : bool
-        Whether to add a colour bar.
-    ax : matplotlib.axes.Axes | None
-        The axes to draw in. None makes a new figure.
-    show : bool
-        Whether to show the figure.
+    %(shared_contacts)s
+    %(epoch_and_band)s
+    %(colors)s
+    %(ax)s
+    %(show)s
 
     Returns
     -------
-    fig : matplotlib.figure.Figure
-        The figure.
+    %(fig)s
 
     See Also
     --------

@@ -8,29 +8,29 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import Colormap
 from matplotlib.figure import Figure
-from matplotlib.patches import FancyArrowPatch
-from matplotlib.patheffects import withStroke
 from nibabel.spatialimages import SpatialImage
 from numpy.typing import NDArray
 
 from .._catalog.baseline import Baseline, less_baseline
+from .._catalog.docs import fill_doc
 from .._catalog.edges import SharedContacts, read_edges
-from .._catalog.node_names import contacts_of, order_by_name
+from .._catalog.node_names import find_nodes, order_by_name
 from .._catalog.ranking import Ranking, places_of, rank_edges
 from .._checks import check_number, list_names
-from .._drawing.common import add_caption, add_colorbar, color_scale, finish
+from .._drawing.common import add_caption, add_colorbar, finish
+from .._drawing.edges import draw_edge, edge_scale
 from .._drawing.node_names import name_nodes
 from .._logging import warn
-from .._nodes.contact_names import match_names
 from .._nodes.images import Template
-from .._nodes.positions import NoPositionError, Positions, read_positions
+from .._nodes.positions import FRAME_NAMES, NoPositionError, Positions, read_positions
+from .._nodes.scalp import flatten, lie_on_scalp
 from .._types import AnyConnectivity, FilePath, HeadToMri, NodePositions
 from ._brain.anatomy import read_backdrop
-from ._brain.scalp import draw_head, flatten, lie_on_scalp
 from ._brain.views import (
     VIEWS,
     ViewName,
     choose_views,
+    draw_head,
     label_axes,
     limits_around,
     make_panels,
@@ -38,8 +38,10 @@ from ._brain.views import (
 )
 
 _RING = 40  # The area that a ring adds to its node, in square points
+_OFF_MIDLINE = 5  # mm. A node that lies closer may be of either side.
 
 
+@fill_doc
 def plot_network_on_brain(
     con: AnyConnectivity,
     positions: NodePositions,
@@ -82,8 +84,7 @@ def plot_network_on_brain(
         The nodes' positions in metres, by name: the contacts or label signals that the
         network was computed from will do. A warning names nodes that have none. For
         pooled regions, see :func:`mne_rpplv.clinical.region_positions`.
-    tmin, tmax : float | None
-        A dynamic network is summarised over the windows centred in this period (s).
+    %(period)s
     n_edges : int | None
         How many of the strongest edges to draw; a caption says if there are more. Tied
         edges are drawn all or not at all. None draws all that are not zero.
@@ -115,32 +116,19 @@ def plot_network_on_brain(
         the bipolar channels that it is part of.
     alpha : float
         If ``con`` holds p-values, only those below this are edges.
-    baseline : tuple of float | None
-        A period in seconds, such as ``(None, 0)``. Each edge is then shown as its
-        change from its mean over the windows that lie wholly in this period.
-    strength : Connectivity | None
-        For lags or latencies, the peak correlation or amplitude that goes with them.
+    %(baseline)s
+    %(strength)s
         It ranks them and weighs their windows. For other results it breaks the ties.
-    shared_contacts : "keep" | "remove"
-        Whether to keep the edges between bipolar channels that share a contact, such
-        as A1-A2 and A2-A3. That contact's signal couples them whatever the brain does.
-    epoch, band : int | None
-        The index of the epoch and of the band, where the result has several.
-    cmap : str | matplotlib.colors.Colormap | None
-        The colour map. None chooses one that suits the measure.
-    vlim : tuple of float | None
-        The ends of the colour scale. None takes that end from the values.
-    colorbar : bool
-        Whether to add a colour bar.
+    %(shared_contacts)s
+    %(epoch_and_band)s
+    %(colors)s
     ax : matplotlib.axes.Axes | list of matplotlib.axes.Axes | None
         The axes to draw in, one for each view. None makes a new figure.
-    show : bool
-        Whether to show the figure.
+    %(show)s
 
     Returns
     -------
-    fig : matplotlib.figure.Figure
-        The figure.
+    %(fig)s
 
     See Also
     --------
@@ -165,7 +153,7 @@ def plot_network_on_brain(
     network = edges.network
     alpha = check_number("alpha", alpha, above=0, at_most=1)
     nodes = _read_nodes(positions, con, network.names)
-    is_ringed = _find_nodes(highlight, nodes.names) & nodes.is_known
+    is_ringed = _find_ringed(highlight, nodes.names) & nodes.is_known
     is_scalp = lie_on_scalp(positions, nodes)
     backdrop = read_backdrop(
         nodes,
@@ -188,21 +176,24 @@ def plot_network_on_brain(
     ranking = rank_edges(edges, network.within(tmin, tmax), alpha=alpha)
     placed = ranking.where(nodes.are_apart(ranking.pairs, min_length))
     drawn = placed.strongest(n_edges).where(slice(None, None, -1))
-    scale = color_scale(con, drawn.values, cmap=cmap, vlim=vlim)
+    scale = edge_scale(con, drawn.values, cmap=cmap, vlim=vlim)
     degrees = np.bincount(drawn.pairs.ravel(), np.repeat(drawn.weights, 2), len(points))
     is_linked = degrees > 0
     sizes = np.where(is_linked, 8 + 55 * degrees / (degrees.max() or 1), 6)
 
     limits = limits_around(np.vstack([known, backdrop.extent]))
     figure, axes = make_panels(ax, chosen, limits)
+    aside, frame = known[:, 0] - backdrop.midline, backdrop.nodes.frame
+    has_both_sides = bool(min(-aside.min(), aside.max()) > _OFF_MIDLINE)
     marks = []
     for panel, view, flat in zip(axes, chosen, flats, strict=True):
         if view == "head":
             draw_head(panel, flat)
-            marks.append(mark_sides(panel, view))
         else:
             backdrop.draw(panel, VIEWS[view])
-            marks.append(label_axes(panel, view, limits, backdrop.nodes.frame))
+            label_axes(panel, view, limits, frame)
+        has_sides = view == "head" or frame in FRAME_NAMES
+        marks.append(mark_sides(panel, view, has_both_sides) if has_sides else [])
         grey = "0.6" if mri is None else "0.4"
         _dots(panel, flat[~is_linked], s=sizes[~is_linked], c=grey, lw=0, zorder=1.5)
         _draw_edges(panel, flat, drawn, scale.to_rgba(drawn.values))
@@ -215,7 +206,8 @@ def plot_network_on_brain(
         _describe_unplaced(len(ranking) - len(placed), nodes, min_length),
         _describe_hidden(drawn, nodes),
     ]
-    add_caption(axes[0], edges.describe_part(*notes, backdrop.caption))
+    lower_left = min(axes, key=lambda panel: tuple(panel.get_position(True).p0[::-1]))
+    add_caption(lower_left, edges.describe_part(*notes, backdrop.caption))
     if colorbar:
         add_colorbar(axes, scale, con, shrink=0.8, aspect=25, fraction=0.15)
 
@@ -257,30 +249,24 @@ def _read_nodes(positions: Any, con: AnyConnectivity, names: list[str]) -> Posit
 def _describe_hidden(drawn: Ranking, nodes: Positions) -> str:
     """Count the edges of no length, as between the MEG sensors of one site."""
     n_hidden = np.sum(~nodes.are_apart(drawn.pairs, 1e-4))
-    return f"Not visible: {n_hidden} between nodes in one place" if n_hidden else ""
+    return f"Edges hidden between nodes in one place: {n_hidden}" if n_hidden else ""
 
 
-def _find_nodes(wanted: str | Sequence[str], names: list[str]) -> NDArray[np.bool_]:
-    """Mark the nodes of these names, and the bipolar ones with these contacts."""
-    wanted = [wanted] if isinstance(wanted, str) else list(wanted)
-    own = [{name, *contacts_of(name)} for name in names]
-    known = sorted(set().union(*own))
-    matches = [match_names([name], known)[0] for name in wanted]
-    if unknown := [
-        name for name, at in zip(wanted, matches, strict=True) if at is None
-    ]:
+def _find_ringed(highlight: Sequence[str], names: list[str]) -> NDArray[np.bool_]:
+    is_ringed, unknown = find_nodes(highlight, names)
+    if unknown:
         raise ValueError(
             f"highlight names {list_names(unknown)}, which are no nodes and no "
             f"contacts of theirs. The nodes are {list_names(names)}."
         )
-    return np.array([not aliases.isdisjoint(matches) for aliases in own])
+    return is_ringed
 
 
 def _describe_unplaced(n_edges: int, nodes: Positions, min_length: float) -> str:
     reasons = [f"under {1e3 * min_length:g} mm"] if min_length else []
     if not nodes.is_known.all():
         reasons.append("without a position")
-    return f"Left out: {n_edges} {' or '.join(reasons)}" if n_edges else ""
+    return f"Edges left out, {' or '.join(reasons)}: {n_edges}" if n_edges else ""
 
 
 def _dots(ax: Axes, points: NDArray, **style: Any) -> None:
@@ -288,20 +274,17 @@ def _dots(ax: Axes, points: NDArray, **style: Any) -> None:
 
 
 def _draw_edges(ax: Axes, points: NDArray, drawn: Ranking, colors: NDArray) -> None:
-    widths = 0.6 + 1.8 * drawn.weights
-    for (start, end), color, width, directed in zip(
-        points[drawn.pairs], colors, widths, drawn.has_arrow, strict=True
+    for ends, color, weight, has_arrow in zip(
+        points[drawn.pairs], colors, drawn.weights, drawn.has_arrow, strict=True
     ):
-        bend = 0.15 if directed else 0  # so that the two ways do not coincide
-        arrow = FancyArrowPatch(
-            start,
-            end,
-            arrowstyle="-|>" if directed else "-",
-            connectionstyle=f"arc3,rad={bend}",
-            mutation_scale=10,
+        draw_edge(
+            ax,
+            ends,
+            has_arrow=has_arrow,
+            bend=0.15 * has_arrow,  # So that the two ways do not coincide
+            width=0.6 + 1.8 * weight,
             color=color,
-            linewidth=width,
-            path_effects=[withStroke(linewidth=width + 0.8, foreground="0.3")],
+            mutation_scale=10,
+            shrinkB=2 * has_arrow,
             zorder=2,
         )
-        ax.add_patch(arrow)

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 from numpy.typing import NDArray
 
+from .._catalog.docs import fill_doc
 from .._checks import check_count
 from .._drawing.common import finish, get_axes
 from .._types import AnyConnectivity
@@ -20,6 +21,7 @@ _LABELS = {
 }
 
 
+@fill_doc
 def plot_penalty_selection(
     con: AnyConnectivity,
     *,
@@ -42,13 +44,11 @@ def plot_penalty_selection(
         The index of one band. By default each band has a curve.
     ax : matplotlib.axes.Axes | sequence of Axes | None
         One Axes for each penalty that was chosen: smoothness, then sparsity.
-    show : bool
-        Whether to show the figure.
+    %(show)s
 
     Returns
     -------
-    fig : matplotlib.figure.Figure
-        The figure.
+    %(fig)s
 
     See Also
     --------

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ..._adapters.results.read import BLOCK_VALUES, mean_of_known
 from ..._adapters.results.write import connectivity_like, settings_of
+from ..._catalog.docs import fill_doc
 from ..._catalog.edges import Edges, SharedContacts, read_edges
 from ..._catalog.summaries import strength_of, summarise, weighted_median
 from ..._checks import check_choice, list_names
@@ -17,6 +18,7 @@ from ..._types import AnyConnectivity, ConnectivityT
 from .members import Regions, find_members, read_regions
 
 
+@fill_doc
 def pool_by_region(
     con: ConnectivityT,
     regions: Regions,
@@ -40,12 +42,9 @@ def pool_by_region(
         the strongest edge grows with the number of contacts. For lags and latencies
         the mean is the median of the strong edges. Between sources, whose sign is
         arbitrary, correlations are pooled by their absolute value.
-    strength : Connectivity | None
-        For lags or latencies, the peak correlation or amplitude that goes with them.
+    %(strength)s
         It says which edges count.
-    shared_contacts : "keep" | "remove"
-        Whether to keep the edges between bipolar channels that share a contact, such
-        as A1-A2 and A2-A3. That contact's signal couples them whatever the brain does.
+    %(shared_contacts)s
 
     Returns
     -------
@@ -89,7 +88,7 @@ def pool_by_region(
         )
     members = _members(first.network.names, regions)
 
-    sizes = dict(zip(con.dims, con.xarray.shape, strict=True))
+    sizes = con.xarray.sizes
     n_epochs, n_bands = sizes.get("epochs", 1), sizes.get("freqs", 1)
     result = np.empty(
         (n_epochs, n_bands, len(first.network.values), *[len(members)] * 2)

@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
+from ..._catalog.docs import fill_doc
 from ..._catalog.edges import Edges, SharedContacts, have_the_same_axes, read_edges
 from ..._catalog.node_names import order_by_name
 from ..._catalog.ranking import rank_edges
@@ -42,6 +43,7 @@ class Concordance(NamedTuple):
     summary: dict[str, Any]
 
 
+@fill_doc
 def concordance(
     meg: AnyConnectivity,
     ieeg: AnyConnectivity,
@@ -87,9 +89,7 @@ def concordance(
     meg_lags, ieeg_lags : Connectivity | None
         The nodes' lags, from ``cross_correlation(..., output="lag")``, for the delays.
         Their windows are weighted by the strength of ``meg`` and ``ieeg`` in each.
-    shared_contacts : "keep" | "remove"
-        Whether to keep the edges between bipolar channels that share a contact, such
-        as A1-A2 and A2-A3. That contact's signal couples them whatever the brain does.
+    %(shared_contacts)s
 
     Returns
     -------

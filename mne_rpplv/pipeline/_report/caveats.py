@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._adapters import Record
 from ..._catalog.node_names import share_a_contact
 from ..._catalog.records import describe_values, find_record
 from ..._checks import list_names
@@ -12,8 +13,8 @@ from .axes import band_limits
 from .contents import Contents
 
 _MOSTLY_IN_PHASE = 0.7  # Midway between lags of any phase and real recordings
-_WITH_A_SHARE = ("phase_locking_value", "partial_plv", "copula_glasso")
 
+_ADVICE = "To see only the coupling that such mixing cannot make, run again with {}."
 _CORRECTIONS = {
     None: "were not corrected for the number of edges",
     "fdr": "were corrected for the false discovery rate (Benjamini and Hochberg)",
@@ -59,18 +60,12 @@ def for_overview(contents: Contents) -> Iterator[tuple[str, str | None]]:
             "rise and fall together with no delay when one source reaches several "
             f"{words.plural}, through {words.mixing}, even if nothing "
             "connects them. Delays of any length give about 50%, and real recordings "
-            f"often give over 90%. {verdict if is_high else ''}To see only the "
-            f"coupling that such mixing cannot make, run again with {remedy}.",
+            f"often give over 90%. {verdict if is_high else ''}"
+            + _ADVICE.format(remedy),
             "info" if is_high else None,
         )
-    elif con.method in _WITH_A_SHARE and not _shares(contents):
-        yield (  # A difference and a mean of parts have no share of their own.
-            "Coupling at zero lag was kept. One source that reaches several "
-            f"{words.plural}, through {words.mixing}, can make an edge even if nothing "
-            "connects them, and can change it by growing stronger. To see only the "
-            f"coupling that such mixing cannot make, run again with {remedy}.",
-            None,
-        )
+    elif record := find_record(con.method):  # A difference has no share either.
+        yield _kept_without_a_share(contents, record, remedy), None
     if contents.findings[0].shared_contacts == "remove":
         yield (
             "Edges between bipolar channels with a contact in common, such as A1-A2 "
@@ -78,13 +73,29 @@ def for_overview(contents: Contents) -> Iterator[tuple[str, str | None]]:
             "saved network still holds them.",
             None,
         )
-    elif share_a_contact([str(name) for name in con.names]).any():
+    elif share_a_contact(contents.names).any():
         yield (
             "Bipolar channels with a contact in common, such as A1-A2 and A2-A3, are "
             "coupled by that contact's signal whatever the brain does. The tables of "
             "edges mark those that share a contact.",
             None,
         )
+
+
+def _kept_without_a_share(contents: Contents, record: Record, remedy: str) -> str:
+    quantity, words = describe_values(contents.con), contents.words
+    effects = "make an edge even if nothing connects them"
+    if quantity.directed:
+        effects += ", and can give it a false direction"
+    if quantity.difference_of is not None:
+        effects += ". It can also change an edge merely by growing stronger"
+    advice = _ADVICE.format(remedy)
+    if record.sees_no_lag:
+        advice = "This measure cannot tell such an edge from a true one."
+    return (
+        "Coupling at zero lag was kept. One source that reaches several "
+        f"{words.plural}, through {words.mixing}, can {effects}. {advice}"
+    )
 
 
 def zero_lag_shares(contents: Contents) -> str:

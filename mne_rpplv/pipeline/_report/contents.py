@@ -2,8 +2,12 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
+from ..._nodes.contact_names import MIDLINE
+from ..._nodes.positions import read_positions
+from ..._nodes.scalp import lie_on_scalp
 from ..._types import AnyConnectivity, NodePositions
 from .._steps.findings import Findings
 from .signals import Mark, Signals
@@ -29,6 +33,7 @@ class Contents:
     title: str | None = None
     words: Words = NODES
     alpha: float = 0.05  # Below it a p-value is drawn as an edge.
+    conditions: tuple[str, str] = ("the first condition", "the second")  # If compared
     # Results with the same axes, by heading, to list beside the strongest edges
     columns: Mapping[str, AnyConnectivity] = field(default_factory=dict)
 
@@ -60,3 +65,29 @@ class Contents:
     def bands(self) -> list[str]:
         """The bands in words, each once."""
         return list(dict.fromkeys(found.title for found in self.findings))
+
+    @property
+    def names(self) -> list[str]:
+        """The names of the nodes."""
+        return [str(name) for name in self.con.names]
+
+    @property
+    def is_event_locked(self) -> bool:
+        """Whether the period begins before an event at time zero."""
+        return self.period is not None and bool(self.period[0] < 0)
+
+    @cached_property
+    def lies_on_scalp(self) -> bool:
+        """Whether the nodes have positions outside the head."""
+        if self.positions is None:
+            return False
+        try:
+            nodes = read_positions(self.positions, self.names)
+        except ValueError:  # The figure that needs them says why.
+            return False
+        return lie_on_scalp(self.positions, nodes)
+
+    @property
+    def has_shafts(self) -> bool:
+        """Whether the letters of a name tell its shaft, which on a cap they do not."""
+        return not (self.lies_on_scalp or any(map(MIDLINE.fullmatch, self.names)))

@@ -1,7 +1,7 @@
 """The report's figures. They bypass pyplot, so no window opens in any thread."""
 
 from collections.abc import Sequence
-from itertools import groupby
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,13 +10,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import TextToPath
-from mne_connectivity.viz import plot_connectivity_circle
+from numpy.typing import NDArray
 
 from ... import viz
 from ..._adapters import Quantity
-from ..._catalog.edges import SharedContacts, read_edges
+from ..._catalog.baseline import Baseline
+from ..._catalog.edges import read_edges
 from ..._catalog.ranking import rank_edges
 from ..._catalog.records import describe_values
+from ..._drawing.circle import draw_circle
 from ..._drawing.common import (
     MISSING_COLOR,
     add_colorbar,
@@ -25,18 +27,22 @@ from ..._drawing.common import (
     label_nodes,
     plain,
 )
-from ..._nodes.contact_names import parse_contact, parse_pair
+from ..._drawing.edges import edge_scale
 from .._steps.findings import Findings, State
 from .contents import Contents
-from .signals import Excerpt, Mark, extremes_of
+from .signals import CONDITION_COLORS, Excerpt, Mark, extremes_of
 
 N_EDGES = 40
-MOST_ON_CIRCLE = 100
 
+_MOST_ON_CIRCLE = 100
 _DPI = 120
 _WIDTH = 10.5  # inches
 _TRACE_BINS = 1200
 _MOST_MARKS = 36  # More labels than this cannot be read.
+# The views' places. In a row of three, no name could be read at the width of a page.
+_PANELS: dict[int, Any] = {3: [[0, 2], [1, 2]], 4: [[0, 1], [2, 3]]}
+
+Limits = tuple[float | None, float | None]
 
 
 def traces(
@@ -44,17 +50,20 @@ def traces(
 ) -> Figure:
     """Draw some channels over a period in seconds, with the annotations."""
     first, last = np.searchsorted(excerpt.times, period)
-    lows, highs = excerpt.extremes[:, rows, first : last + 1]
-    width = lows.shape[1] // _TRACE_BINS + 1
-    envelope = extremes_of(lows, highs, width).transpose(2, 0, 1).reshape(-1, len(rows))
+    width = (last + 1 - first) // _TRACE_BINS + 1
     times = excerpt.times[first : last + 1 : width] + excerpt.step * (width - 1) / 2
+    layers = excerpt.extremes[:, :, rows, first : last + 1].swapaxes(0, 1)
     scales = dict.fromkeys(excerpt.scales[excerpt.types[row]] for row in rows)
 
     names = [excerpt.names[row] for row in rows]
     left = _margin(names)
     figure, ax = _fixed_axes((_WIDTH - left, max(0.15 * len(rows), 2.5)), left, 0.55)
-    heights = np.arange(len(rows)) - envelope
-    ax.plot(np.repeat(times, 2), heights, color="0.1", linewidth=0.35)
+    colors = CONDITION_COLORS if len(layers) > 1 else ["0.1"]
+    line_width = 0.35 if len(times) > _TRACE_BINS / 2 else 0.6
+    for (lows, highs), color in zip(layers, colors, strict=True):
+        envelope = extremes_of(lows, highs, width).transpose(2, 0, 1)
+        heights = np.arange(len(rows)) - envelope.reshape(-1, len(rows))
+        ax.plot(np.repeat(times, 2), heights, color=color, linewidth=line_width)
     ax.set(xlim=period, ylim=(len(rows), -1), xlabel="Time (s)")
     ax.set_ylabel(f"Rows are {' or '.join(scales)} apart; positive is up")
     label_nodes(ax, "y", names)
@@ -62,14 +71,18 @@ def traces(
     return figure
 
 
-def timeline(contents: Contents, findings: Findings) -> Figure:
+def timeline(
+    contents: Contents, findings: Findings, baseline: Baseline = None
+) -> Figure:
     """Draw the strongest edges over time, under the states and the annotations."""
-    figure = _figure(_WIDTH, 8)
-    strip, ax = figure.subplots(2, sharex=True, height_ratios=[1, 22])
+    left = _margin([" – ".join(sorted(contents.names, key=len)[-2:])])
+    size = max(_WIDTH - left - 0.7, 6), 6.6
+    figure, ax = _fixed_axes(size, left, 1, right=0.7, top=0.95)
     viz.plot_edges_over_time(
         findings.con,
         n_edges=N_EDGES,
         order="time",
+        baseline=baseline,
         strength=findings.strength,
         shared_contacts=findings.shared_contacts,
         band=findings.band,
@@ -79,6 +92,7 @@ def timeline(contents: Contents, findings: Findings) -> Figure:
     ax.set(facecolor=MISSING_COLOR)
     if contents.period is not None and np.ptp(contents.period):
         ax.set(xlim=contents.period)
+    strip = ax.inset_axes((0, 1.015, 1, 0.045), xlim=ax.get_xlim(), xticks=[])
     strip.set(ylim=(0, 1), yticks=[0.5], yticklabels=["State" * bool(findings.states)])
     strip.tick_params(length=0)
     for state in findings.states:
@@ -109,78 +123,53 @@ def matrix(con: Any, **selection: Any) -> Figure:
 
 def circle(
     con: Any,
+    contents: Contents,
     *,
-    band: int,
-    tmin: Any,
-    tmax: Any,
-    vlim: Any,
-    alpha: float = 0.05,
-    strength: Any = None,
-    shared_contacts: SharedContacts = "keep",
+    tmin: float | None,
+    tmax: float | None,
+    vlim: Limits,
+    **selection: Any,
 ) -> Figure:
     """Draw a state's strongest edges on a circle; directed ones as arrows."""
-    edges = read_edges(
-        con, strength=strength, shared_contacts=shared_contacts, band=band
+    edges = read_edges(con, **selection)
+    ranking = rank_edges(edges, edges.network.within(tmin, tmax), alpha=contents.alpha)
+    drawn, names = ranking.strongest(N_EDGES), edges.network.names
+    nodes, note = _around_the_circle(names), ""
+    if len(names) > _MOST_ON_CIRCLE and len(drawn):
+        nodes = nodes[np.isin(nodes, drawn.pairs)]
+        note = f"The {len(names) - len(nodes)} nodes with none of them are left out"
+    places = np.zeros(len(names), dtype=np.intp)
+    places[nodes] = np.arange(len(nodes))
+    scale = edge_scale(con, drawn.values, vlim=_for_lines(con, vlim, contents.alpha))
+    figure, ax = _fixed_axes((8.7, 8), 0.15, 0.55, right=0.9, top=0.1)
+    add_colorbar(ax, scale, con, shrink=0.6)
+    draw_circle(
+        ax,
+        [names[node] for node in nodes],
+        replace(drawn, pairs=places[drawn.pairs]),
+        scale,
+        edges.describe_part(drawn.caption, note),
+        red=contents.onset_zone,
     )
-    network = edges.network
-    figure = _figure(9.5, 8.5)
-    if network.directed:
-        if edges.quantity.is_mirrored:  # Only the leader's way shows.
-            vlim = (None, vlim[1])
-        selection = {"band": band, "tmin": tmin, "tmax": tmax, "vlim": vlim}
-        return viz.plot_directed(
-            con,
-            n_edges=N_EDGES,
-            alpha=alpha,
-            strength=strength,
-            shared_contacts=shared_contacts,
-            **selection,
-            ax=figure.add_subplot(),
-            show=False,
-        )
-    drawn = rank_edges(edges, network.within(tmin, tmax), alpha=alpha).strongest(
-        N_EDGES
-    )
-    pairs, n_nodes = drawn.pairs, len(network.names)
-    is_crowded = n_nodes > MOST_ON_CIRCLE and len(pairs) > 0
-    nodes = np.unique(pairs) if is_crowded else np.arange(n_nodes)
-    names = [network.names[node] for node in nodes]
-    scale = color_scale(con, drawn.values, vlim=vlim)
-    ax = figure.add_subplot(projection="polar")
-    plot_connectivity_circle(
-        drawn.values,
-        [plain(name) for name in names],
-        indices=tuple(np.searchsorted(nodes, pairs).T),
-        node_colors=_shaft_colors(names),
-        facecolor="white",
-        textcolor="black",
-        node_edgecolor="white",
-        linewidth=2,
-        padding=3,
-        colormap=scale.cmap,
-        vmin=scale.norm.vmin,
-        vmax=scale.norm.vmax,
-        colorbar=False,
-        ax=ax,
-        interactive=False,
-        show=False,
-    )
-    add_colorbar(ax, scale, con, shrink=0.6, pad=0.04)
-    figure.supxlabel(drawn.caption, size="small", x=0.02, ha="left")
     return figure
 
 
-def on_brain(con: Any, contents: Contents, **selection: Any) -> Figure:
+def on_brain(con: Any, contents: Contents, *, vlim: Limits, **selection: Any) -> Figure:
     """Draw a state's strongest edges between the nodes' positions."""
     assert contents.positions is not None
     options = {"n_edges": N_EDGES, **contents.brain_options, **selection}
-    figure = _figure(_WIDTH + 1.5, 5.5)
+    is_bare = not options.keys() & {"src", "mri", "views"}
+    n_views = 1 if is_bare and contents.lies_on_scalp else count_views(contents)
+    figure = _figure(9.5, 9.5 if n_views in (3, 4) else 8 / n_views + 1)
+    panels = figure.subplot_mosaic(_PANELS.get(n_views, [list(range(n_views))]))
     viz.plot_network_on_brain(
         con,
         contents.positions,
         highlight=contents.onset_zone,
+        alpha=contents.alpha,
+        vlim=_for_lines(con, vlim, contents.alpha),
         **options,
-        ax=figure.subplots(1, count_views(contents)),
+        ax=[panels[view] for view in range(n_views)],
         show=False,
     )
     figure.set_layout_engine(None)  # It is laid out already.
@@ -208,7 +197,7 @@ def penalty_selection(con: Any, band: int) -> Figure:
 
 def shared_limits(
     findings: Sequence[Findings], states: Sequence[State] = (State(1),)
-) -> tuple[Any, Any]:
+) -> Limits:
     """Choose one colour scale for networks and states that are to be compared."""
     values, strengths = [], []
     for edges in (found.read() for found in findings):
@@ -218,7 +207,7 @@ def shared_limits(
                 strengths.append(edges.strengths(windows))
     weights = np.array(strengths) if strengths else None
     scale = color_scale(findings[0].con, values, strengths=weights)
-    return scale.norm.vmin, scale.norm.vmax
+    return scale.get_clim()
 
 
 def _figure(width: float, height: float) -> Figure:
@@ -289,8 +278,19 @@ def _draw_marks(ax: Axes, marks: Sequence[Mark]) -> None:
             )
 
 
-def _shaft_colors(names: Sequence[str]) -> list[Any]:
-    contacts = [(parse_pair(name) or [parse_contact(name)])[0] for name in names]
-    shafts = groupby(contacts, key=lambda contact: contact and contact.shaft)
-    palette = colormaps["tab10"]
-    return [palette(at % 10) for at, (_, run) in enumerate(shafts) for _ in run]
+def _for_lines(con: Any, vlim: Limits, alpha: float) -> Limits:
+    """Cut a matrix's colour scale to the values that a line can have."""
+    quantity = describe_values(con)
+    if quantity.is_pvalue:
+        return 0.0, alpha
+    return (None, vlim[1]) if quantity.is_mirrored else vlim
+
+
+def _around_the_circle(names: Sequence[str]) -> NDArray[np.intp]:
+    """Keep the nodes' order, but put the regions of each hemisphere on its own side."""
+    right, left = (
+        [node for node, name in enumerate(names) if name.endswith(side)]
+        for side in ("-rh", "-lh")
+    )
+    is_cortex = len(right) + len(left) == len(names)
+    return np.array(right + left[::-1] if is_cortex else range(len(names)))

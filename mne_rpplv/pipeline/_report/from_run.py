@@ -1,12 +1,14 @@
 """What a run of the pipeline knows about its result."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
+from ..._nodes.estimates import LINEAR_METHODS
 from .._steps.estimation import Result
 from .._steps.sources.signals import LAMBDA2
 from . import from_script
 from .contents import Contents
-from .signals import Signals
+from .signals import Signals, describe_means
 from .text import span_words
 from .words import words_for
 
@@ -45,26 +47,23 @@ def contents_of(result: Result, versions: Mapping[str, str]) -> Contents:
             regions = f"of the atlas {chosen.parcellation}"
         facts["Nodes"] = f"{con.n_nodes} regions {regions}"
         facts["Sources"] = f"{chosen.inverse}, from {recording.n_sensors} sensors"
+        ratio = f", for a signal-to-noise ratio of {LAMBDA2**-0.5:g}"
         remarks.append(
             f"Sources were estimated from {recording.n_sensors} sensors with "
-            f"{chosen.inverse}, for a signal-to-noise ratio of {LAMBDA2**-0.5:g}. Each "
-            f"node is the mean of the sources in one of the regions {regions}."
+            f"{chosen.inverse}{ratio * (chosen.inverse in LINEAR_METHODS)}. Each node "
+            f"is the mean of the sources in one of the regions {regions}."
         )
-    shown, what = raw, "the analysed signals"
     if recording.epochs is not None:
-        shown = recording.epochs.average(picks="all")
-        what = f"the mean of all {shown.nave} epochs"
         facts["Period"] = f"{span_words(start, stop)} from each event"
         counts = [f"{n} of {name}" for name, n in recording.conditions.items()]
         facts["Epochs"] = " and ".join(counts)
         steps.append(f"cut into epochs from {facts['Period']}")
-    caption = f"The traces are {what}, before the band-pass filter."
     contents = Contents(
         con=con,
         findings=result.findings,
         title=result.title,
         words=words,
-        signals=Signals(shown, list(raw.ch_names), float(start), caption),
+        signals=_signals(result),
         period=(start, stop),
         anchor=anchor,
         marks=recording.marks,
@@ -85,4 +84,26 @@ def contents_of(result: Result, versions: Mapping[str, str]) -> Contents:
     if (comparison := result.comparison) is None:
         return contents
     first, second = recording.conditions
-    return from_script.with_comparison(contents, comparison, (first, second), None)
+    contents = replace(contents, conditions=(first, second))
+    return from_script.with_comparison(contents, comparison, None)
+
+
+def _signals(result: Result) -> Signals:
+    recording, chosen = result.recording, result.settings
+    shown, versus, what = recording.data, None, "the analysed signals"
+    if (epochs := recording.epochs) is not None and len(recording.conditions) == 2:
+        shown, versus = (
+            epochs[epochs.events[:, 2] == code].average(picks="all") for code in (1, 2)
+        )
+        first, second = recording.conditions
+        what = describe_means(shown, versus, (first, second))
+    elif epochs is not None:
+        shown = epochs.average(picks="all")
+        what = f"the mean of all {shown.nave} epochs"
+    if chosen.bands:
+        is_filtered = chosen.inverse not in (None, *LINEAR_METHODS)  # MEM needs it.
+        what += f", {'after' if is_filtered else 'before'} the band-pass filter"
+    start = float(recording.period.start)
+    return Signals(
+        shown, list(shown.ch_names), start, f"The traces are {what}.", versus
+    )

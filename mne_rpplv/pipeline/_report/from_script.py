@@ -8,33 +8,28 @@ from typing import Any
 import mne
 import numpy as np
 
-from ..._catalog.node_names import contacts_of
+from ..._catalog.node_names import find_nodes
 from ..._checks import list_names
 from ..._logging import silenced, warn
-from ..._nodes.contact_names import match_names
 from ..._nodes.positions import NoPositionError, read_positions
 from ...stats import Comparison
 from .._privacy import identifiers, redact
-from . import figures
+from . import captions, figures
 from .axes import split_bands
 from .contents import Contents, Extra
-from .signals import Signals
+from .signals import Signals, describe_means
 from .words import CONTACTS, REGIONS, words_for
 
 
 def with_signals(contents: Contents, inst: Any, epoch: int | None) -> Contents:
     """Add the traces, annotations and positions of ``inst``, and the period."""
-    con = contents.con
-    names = [str(name) for name in con.names]
+    con, names = contents.con, contents.names
     words = words_for(names, None if inst is None else inst.info)
     if "pooled" in con.attrs:
         words = REGIONS._replace(mixing=CONTACTS.mixing)
     contents = replace(contents, words=words, period=_period_of_windows(con))
     is_raw = isinstance(inst, mne.io.BaseRaw)
-    is_locked = (
-        contents.period and contents.period[0] < 0 if inst is None else not is_raw
-    )
-    if is_locked:
+    if contents.is_event_locked if inst is None else not is_raw:
         contents = replace(contents, anchor=0.0, marks=[(0.0, 0.0, "event")])
     if inst is None:
         return contents
@@ -43,9 +38,8 @@ def with_signals(contents: Contents, inst: Any, epoch: int | None) -> Contents:
         header = inst if is_raw else _stand_in(inst.info)
     private = identifiers(header)
     own = own_positions(inst, names) if contents.positions is None else None
-    contents = replace(
-        contents, identifiers=private, positions=contents.positions or own
-    )
+    positions = own if contents.positions is None else contents.positions
+    contents = replace(contents, identifiers=private, positions=positions)
     present = [name for name in names if name in inst.ch_names]
     if not present and own is None:
         raise ValueError(
@@ -55,7 +49,7 @@ def with_signals(contents: Contents, inst: Any, epoch: int | None) -> Contents:
     if missing := [name for name in names if name not in present]:
         warn(f"inst has no channel {list_names(missing)}, so there is no such trace.")
     if present:
-        signals = _signals(inst, present, con, epoch)
+        signals = _signals(inst, present, contents, epoch)
         contents = replace(contents, signals=signals, period=_period(con, signals))
     if is_raw:
         low, high = contents.period or (-np.inf, np.inf)
@@ -76,11 +70,10 @@ def with_signals(contents: Contents, inst: Any, epoch: int | None) -> Contents:
 def with_comparison(
     contents: Contents,
     comparison: Comparison,
-    conditions: tuple[str, str],
     band: int | None,
 ) -> Contents:
     """Add the two networks of a comparison, its whole difference and its test."""
-    first, second = conditions
+    first, second = contents.conditions
     attrs = comparison.difference.attrs | comparison.pvalues.attrs
     sides = {first: comparison.a, second: comparison.b}
     extras = []
@@ -95,10 +88,13 @@ def with_comparison(
         section = f"{prefix}What was compared"
         vlim = figures.shared_limits([a, b])
         shared = "The two networks share their colour scale."
+        every = captions.matrix(
+            contents, difference.con, "All differences, significant or not."
+        )
         for title, found, limits, caption in [
             (first, a, vlim, shared),
             (second, b, vlim, shared),
-            ("All differences", difference, (None, None), "Significant or not."),
+            ("All differences", difference, (None, None), every),
         ]:
             draw = partial(
                 figures.matrix,
@@ -110,7 +106,7 @@ def with_comparison(
             extras.append(Extra(title, draw, section, caption))
     paired = ", in pairs" if attrs.get("paired") else ""
     facts = {
-        "Comparison": f"{first} (n = {attrs['n_a']}) less {second} "
+        "Comparison": f"{first} (n = {attrs['n_a']}) minus {second} "
         f"(n = {attrs['n_b']}){paired}",
         "Test": f"{attrs['n_permutations']} permutations, {attrs['tail']}",
     }
@@ -126,12 +122,10 @@ def with_comparison(
 
 def find_zone(wanted: Sequence[str], names: list[str]) -> list[str]:
     """Give the nodes of these names, and the bipolar ones with these contacts."""
-    aliases = {name: {name, *contacts_of(name)} for name in names}
-    known = sorted(set().union(*aliases.values()))
-    matches = {name: match_names([name], known)[0] for name in wanted}
-    if unknown := [name for name, match in matches.items() if match is None]:
+    is_in_zone, unknown = find_nodes(wanted, names)
+    if unknown:
         warn(f"The onset zone names {list_names(unknown)}, which the network lacks.")
-    return [name for name in names if not aliases[name].isdisjoint(matches.values())]
+    return [names[node] for node in np.flatnonzero(is_in_zone)]
 
 
 def _stand_in(info: mne.Info) -> mne.io.BaseRaw:
@@ -150,9 +144,16 @@ def own_positions(inst: Any, names: list[str]) -> mne.Info | None:
     return inst.info if is_known.sum() > 1 else None
 
 
-def _signals(inst: Any, names: list[str], con: Any, epoch: int | None) -> Signals:
-    caption = "The traces are the signals that were given"
+def _signals(
+    inst: Any, names: list[str], contents: Contents, epoch: int | None
+) -> Signals:
+    con, caption = contents.con, "The traces are the signals that were given"
     if isinstance(inst, mne.BaseEpochs):
+        if set(contents.conditions) <= _tags(inst):
+            with silenced():
+                a, b = (inst[name].average(picks=names) for name in contents.conditions)
+            caption = f"The traces are {describe_means(a, b, contents.conditions)}."
+            return Signals(a, names, float(a.times[0]), caption, b)
         if epoch is not None and "epochs" in con.dims:
             inst = inst[_find_epoch(inst, con, epoch)]
         with silenced():
@@ -163,6 +164,11 @@ def _signals(inst: Any, names: list[str], con: Any, epoch: int | None) -> Signal
             )
     origin = 0.0 if isinstance(inst, mne.io.BaseRaw) else float(inst.times[0])
     return Signals(inst, names, origin, f"{caption}.")
+
+
+def _tags(epochs: mne.BaseEpochs) -> set[str]:
+    """List what selects some of the epochs: whole names, and their parts."""
+    return {tag for name in epochs.event_id for tag in [name, *name.split("/")]}
 
 
 def _find_epoch(epochs: mne.BaseEpochs, con: Any, epoch: int) -> int:

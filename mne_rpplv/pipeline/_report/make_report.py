@@ -60,7 +60,8 @@ def make_report(
     inst : Raw | Epochs | Evoked | None
         The signals that the network was computed from, for the traces, annotations and
         positions. A Raw need not be loaded, and two minutes of it are read at most. Of
-        Epochs the mean is drawn.
+        Epochs the mean is drawn, or one for each of the ``conditions`` if these are
+        names of their events.
     strength : Connectivity | None
         For lags or latencies, the peak correlation or amplitude that ranks them. It is
         not needed if ``con`` is a list that holds it.
@@ -133,7 +134,6 @@ def make_report(
             n_states = check_count("n_states", n_states)
         if positions is not None:
             read_positions(positions, network.names)
-        wanted = [onset_zone] if isinstance(onset_zone, str) else onset_zone
         contents = Contents(
             con=first,
             findings=[
@@ -146,17 +146,18 @@ def make_report(
             trace_period=_check_period("trace_period", trace_period),
             baseline=baseline,
             positions=positions,
-            onset_zone=from_script.find_zone(wanted, network.names),
+            onset_zone=from_script.find_zone(onset_zone, network.names),
             brain_options=_check_brain_options(brain_options),
             remarks=describe_pooling(first, epoch=epoch, band=band),
             settings=_short_settings(first) | {"n_states": n_states},
             versions={"mne-rpplv": __version__, "mne": mne.__version__},
         )
+        if comparison is not None:
+            contents = replace(contents, conditions=_check_conditions(conditions))
         contents = from_script.with_signals(contents, inst, epoch)
         _check_that_all_is_used(contents)
         if comparison is not None:
-            names = _check_conditions(conditions)
-            contents = from_script.with_comparison(contents, comparison, names, band)
+            contents = from_script.with_comparison(contents, comparison, band)
         for found in contents.findings:
             add_ranks(found, baseline, contents.onset_zone)
             if comparison is None or n_states:  # What passes a test comes and goes.

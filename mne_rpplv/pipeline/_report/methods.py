@@ -90,9 +90,8 @@ def _zero_lag(contents: Contents) -> str:
             "were unmixed by orthogonalizing the innovations of a vector "
             f"autoregression (Pascual-Marqui et al. 2017){lagged}."
         )
-    if shares := caveats.zero_lag_shares(contents):
-        return (
-            f"Coupling at zero lag, which {contents.words.mixing} can cause, was kept; "
-            f"its share of the network was {shares}."
-        )
-    return ""
+    if find_record(contents.con.method) is None:
+        return ""
+    kept = f"Coupling at zero lag, which {contents.words.mixing} can cause, was kept"
+    shares = caveats.zero_lag_shares(contents)
+    return f"{kept}; its share of the network was {shares}." if shares else f"{kept}."

@@ -1,7 +1,6 @@
 """The report of one result: which sections it has, and in which order."""
 
 import math
-import re
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import Any
@@ -10,25 +9,24 @@ import mne
 import numpy as np
 from matplotlib.figure import Figure
 
+from ..._catalog.baseline import half_window
 from ..._catalog.records import describe_values
 from .._notes import collected_warnings, optional
 from .._privacy import redact
 from .._steps.estimation import Result
 from .._steps.findings import Findings, State
-from . import figures, methods, text
+from . import captions, figures, methods, text
 from .contents import Contents, Extra
 from .explorer.page import explorer
 from .from_run import contents_of
 from .signals import Excerpt, read_excerpt
+from .trace_period import figure_period, landmark, trace_period
 
-_EXCERPT_SECONDS = 120.0
-_FIGURE_SECONDS = 30.0
 _TRACES_A_FIGURE = 80
 _MOST_STATES_DRAWN = 6
 # Of more nodes, what the time control shows is not drawn again: it takes too long.
 _MOST_NODES_TWICE = 100
 _OVERVIEW = "Overview"
-_SEIZURE = re.compile(r"seiz|onset|\bictal|\bsz\b", re.IGNORECASE)
 
 
 def make_report(
@@ -117,45 +115,9 @@ class _Page:
         self.add_text(title, section, missing)
 
 
-def _landmark(contents: Contents) -> tuple[str, float]:
-    """Give the time that the traces of a long recording are to show, and its name."""
-    assert contents.period is not None
-    marks = [
-        at for at in contents.marks if not at[2].lower().startswith(("bad", "edge"))
-    ]
-    changes = contents.findings[0].states[1:]
-    landmarks = [("the chosen annotation", contents.anchor)]
-    landmarks += [
-        ("the annotated seizure", a) for a, _, t in marks if _SEIZURE.search(t)
-    ]
-    landmarks += [("the first change of state", state.start) for state in changes]
-    landmarks += [("the first annotation", start) for start, *_ in marks]
-    known = ((name, time) for name, time in landmarks if time is not None)
-    return next(known, ("the start", contents.period[0]))
-
-
-def _around(
-    period: tuple[float, float], time: float, before: float, seconds: float
-) -> tuple[float, float]:
-    """Give at most ``seconds`` of a period, from ``before`` seconds ahead of a time."""
-    if period[1] - period[0] <= seconds:
-        return period
-    start = float(np.clip(time - before, period[0], period[1] - seconds))
-    return start, start + seconds
-
-
-def _trace_period(contents: Contents) -> tuple[float, float]:
-    assert contents.period is not None
-    if contents.trace_period is not None:
-        start, stop = np.clip(contents.trace_period, *contents.period)
-        return start, stop
-    _, time = _landmark(contents)
-    return _around(contents.period, time, _EXCERPT_SECONDS / 6, _EXCERPT_SECONDS)
-
-
 def _excerpt(contents: Contents) -> Excerpt:
     assert contents.signals is not None
-    return read_excerpt(contents.signals, *_trace_period(contents))
+    return read_excerpt(contents.signals, *trace_period(contents))
 
 
 def _add_explorer(
@@ -175,7 +137,7 @@ def _add_explorer(
         if contents.signals is not None:
             with optional("The traces beside each moment's network"):
                 shown = excerpt()
-        return explorer(contents, networks, shown, _landmark(contents)[1])
+        return explorer(contents, networks, shown, landmark(contents)[1])
 
     if networks:
         page.add_text("Moment by moment", None, make)
@@ -186,11 +148,8 @@ def _add_traces(
     page: _Page, contents: Contents, excerpt: Callable[[], Excerpt]
 ) -> None:
     assert contents.signals is not None
-    period, caption = _trace_period(contents), contents.signals.caption
-    if contents.trace_period is None and np.ptp(period) > 2 * _FIGURE_SECONDS + 1:
-        name, time = _landmark(contents)
-        period = _around(period, time, _FIGURE_SECONDS / 2, _FIGURE_SECONDS)
-        caption += f" These are {_FIGURE_SECONDS:g} s at {name}."
+    period, note = figure_period(contents)
+    caption = contents.signals.caption + note
 
     def draw(rows: range) -> Figure:
         return figures.traces(excerpt(), rows, period, contents.marks)
@@ -237,13 +196,10 @@ def _add_band(page: _Page, contents: Contents, found: Findings, is_brief: bool) 
         return
     section = f"{prefix}Network over time"
     if "times" in found.con.dims and _can_be_ranked(found):
-        caption = (
-            "Each row is an edge, those that are active earliest at the top. Grey "
-            "times have no window of their own."
-        )
-        caption += " Red marks are annotations." if contents.marks else ""
         draw = partial(figures.timeline, contents, found)
+        caption = captions.timeline(contents, found.con)
         page.add_figure("Strongest edges", section, caption, draw)
+        _add_change(page, contents, found, section)
         if found.states:
             page.add_text("States", section, partial(text.states, found))
     by_length = sorted(found.states, key=lambda state: state.start - state.stop)
@@ -253,11 +209,11 @@ def _add_band(page: _Page, contents: Contents, found: Findings, is_brief: bool) 
         note = f"Only the {n_drawn} longest states are drawn below. " * bool(n_drawn)
         note += 'For any state\'s network, choose "Its state" under "Moment by moment".'
         page.add_text("Which are drawn", section, partial(text.paragraph, note))
-    vlim = (None, None)
+    vlim: figures.Limits = (None, None)
     with optional("One colour scale for all states"):
         vlim = figures.shared_limits([found], drawn)
     for state in drawn:
-        name = "Network of the whole period"
+        name = "Network" + " of the whole period" * (contents.period is not None)
         if found.states and not is_brief:
             name = f"State {state.number} ({text.span_words(state.start, state.stop)})"
         elif describe_values(found.con).difference_of and "alpha" in found.con.attrs:
@@ -278,6 +234,21 @@ def _add_band(page: _Page, contents: Contents, found: Findings, is_brief: bool) 
         page.add_text(f"{prefix}Ranked nodes", None, partial(text.paragraph, note))
 
 
+def _add_change(page: _Page, contents: Contents, found: Findings, section: str) -> None:
+    """Show the response to an event, which steady coupling would hide."""
+    quantity = describe_values(found.con)
+    if not (contents.is_event_locked and contents.baseline and quantity.is_strength):
+        return
+    reach = half_window(found.con)  # The baseline is given by its windows' centres.
+    baseline = contents.baseline[0] - reach, contents.baseline[1] + reach
+    caption = (
+        "The edges that move furthest from their baseline. Red is a rise and blue a "
+        "fall. They are picked among all edges, so even noise looks like a response."
+    )
+    draw = partial(figures.timeline, contents, found, baseline)
+    page.add_figure("Change from the baseline", section, caption, draw)
+
+
 def _add_state(
     page: _Page,
     contents: Contents,
@@ -286,16 +257,12 @@ def _add_state(
     is_brief: bool,
     **selection: Any,
 ) -> None:
-    con, strongest = found.con, "The strongest edges"
+    con = found.con
     selection |= {"band": found.band, "strength": found.strength}
     if found.shared_contacts == "remove":  # Or else brain_options may say so.
         selection["shared_contacts"] = "remove"
-    if describe_values(con).is_pvalue:
-        strongest += f" with p below {contents.alpha:g}"
-    caption = "All edges of the period. Names are thinned where they crowd."
-    page.add_figure(
-        "Matrix", section, caption, partial(figures.matrix, con, **selection)
-    )
+    draw = partial(figures.matrix, con, **selection)
+    page.add_figure("Matrix", section, captions.matrix(contents, con), draw)
     if not _can_be_ranked(found):
         note = (
             "A lag or latency does not say which edges are strong, so none are picked "
@@ -303,14 +270,9 @@ def _add_state(
         )
         page.add_text("Strongest edges", section, partial(text.paragraph, note, "info"))
         return
-    selection["alpha"] = contents.alpha
-    caption = f"{strongest}."
-    if con.n_nodes > figures.MOST_ON_CIRCLE:
-        caption += " Nodes with none of them may be left off the circle."
-    page.add_figure(
-        "Circle", section, caption, partial(figures.circle, con, **selection)
-    )
+    caption = captions.strongest(contents, con)
+    draw = partial(figures.circle, con, contents, **selection)
+    page.add_figure("Circle", section, caption, draw)
     if contents.positions is not None and (contents.brain_options or not is_brief):
-        rings = " Red rings mark the given onset zone." if contents.onset_zone else ""
         draw = partial(figures.on_brain, con, contents, **selection)
-        page.add_figure(contents.words.place, section, f"{strongest}.{rings}", draw)
+        page.add_figure(contents.words.place, section, caption, draw)

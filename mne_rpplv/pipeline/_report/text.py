@@ -10,11 +10,10 @@ import pandas as pd
 from ..._catalog.edges import read_edges
 from ..._catalog.ranking import count_leading, rank_edges
 from ..._catalog.records import describe_values
-from ..._nodes.contact_names import MIDLINE
 from .._steps.channels import group_by_reason
 from .._steps.findings import Findings
 from .._steps.preprocessing import UNUSABLE
-from . import caveats
+from . import captions, caveats
 from .axes import band_limits
 from .contents import Contents
 
@@ -53,23 +52,26 @@ def overview(contents: Contents, warnings: list[str]) -> str:
     """Say what was analysed, with the notice and every warning."""
     con, period = contents.con, contents.period
     quantities = dict.fromkeys(describe_values(each.con) for each in contents.findings)
-    is_locked = contents.signals is not None and contents.signals.origin < 0
+    origin = " from the event" * contents.is_event_locked
     facts = {
         "Measure": "; ".join(quantity.label for quantity in quantities),
         "Band": ", ".join(contents.bands),
         "Nodes": f"{con.n_nodes} {contents.words.plural}".removesuffix(" nodes"),
-        "Period": span_words(*period) + " from the event" * is_locked if period else "",
+        "Period": span_words(*period) + origin if period else "",
         "Windows": f"{len(con.times)} {window_words(con)}"
         if "times" in con.dims
         else "none: one network for the whole period",
         **contents.facts,
     }
-    meanings = [*(quantity.explanation for quantity in quantities), *contents.remarks]
+    meanings = [
+        f"{quantity.name}: " * (len(quantities) > 1) + quantity.explanation
+        for quantity in quantities
+    ]
     return "".join(
         [
             paragraph(NOTICE, "info"),
             _facts((name, fact) for name, fact in facts.items() if fact),
-            *map(paragraph, meanings),
+            *map(paragraph, [*meanings, *contents.remarks]),
             *(paragraph(*note) for note in caveats.for_overview(contents)),
             *(paragraph(text, "warning") for text in warnings),
         ]
@@ -123,9 +125,10 @@ def strongest_edges(contents: Contents, found: Findings) -> str:
         columns[heading or other.quantity.label] = values[*ranking.pairs.T]
     if (is_shared := edges.is_shared[*ranking.pairs.T]).any():
         columns["Shares a contact"] = np.where(is_shared, "yes", "")
-    intro = (
-        f"The table lists {len(ranking)} of the {n_edges} edges of the whole period."
-    )
+    kind = "significant edges" if "alpha" in found.con.attrs else "edges"
+    intro = f"The table lists {len(ranking)} of the {n_edges} {kind}"
+    intro += " of the whole period." if contents.period is not None else "."
+    intro = f"{intro} {captions.diluted(found.con)}".rstrip()
     return paragraph(intro) + table(pd.DataFrame(columns))
 
 
@@ -139,7 +142,7 @@ def nodes(contents: Contents, found: Findings, ranked: pd.DataFrame) -> str:
     if "increase" in ranked:
         intro += (
             " Increase and decrease are the parts of it that are larger and smaller in "
-            "the first condition."
+            f"{contents.conditions[0]}."
         )
     if "shared_strength" in ranked:
         intro += (
@@ -153,7 +156,7 @@ def nodes(contents: Contents, found: Findings, ranked: pd.DataFrame) -> str:
             "and change is the difference."
         )
     shown = ranked
-    if any(MIDLINE.fullmatch(name) for name in ranked["name"]):  # Scalp EEG
+    if not contents.has_shafts:
         shown = shown.drop(columns="shaft", errors="ignore")
     if "onset_zone" in shown:
         shown = shown.assign(onset_zone=np.where(shown["onset_zone"], "yes", ""))

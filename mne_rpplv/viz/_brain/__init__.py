@@ -1,1 +1,1 @@
-"""What lies behind a network: views, the MRI and the head."""
+"""What lies behind a network: the views and the anatomy."""

@@ -1,7 +1,9 @@
 """The brain behind a network, from a source space, a segmentation or an MRI."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
+from os import PathLike
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import nibabel
@@ -56,6 +58,17 @@ class _Grid(NamedTuple):
         ax.imshow(plane.T, "gray", origin="lower", extent=extent, zorder=0, **style)
 
 
+class _Anatomy(NamedTuple):
+    """What is drawn of an image, whatever the nodes."""
+
+    tissue: NDArray[np.float64]  # Points some millimetres apart, those of the neck too
+    extent: NDArray[np.float64]  # The two corners of the head
+    grid: _Grid
+    intensities: tuple[float, float] | None  # Of air and of white; None for labels
+    solid: NDArray[np.float32] | None  # Of labels: the smoothed mask, on the grid
+    is_freesurfer: bool
+
+
 def read_backdrop(
     nodes: Positions,
     *,
@@ -82,29 +95,47 @@ def read_backdrop(
     frame = "mni_tal" if template or nodes.frame == "mni_tal" else "ras"
     nodes = Positions(nodes.names, 1e-3 * apply_affine(image.affine, voxels), frame)
 
-    volume = np.nan_to_num(np.asarray(image.dataobj).reshape(image.shape[:3]))
-    is_segmented = _is_segmentation(volume)
-    floor, ceiling = (0, 0) if is_segmented else _intensity_range(volume)
-    tissue = _sample_tissue(volume, image.affine, floor)
+    if isinstance(mri, str | PathLike) and not is_standard:
+        status = Path(mri).stat()
+        anatomy = _read_file(Path(mri).resolve(), status.st_mtime_ns, status.st_size)
+    else:
+        anatomy = _prepare(image)
     if are_inside:
-        _check_inside(nodes, tissue)
-    tissue = tissue[tissue[:, 2] > tissue[:, 2].max() - _HEAD_HEIGHT]
-    extent = np.array([tissue.min(axis=0), tissue.max(axis=0)])
-    grid = _upright(volume, image.affine, extent, order=0 if is_segmented else 1)
-    if not is_segmented:
+        _check_inside(nodes, anatomy.tissue)
+    extent = anatomy.extent
+    if anatomy.intensities is not None:
         centre = np.clip(1e3 * np.nanmedian(nodes.points, axis=0), *extent).round()
         caption = "Nodes are projected on the slices x = {:g}, y = {:g}, z = {:g} mm"
-        draw = partial(_draw_slice, grid, centre, floor, ceiling)
+        draw = partial(_draw_slice, anatomy.grid, centre, *anatomy.intensities)
         return Backdrop(nodes, extent, draw, caption.format(*centre + 0.0))
-    is_freesurfer = bool(np.isin(_FREESURFER_MARKS, volume[::2, ::2, ::2]).all())
-    solid = ndimage.gaussian_filter((grid.values != 0).astype(np.float32), 0.7)
+    assert anatomy.solid is not None
     caption = "Nodes show through the brain"
     if is_standard:
         caption = "The brain is the MNI152 template, not the patient's"
-    elif is_freesurfer:
+    elif anatomy.is_freesurfer:
         caption += "; hippocampus and amygdala are outlined"
-    draw = partial(_draw_surface, grid, solid, is_freesurfer)
+    draw = partial(_draw_surface, anatomy.grid, anatomy.solid, anatomy.is_freesurfer)
     return Backdrop(nodes, extent, draw, caption)
+
+
+@lru_cache(maxsize=1)
+def _read_file(path: Path, *version: int) -> _Anatomy:
+    """Keep the last file until it changes: a report draws it for every state."""
+    return _prepare(read_image(path, "mri"))
+
+
+def _prepare(image: Any) -> _Anatomy:
+    volume = np.nan_to_num(np.asarray(image.dataobj).reshape(image.shape[:3]))
+    intensities = None if _is_segmentation(volume) else _intensity_range(volume)
+    tissue = _sample_tissue(volume, image.affine, intensities[0] if intensities else 0)
+    head = tissue[tissue[:, 2] > tissue[:, 2].max() - _HEAD_HEIGHT]
+    extent = np.array([head.min(axis=0), head.max(axis=0)])
+    grid = _upright(volume, image.affine, extent, order=1 if intensities else 0)
+    if intensities:
+        return _Anatomy(tissue, extent, grid, intensities, None, False)
+    solid = ndimage.gaussian_filter((grid.values != 0).astype(np.float32), 0.7)
+    is_freesurfer = bool(np.isin(_FREESURFER_MARKS, volume[::2, ::2, ::2]).all())
+    return _Anatomy(tissue, extent, grid, None, solid, is_freesurfer)
 
 
 def _silhouette(nodes: Positions, src: Any, trans: Any) -> Backdrop:

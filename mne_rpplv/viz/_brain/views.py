@@ -90,9 +90,7 @@ def limits_around(points: NDArray[np.float64]) -> NDArray[np.float64]:
     return np.array([centre - half, centre + half])
 
 
-def label_axes(
-    ax: Axes, name: str, limits: NDArray[np.float64], frame: str
-) -> list[AnchoredText]:
+def label_axes(ax: Axes, name: str, limits: NDArray[np.float64], frame: str) -> None:
     """Set a view's limits, and name its directions if the frame tells them."""
     view = VIEWS[name]
     xlim, ylim = limits[:, view.columns].T
@@ -104,15 +102,29 @@ def label_axes(
     ax.set_ylabel(f"{labels[1]} (mm)", fontsize=9)
     ax.tick_params(labelsize=8)
     ax.spines[["top", "right"]].set_visible(False)
-    return mark_sides(ax, name) if frame in FRAME_NAMES else []
 
 
-def mark_sides(ax: Axes, name: str) -> list[AnchoredText]:
+def draw_head(ax: Axes, flat: NDArray[np.float64]) -> None:
+    """Draw the outline with the nose up, and fit the axes to it and to the nodes."""
+    around = np.exp(1j * np.linspace(0, 2 * np.pi, 121))
+    nose = [np.exp(1j * np.radians(97)), 1.13j, np.exp(1j * np.radians(83))]
+    half = np.linspace(-np.pi / 2, np.pi / 2, 21)
+    ear = 0.987 + 0.09 * np.cos(half) + 0.16j * np.sin(half)
+    for line in (around, np.array(nose), ear, -ear):
+        ax.plot(line.real, line.imag, color="0.45", linewidth=1, zorder=1)
+    reach = max(np.nanmax(np.abs(flat)), 1.05) + 0.15
+    ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
+    ax.set(xticks=[], yticks=[], frame_on=False)
+    ax.set_xlabel("Seen from above, flattened", fontsize=9)
+
+
+def mark_sides(ax: Axes, name: str, has_both_sides: bool) -> list[AnchoredText]:
     """Say which side is the patient's left: radiologists expect the opposite one."""
     marks = {"upper left": "← L", "upper right": "R →"}
     style: dict[str, Any] = {"size": 10, "weight": "bold"}
     if name in ("left", "right"):
-        marks, style = {"upper left": f"Seen from the {name}"}, {"size": 8}
+        warning = "; both sides' nodes show" * has_both_sides
+        marks, style = {"upper left": f"Seen from the {name}{warning}"}, {"size": 8}
     texts = [
         AnchoredText(text, corner, prop=style, frameon=False, pad=0.1, borderpad=0.2)
         for corner, text in marks.items()

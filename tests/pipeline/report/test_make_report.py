@@ -29,7 +29,7 @@ def page_of(*args, **options):
 
 def first_edge(page):
     """Give the cells of the first row of the ranked edges."""
-    row = page.partition("edges of the whole period")[2].split("<tr>")[1]
+    row = page.partition("The table lists")[2].split("<tr>")[1]
     return re.findall("<td>(.*?)</td>", row)
 
 
@@ -46,6 +46,7 @@ def test_an_event_locked_network_keeps_its_negative_times():
     assert "-0.50 to 1.49 s from the event" in page and "mean of the 20 epochs" in page
     assert "centred from -0.50 to 0.00 s" in page and 'alt="On the electrodes"' in page
     assert 'zero_lag="remove"' in page and "--zero-lag" not in page
+    assert 'alt="Change from the baseline"' in page
 
 
 @pytest.mark.usefixtures("no_figures")
@@ -89,6 +90,16 @@ class TestWithoutFigures:
         page = page_of(pvalues, alpha=1e-6)
         assert "1 of the 1 edges" in page and first_edge(page)[1] == "A1 – A2"
 
+    @pytest.mark.parametrize(
+        ("measure", "caution"),
+        [
+            (rp.granger_causality, "can give it a false direction. To see only"),
+            (rp.partial_correlation, "cannot tell such an edge from a true one"),
+        ],
+    )
+    def test_every_measure_is_cautioned_against_mixing(self, measure, caution):
+        assert caution in page_of(measure(make_raw()))
+
     def test_groups_that_do_not_differ_have_no_edge(self):
         networks = [rp.partial_correlation(make_raw(seed=seed)) for seed in range(10)]
         found = rp.stats.compare_groups(networks[:5], networks[5:], rng=0)
@@ -122,13 +133,17 @@ def test_a_comparison_shows_its_significant_differences():
     found = rp.stats.compare_conditions(
         rp.phase_locking_value, task, rest, n_permutations=99, rng=0, fmin=8, fmax=40
     )
-    page = page_of(found, conditions=("Task", "Rest"))
+    both = mne.concatenate_epochs([task[:8], rest])
+    both.events[8:, 2], both.event_id = 2, {"Task": 1, "Rest/open": 2}
+    page = page_of(found, both, conditions=("Task", "Rest"))
+    assert "means of 8 epochs of Task (red) and of 20 of Rest (blue)" in page
     _, edge, *values = first_edge(page)
     parts = [found.difference, found.a, found.b, found.pvalues]
     expected = [part.get_data("dense")[0, 1] for part in parts]
     np.testing.assert_allclose(np.array(values, float), expected, rtol=0.01)
-    assert edge == "A1 – A2" and "1 of the 1 edges" in page
-    assert "Task (n = 20) less Rest (n = 20)" in page and 'alt="Rest"' in page
+    assert edge == "A1 – A2" and "1 of the 1 significant edges" in page
+    assert "Red is larger in Task, and blue is larger in Rest." in page
+    assert "Task (n = 20) minus Rest (n = 20)" in page and 'alt="Rest"' in page
 
 
 def test_a_stimulation_map_has_its_amplitudes_and_latencies():

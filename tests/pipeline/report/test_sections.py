@@ -12,6 +12,7 @@ from mne_connectivity import read_connectivity
 from mne_rpplv import partial_plv, stats
 from mne_rpplv.pipeline import Settings, run_recording
 from mne_rpplv.pipeline._report import figures as report_figures
+from mne_rpplv.pipeline._report.contents import Contents
 from mne_rpplv.pipeline._report.signals import Signals, read_excerpt
 
 from ..conftest import make_raw
@@ -133,8 +134,13 @@ def test_other_kinds_of_network_are_drawn(tmp_path, settings):
 def test_an_empty_network_of_many_nodes_has_a_circle():
     raw = make_raw([f"A{n}" for n in range(101)], seconds=2)
     con = partial_plv(raw, sparsity=0.99)
-    figure = report_figures.circle(con, band=0, tmin=None, tmax=None, vlim=(0, 1))
-    assert len(figure.axes[0].texts) == 101
+    figure = report_figures.circle(
+        con, Contents(con=con, findings=[]), band=0, tmin=None, tmax=None, vlim=(0, 1)
+    )
+    assert [text.get_text() for text in figure.axes[0].texts] == [
+        *con.names,
+        "No edges",
+    ]
 
 
 def draw_traces(raw, start, stop):

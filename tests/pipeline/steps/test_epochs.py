@@ -102,7 +102,7 @@ def test_two_names_are_compared(task, tmp_path):
     kept = saved(tmp_path / "out/network-con.nc").get_data("dense")
     assert np.argwhere(np.nan_to_num(kept)).tolist() == [[3, 4], [4, 3]]
     page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
-    assert "move (n = 12) less rest" in page and "zero lag was kept" in page
+    assert "move (n = 12) minus rest" in page and "zero lag was kept" in page
 
 
 def test_an_unclear_name_is_answered_with_the_names_as_they_are_written(tmp_path):

@@ -68,7 +68,7 @@ def test_meg_sensors_and_the_edges_within_one_site(shared):
     con = make_connectivity(np.ones((3, 3)), names, method="plv", directed=False)
     ax = plot_network_on_brain(con, info).axes[0]
     assert [text.xy[0] < 0 for text in ax.texts] == [True, True, False]
-    assert "Not visible: 1 " in ax.artists[-1].offsetbox.get_text()
+    assert "in one place: 1" in ax.artists[-1].offsetbox.get_text()
 
 
 def test_an_unknown_frame_gets_no_head_and_no_sides():

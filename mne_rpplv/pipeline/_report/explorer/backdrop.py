@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.offsetbox import AnnotationBbox
+from matplotlib.offsetbox import AnnotationBbox, TextArea
 from numpy.typing import NDArray
 
 from .... import viz
@@ -32,7 +32,7 @@ def draw_backdrop(contents: Contents) -> dict[str, Any]:
     Each view's ``points`` are shares of its side, from its upper left corner.
     """
     assert contents.positions is not None
-    names = [str(name) for name in contents.con.names]
+    names = contents.names
     nodes = read_positions(contents.positions, names)
     n_views = count_views(contents)
     figure = Figure(figsize=(_INCHES * n_views, _INCHES), dpi=_DPI)
@@ -47,7 +47,10 @@ def draw_backdrop(contents: Contents) -> dict[str, Any]:
         contents.positions,
         **{**contents.brain_options, **options},
     )
-    for caption in axes[0].findobj(AnnotationBbox):  # "No edges"
+    notes = []  # The page writes them, since they would not fit a view.
+    for caption in axes[0].findobj(AnnotationBbox):
+        assert isinstance(caption.offsetbox, TextArea)
+        notes += caption.offsetbox.get_text().splitlines()[1:]  # After "No edges"
         caption.set_visible(False)
     picture = BytesIO()
     figure.savefig(picture, format="png", dpi=_DPI)
@@ -64,7 +67,11 @@ def draw_backdrop(contents: Contents) -> dict[str, Any]:
                 "spread": spread if ax.get_ylabel() else 1.0,
             }
         )
-    return {"png": b64encode(picture.getvalue()).decode(), "views": found}
+    return {
+        "png": b64encode(picture.getvalue()).decode(),
+        "views": found,
+        "notes": notes,
+    }
 
 
 def _name_view(ax: Axes) -> str:

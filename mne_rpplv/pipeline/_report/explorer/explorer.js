@@ -10,6 +10,7 @@
   const STATE_COLORS = ["#8dd3c7", "#ffffb3", "#bebada", "#fb8072", "#80b1d3", "#fdb462"];
   const MARGIN = 8; // Half of the slider's thumb, which then lies under the cursor
   const MISSING = -128;
+  const FONT = "11px sans-serif";
   const clip = (value, low, high) => Math.max(low, Math.min(high, value));
   const rounded = (value) => String(Number(value.toPrecision(3)));
 
@@ -29,7 +30,7 @@
   }
   if (traces) {
     traces.codes = unpack(traces.codes, Int8Array);
-    traces.nBins = traces.codes.length / 2 / traces.nodes.length;
+    traces.nBins = traces.codes.length / 2 / traces.nodes.length / (traces.colors?.length ?? 1);
     traces.stop = traces.start + traces.step * (traces.nBins - 1);
   }
   const picture = new Image();
@@ -63,7 +64,7 @@
     [canvas.width, canvas.height] = [width * ratio, height * ratio];
     const pen = canvas.getContext("2d");
     pen.scale(ratio, ratio);
-    pen.font = "11px sans-serif";
+    pen.font = FONT;
     pen.textBaseline = "middle";
     pen.lineJoin = "round";
     return [pen, width, height];
@@ -210,6 +211,7 @@
     const spacing = clip(480 / (rows.length + 1), 13, 60);
     part("traces").style.height = `${Math.ceil(spacing * (rows.length + 1))}px`;
     const [pen, width, height] = blank("traces");
+    pen.font = `bold ${FONT}`;
     const longest = Math.max(...names.map((name) => pen.measureText(name).width));
     turnPage(Math.min(longest + 8, width / 3), width - 4);
     for (const time of ticks(page)) fill(pen, "#e4e4e4", page.x(time), 0, 0, height);
@@ -219,9 +221,14 @@
     rows.forEach(([row, node], at) => {
       const color = linked.has(node) ? BLUE : "#444";
       const y = spacing * (at + 1);
-      write(pen, names[node], page.left - 4, y, zone.has(node) ? RED : color, "right");
-      pen.strokeStyle = color;
-      strokeTrace(pen, row, y, spacing * part("gain").value);
+      pen.font = `${linked.has(node) ? "bold " : ""}${FONT}`;
+      // Where two conditions are drawn, colours tell those apart and nothing else.
+      const ink = zone.has(node) ? RED : traces.colors ? INK : color;
+      write(pen, names[node], page.left - 4, y, ink, "right");
+      (traces.colors ?? [color]).forEach((stroke, layer) => {
+        pen.strokeStyle = stroke;
+        strokeTrace(pen, layer * traces.nodes.length + row, y, spacing * part("gain").value);
+      });
     });
     const [ruler] = blank("ruler");
     nameMarks(ruler, page, 8);
@@ -303,6 +310,7 @@
     const [pen, side] = blank("network");
     const index = part("view").value;
     const view = backdrop?.views[index];
+    part("anatomy").textContent = view ? backdrop.notes.join(". ") : "";
     const longest = Math.max(...names.map((name) => pen.measureText(name).width));
     const radius = side / 2 - Math.min(longest + 12, side / 4);
     const points = names.map((_, node) => view
@@ -383,7 +391,7 @@
     const { times } = network();
     const distance = (at) => Math.abs(times[at] - time);
     slider.max = times.length - 1;
-    slider.value = times.reduce((best, _, at) => (distance(at) < distance(best) ? at : best), 0);
+    slider.value = times.reduce((best, _, at) => (distance(at) <= distance(best) ? at : best), 0);
     draw();
   }
 

@@ -10,12 +10,13 @@ import numpy as np
 from matplotlib.colors import to_hex
 from numpy.typing import ArrayLike
 
-from ...._drawing.common import color_scale
+from ...._drawing.edges import edge_scale
 from ..._notes import optional
 from ..._steps.findings import Findings
+from .. import captions
 from ..contents import Contents
 from ..figures import N_EDGES
-from ..signals import Excerpt
+from ..signals import CONDITION_COLORS, Excerpt
 from ..text import paragraph, span_words
 from .backdrop import draw_backdrop
 from .frames import make_frames
@@ -33,7 +34,7 @@ def explorer(
     opening: float,
 ) -> str:
     """Give the HTML that moves through dynamic networks, from ``opening`` seconds."""
-    names = [str(name) for name in contents.con.names]
+    names = contents.names
     most = _MOST_FRAMES // len(networks)
     data: dict[str, Any] = {
         "names": names,
@@ -72,13 +73,12 @@ def _guide(contents: Contents, excerpt: Excerpt | None) -> str:
         "Their colours and widths mean the same at every moment. Point at a node "
         "for its name."
     )
-    if contents.onset_zone:
-        text += " Red rings and names mark the given onset zone."
+    text = f"{text} {captions.lines(contents, contents.con)}".rstrip()
     if excerpt is None or contents.signals is None or contents.period is None:
         return text
     text += (
-        f" {contents.signals.caption} Positive is up, those of linked nodes are blue, "
-        "and their list scrolls."
+        f" {contents.signals.caption} Positive is up, the names of linked nodes are "
+        "bold, and the list scrolls."
     )
     start, stop = excerpt.times[[0, -1]]
     if stop - start < np.ptp(contents.period) - 1:
@@ -97,7 +97,7 @@ def _network(found: Findings, alpha: float, most: int) -> dict[str, Any]:
     states = [edges.network.within(**state.period) for state in found.states]
     frames = make_frames(edges, states, n_edges=N_EDGES, alpha=alpha, most=most)
     quantity = edges.quantity
-    scale = color_scale(
+    scale = edge_scale(
         found.con,
         frames.values,
         strengths=frames.strengths if quantity.is_time else None,
@@ -106,9 +106,7 @@ def _network(found: Findings, alpha: float, most: int) -> dict[str, Any]:
     low, high = scale.norm.vmin, scale.norm.vmax
     label, values = quantity.label, frames.values
     if quantity.has_arbitrary_sign:
-        label, values = f"{label}, absolute value", np.abs(values)
-    if quantity.is_mirrored or quantity.has_arbitrary_sign:  # Only one side shows.
-        low = quantity.neutral
+        label, values, low = f"{label}, absolute value", np.abs(values), 0.0
     assert low is not None and high is not None
     # Not the largest, by which one artefact would make all other edges thin.
     full = np.quantile(frames.strengths, 0.995) if len(frames.strengths) else 1.0
@@ -144,7 +142,8 @@ def _traces(excerpt: Excerpt, names: list[str]) -> dict[str, Any]:
         "step": excerpt.step,
         "reach": _REACH,
         "scales": list(excerpt.scales.values()),
-        "codes": _pack(codes.transpose(1, 2, 0), "i1"),
+        "colors": CONDITION_COLORS if codes.shape[1] > 1 else None,
+        "codes": _pack(codes.transpose(1, 2, 3, 0), "i1"),
     }
 
 

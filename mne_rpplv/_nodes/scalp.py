@@ -1,14 +1,13 @@
-"""Scalp electrodes and MEG sensors on a flattened head, as in a topographic map."""
+"""Scalp electrodes and MEG sensors, and their places on a flattened head."""
 
 from typing import Any
 
 import mne
 import numpy as np
-from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
-from ..._nodes.contact_names import match_names
-from ..._nodes.positions import Positions
+from .contact_names import match_names
+from .positions import Positions
 
 _INSIDE_TYPES = {"seeg", "ecog", "dbs", "misc"}
 # The middle of a real head and of a spherical montage, in head coordinates (m). The
@@ -46,20 +45,6 @@ def flatten(positions: Any, nodes: Positions) -> NDArray[np.float64]:
     x, y, z = points.T
     radius, azimuth = np.arctan2(np.hypot(x, y), z) / (np.pi / 2), np.arctan2(y, x)
     return np.c_[radius * np.cos(azimuth), radius * np.sin(azimuth)]
-
-
-def draw_head(ax: Axes, flat: NDArray[np.float64]) -> None:
-    """Draw the outline with the nose up, and fit the axes to it and to the nodes."""
-    around = np.exp(1j * np.linspace(0, 2 * np.pi, 121))
-    nose = [np.exp(1j * np.radians(97)), 1.13j, np.exp(1j * np.radians(83))]
-    half = np.linspace(-np.pi / 2, np.pi / 2, 21)
-    ear = 0.987 + 0.09 * np.cos(half) + 0.16j * np.sin(half)
-    for line in (around, np.array(nose), ear, -ear):
-        ax.plot(line.real, line.imag, color="0.45", linewidth=1, zorder=1)
-    reach = max(np.nanmax(np.abs(flat)), 1.05) + 0.15
-    ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
-    ax.set(xticks=[], yticks=[], frame_on=False)
-    ax.set_xlabel("Seen from above, flattened", fontsize=9)
 
 
 def _in_head_frame(positions: Any, nodes: Positions) -> NDArray[np.float64] | None:
