@@ -9,7 +9,11 @@ import mne
 
 from .._logging import logger, warn
 
+# It starts the warning of a cohort for which nothing is written: the command's error.
+NOTHING_CAN_RUN = "No recording can be analysed"
+
 _LONGEST_MESSAGE = 600
+_SELF_EXPLAINING = ValueError, TypeError, OSError, ImportError, RuntimeWarning
 
 
 def describe_error(error: BaseException) -> str:
@@ -17,9 +21,7 @@ def describe_error(error: BaseException) -> str:
     text = " ".join(str(error).split())
     if isinstance(error, OSError) and error.strerror:
         text = ": ".join(map(str, filter(None, [error.strerror, error.filename])))
-    elif not (
-        text and isinstance(error, ValueError | TypeError | OSError | ImportError)
-    ):
+    elif not (text and isinstance(error, _SELF_EXPLAINING)):
         text = ": ".join(filter(None, [type(error).__name__, text]))
     return text if len(text) <= _LONGEST_MESSAGE else f"{text[:_LONGEST_MESSAGE]}..."
 

@@ -33,6 +33,7 @@ def run_recording(
     onset_zone: FilePath | None = None,
     mri: FilePath | None = None,
     trans: FilePath | None = None,
+    template: Literal["MNI305", "MNI152"] | None = None,
     forward: mne.Forward | FilePath | None = None,
     noise_cov: mne.Covariance | FilePath | None = None,
     subjects_dir: FilePath | None = None,
@@ -74,6 +75,9 @@ def run_recording(
     trans : path-like | None
         The head-to-MRI transform, for positions in head coordinates. Sources take
         that of the forward model.
+    template : "MNI305" | "MNI152" | None
+        The template that the positions lie on, if ``mri`` is a template's image or
+        ``"MNI152"``.
     forward : instance of mne.Forward | path-like | None
         The forward model of this recording, for ``settings.inverse``.
     noise_cov : instance of mne.Covariance | path-like | None
@@ -121,7 +125,9 @@ def run_recording(
     count_threads(n_jobs)
     check_folder(folder)
     if scheduler is not None and settings.split is None:
-        raise ValueError("A cluster computes the parts of a recording: give split too.")
+        raise ValueError(
+            "A cluster computes the parts of a recording: give `split` too."
+        )
     if not overwrite and settings.split is None:
         check_is_free(folder)
     if settings.inverse is not None and (electrodes or onset_zone):
@@ -142,6 +148,7 @@ def run_recording(
             onset_zone=onset_zone,
             mri=mri,
             trans=trans,
+            template=template,
         )
     shared: dict[str, Any] = {
         "n_jobs": n_jobs,

@@ -154,7 +154,7 @@ class Settings:
             standard["significant"] = level
             if self.options.get("output") == "pvalue":
                 raise ValueError(
-                    "significant keeps the edges of a network, and saves their "
+                    "`significant` keeps the edges of a network, and saves their "
                     'p-values beside it. Leave out output="pvalue".'
                 )
         for name in ("occurrence", "n_states", "n_permutations"):
@@ -195,7 +195,9 @@ class Settings:
         overlap = check_number("overlap", self.overlap, at_least=0)
         if self.duration is None:
             if overlap or self.baseline or self.n_states:
-                raise ValueError("A static network has no overlap, baseline or states.")
+                raise ValueError(
+                    "A static network has no `overlap`, `baseline` or `n_states`."
+                )
         elif overlap >= self.duration:
             raise ValueError(
                 f"overlap={overlap:g} s must be less than duration={self.duration:g} s."
@@ -203,20 +205,20 @@ class Settings:
         if self.tmin is not None and self.tmax is not None:
             _interval("The period from tmin to tmax", (self.tmin, self.tmax), None)
         if self.occurrence is not None and self.around is None:
-            raise ValueError("occurrence counts annotations: name one with around.")
+            raise ValueError("`occurrence` counts annotations: name one with `around`.")
 
     def _check_epochs(self) -> None:
         check_choice("correction", self.correction, (*CORRECTIONS, None))
         are_names = all(isinstance(name, str) and name.strip() for name in self.epochs)
         if len(self.epochs) > 2 or not are_names:
             raise ValueError(
-                "epochs takes one name to pool, or two to compare, as text. Got "
+                "`epochs` takes one name to pool, or two to compare, as text. Got "
                 f"{list(self.epochs)}."
             )
         if len(self.epochs) < 2 and (self.n_permutations or self.correction):
             raise ValueError(
                 "`n_permutations` and `correction` belong to a comparison: give two "
-                "names with epochs."
+                "names with `epochs`."
             )
         if len(self.epochs) == 2 and self.options.get("output") == "pvalue":
             raise ValueError(
@@ -224,13 +226,13 @@ class Settings:
             )
         if self.epochs and self.around is not None:
             raise ValueError(
-                "around takes one occurrence of an annotation, and epochs pools all of "
-                "them. Give one of the two."
+                "`around` takes one occurrence of an annotation, and `epochs` pools "
+                "all of them. Give one of the two."
             )
         if self.epochs and self.split is not None:
             raise ValueError(
                 "Epochs are pooled over the whole recording, so it cannot be analysed "
-                "in parts. Run it without split."
+                "in parts. Run it without `split`."
             )
 
     def _check_sources(self) -> None:
@@ -268,7 +270,8 @@ class Settings:
         if self.duration is None:
             raise ValueError(
                 "A static network is one matrix, and cannot be split. For one network "
-                f"in every {self.split:g} s, give that as duration, with overlap 0."
+                f"in every {self.split:g} s, give that as `duration`, with "
+                "overlap=0."
             )
         if self.split < self.duration:
             raise ValueError(
@@ -278,7 +281,7 @@ class Settings:
         if self.baseline is not None:
             raise ValueError(
                 "Each part of a split recording stands alone, so they cannot share a "
-                "baseline. Analyse the period of interest without split."
+                "baseline. Analyse the period of interest without `split`."
             )
 
 

@@ -92,6 +92,7 @@ def test_the_real_recording_gets_wider_windows(shared, tmp_path, capsys, has_tab
         ("--events DIR/none.csv", "There is no events table"),
         ("--events DIR/late.csv", "lie outside the recording"),
         ("--events DIR/events.csv --baseline -0.004 0", "for --baseline -0.004 0"),
+        ("--events DIR/events.csv --window 10 100", "--window are in seconds"),
         ("--events DIR/events.csv --trans a.fif", "give --mri too"),
     ],
 )

@@ -236,7 +236,7 @@ def _warn_of_doubts(responses: dict[Site, _Responses], names: list[str]) -> None
             f"The artefact reaches into the baseline for {n_spoilt} of {is_seen.sum()} "
             "responses, which are too small or missing. Filtering, resampling and late "
             "markers cause that. End it earlier, such as baseline=(-0.2, -0.05), and "
-            "start window after a filter's ringing."
+            "start `window` after a filter's ringing."
         )
     has_few = is_seen & np.isin(n_finite, range(1, _FEWEST_TRIALS))
     if few := [*map(str, compress(responses, map(any, has_few)))]:

@@ -1,21 +1,22 @@
 """Which trials and channels lie under a mark of bad data."""
 
-import re
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..._adapters.input.formats.edf import Mark
+from ..._adapters.quality.artefact_words import names_artefact
 from ..._adapters.quality.gaps import bare_text, concerns, marks_gap
-
-_ARTEFACT = re.compile(r"art[ei]facts?(?![^\W_])")
 
 
 def marks_artefact(description: str) -> bool:
-    """Tell whether an event is called BAD or, as in BIDS datasets, an artefact."""
+    """Tell whether an event is called BAD or, as in BIDS datasets, an artefact.
+
+    Only the start counts, since a "stimulation artefact" is part of every trial.
+    """
     text = bare_text(description)
-    return text.startswith("bad") or bool(_ARTEFACT.match(text))
+    return text.startswith("bad") or names_artefact(text, at_start=True)
 
 
 def marked_in_raw(

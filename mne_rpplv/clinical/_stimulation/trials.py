@@ -19,6 +19,7 @@ from .marks import marked_in_epochs, marked_in_raw
 from .sites import Site, find_sites
 
 _FEWEST_SAMPLES = {"baseline": 5, "window": 3}
+_LONGEST_TRIAL = 5.0  # seconds; a longer one was probably given in milliseconds.
 
 
 class Timing(NamedTuple):
@@ -30,6 +31,13 @@ class Timing(NamedTuple):
     window: slice
     length: int  # Runs past the window, to see a late peak fall again
 
+    @property
+    def note_on_unit(self) -> str:
+        """A sentence for an error, if the times look like milliseconds."""
+        if self.window.stop < _LONGEST_TRIAL * self.sfreq:
+            return ""
+        return " Both `baseline` and `window` are in seconds: 10 ms is 0.01."
+
 
 def plan_trial(baseline: Any, window: Any, sfreq: float) -> Timing:
     spans = {}
@@ -37,8 +45,8 @@ def plan_trial(baseline: Any, window: Any, sfreq: float) -> Timing:
         if np.shape(span) != (2,):
             raise ValueError(f"{name} must be (start, end) in seconds, got {span!r}.")
         bound = {"at_most" if name == "baseline" else "at_least": 0.0}
-        start = check_number(f"The start of {name}", span[0], **bound)
-        end = check_number(f"The end of {name}", span[1], above=start, **bound)
+        start = check_number(f"The start of `{name}`", span[0], **bound)
+        end = check_number(f"The end of `{name}`", span[1], above=start, **bound)
         # A baseline stops short of its end, since the sample at 0 holds the artefact.
         first = math.ceil(round(start * sfreq, 1))
         last = round(end * sfreq, 1)
@@ -48,7 +56,7 @@ def plan_trial(baseline: Any, window: Any, sfreq: float) -> Timing:
             raise ValueError(
                 f"The sampling rate of {sfreq:g} Hz is too low for {name}=({start:g}, "
                 f"{end:g}), which holds {stop - first} sample(s) and needs {fewest}. "
-                f"Make it longer, such as {longer}."
+                f"Make it longer, such as {name}={longer}."
             )
         spans[name] = first, stop
     n_before = -spans["baseline"][0]
@@ -79,6 +87,7 @@ def read_trials(
         raise ValueError(
             f"The epochs run from {inst.tmin:g} to {inst.tmax:g} s, which does not "
             "cover baseline and window. Make longer epochs, or shorten those."
+            + timing.note_on_unit
         )
     codes_of = defaultdict(list)
     for label, site in site_of.items():
@@ -98,7 +107,7 @@ def read_trials(
         raise ValueError(
             "No pulse is left: the stimulated contacts are bad or not picked, or every "
             "trial was dropped. If annotations mark the pulses' own artefacts, pass "
-            "reject_by_annotation=False."
+            f"reject_by_annotation=False.{timing.note_on_unit}"
         )
     if lost:
         warn(f"Every trial at {list_names(lost)} was dropped: its responses are NaN.")
@@ -130,7 +139,7 @@ def _epoch(
         raise ValueError(
             f"Two pulses are {gap / timing.sfreq:g} s apart, but baseline and window "
             f"span {timing.window.stop / timing.sfreq:g} s. Shorten them, or keep one "
-            "annotation for each single pulse."
+            f"annotation for each single pulse.{timing.note_on_unit}"
         )
     return mne.Epochs(
         raw,

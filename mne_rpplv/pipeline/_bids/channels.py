@@ -29,6 +29,7 @@ _VOLTS = re.compile(r"v$|volt", re.I)
 def apply_channels(raw: mne.io.BaseRaw, path: Path) -> None:
     """Set the channels' types and status in place, matching the rows by name."""
     if (table := read_table(path, _HEADINGS, ["name", "type"])) is None:
+        warn("channels.tsv is empty, so types and status are those of the data file.")
         return
     lines = _match_rows(raw, table)
     present = dict(zip(raw.ch_names, raw.get_channel_types(), strict=True))

@@ -14,6 +14,7 @@ from ..._version import __version__
 from .._saving.atomic import staged, to_json, write_table
 from .._saving.result_files import OutputNames, read_whole
 from .._settings import Settings
+from .._wording import with_flags
 from .dataset import Source, find_label
 from .sidecars import all_sidecars
 
@@ -116,8 +117,9 @@ def write_summary(
     table = table.sort_values(
         ["recording", "analysis"], kind="stable", ignore_index=True
     )
+    errors = table["error"].map(with_flags, na_action="ignore")
     with staged(out, [SUMMARY]) as stage:
-        write_table(table, stage / SUMMARY)
+        write_table(table.assign(error=errors), stage / SUMMARY)
     is_current = [_key(row) in current for row in table.to_dict("records")]
     return table[is_current].reset_index(drop=True)
 

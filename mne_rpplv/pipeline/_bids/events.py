@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from ..._adapters.input.delimited import LONG_TABLE, Table, check_legible, is_missing
 from ..._adapters.input.formats.edf import Mark
 from ..._adapters.input.formats.marks import list_marks, set_marks
+from ..._adapters.quality.artefact_words import names_artefact
 from ..._adapters.quality.gaps import marks_gap
 from ..._logging import warn
 from ..._nodes.contact_names import match_names
@@ -30,10 +31,12 @@ _HEADINGS = {
     "trial_type": ("trial type", "stim type"),
 }
 _SECONDS = {"s": 1.0, "sec": 1.0, "second": 1.0, "ms": 1e-3, "millisecond": 1e-3}
-_ARTEFACT = re.compile(r"(?<![a-z])art[ei]facts?(?![a-z])", re.I)
-_NO_ARTEFACT = re.compile(
-    r"(?<![a-z])(no|non|without)[\W_]+art|facts?[\W_]+(free|remov|correct)", re.I
-)
+_JOIN = re.compile("^edge|boundary|skip|segment", re.I)
+
+
+def marks_join(description: str) -> bool:
+    """Tell a break in time from a mark of bad data, and from any other event."""
+    return marks_gap(description) and bool(_JOIN.search(description))
 
 
 def apply_events(raw: mne.io.BaseRaw, path: Path, fields: Mapping[str, Any]) -> None:
@@ -53,20 +56,22 @@ def apply_events(raw: mne.io.BaseRaw, path: Path, fields: Mapping[str, Any]) -> 
             "that the table is this recording's, and in seconds."
         )
     listed = [event._replace(onset=event.onset + raw.first_time) for event in listed]
-    onsets = defaultdict(list)
+    gaps = defaultdict(list)
     for event in listed:
-        onsets[event.description].append(event.onset)
+        gaps[event.description, event.ch_names].append((event.onset, event.duration))
     own = [
         mark
         for mark in list_marks(raw.annotations)
         if marks_gap(mark.description)
-        and not _is_near(onsets[mark.description], mark.onset, sfreq)
+        and not _is_repeated(mark, gaps[mark.description, mark.ch_names], sfreq)
     ]
     set_marks(raw, listed + own)
 
 
-def _is_near(onsets: Sequence[float], onset: float, sfreq: float) -> bool:
-    return bool(np.any(np.abs(np.subtract(onsets, onset)) < 1 / sfreq))
+def _is_repeated(mark: Mark, rows: Sequence[tuple[float, float]], sfreq: float) -> bool:
+    """Tell whether one of the rows has a mark's onset and duration, to a sample."""
+    offsets = np.reshape(rows, (-1, 2)) - (mark.onset, mark.duration)
+    return bool((np.abs(offsets) < 1 / sfreq).all(axis=1).any())
 
 
 def _read_events(
@@ -86,6 +91,9 @@ def _read_events(
         if not marks_gap(text) and _is_artefact(table, fields, line):
             text = f"BAD_{text}"
             n_vague += bool(np.isnan(onset) or not duration > 0)
+        elif marks_gap(text):  # A join has no length, but must have a place.
+            lacks_length = np.isnan(duration) and not marks_join(text)
+            n_vague += bool(np.isnan(onset) or lacks_length)
         if not np.isnan(onset):
             named = _channels(table, line, channels) if marks_gap(text) else ()
             events.append(Mark(onset, float(np.nan_to_num(duration)), text, named))
@@ -95,8 +103,8 @@ def _read_events(
         warn(str(error))
     if n_vague:
         warn(
-            f"events.tsv marks {n_vague} artefact(s) with no onset or duration, so "
-            "they may remain in the analysed windows. Give each row both."
+            f"events.tsv marks {n_vague} artefact(s) or gap(s) with no onset or "
+            "duration, so they may remain in the analysed windows. Give each row both."
         )
     return events
 
@@ -132,7 +140,7 @@ def _is_artefact(table: Table, fields: Mapping[str, Any], line: int) -> bool:
         if cell.isdigit() and isinstance(levels, dict):
             level = levels.get(cell, "")
             cell = str(level.get("Description") if isinstance(level, dict) else level)
-        if _ARTEFACT.search(cell) and not _NO_ARTEFACT.search(cell):
+        if names_artefact(cell):
             return True
     return False
 

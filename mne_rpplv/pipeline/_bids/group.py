@@ -1,6 +1,7 @@
 """The mean network of a cohort, between the regions that its electrode tables name."""
 
 import re
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
@@ -85,6 +86,7 @@ def _write_group(jobs: Sequence[Job], failed: Sequence[Job], column: str) -> Non
     subjects = {name: own for name, own in by_subject.items() if own}
     means = [stats.average_networks(own) for own in subjects.values()]
     mean = stats.average_networks(means)
+    _warn_of_respellings(mean.names, column)
     sidecar = {
         "Settings": asdict(first.settings),
         "RegionColumn": column,
@@ -102,6 +104,18 @@ def _write_group(jobs: Sequence[Job], failed: Sequence[Job], column: str) -> Non
                 write_table(pd.concat(tables), stage / name)
         (stage / names.sidecar).write_text(to_json(sidecar), encoding="utf-8")
     logger.info(f"Saved the mean of {len(means)} subject(s): {folder / names.network}")
+
+
+def _warn_of_respellings(regions: Sequence[str], column: str) -> None:
+    spellings = defaultdict(list)
+    for name in regions:
+        plain = unicodedata.normalize("NFKC", name).casefold()
+        spellings[re.sub(r"[\s_.-]", "", plain)].append(repr(name))
+    if alike := [" and ".join(own) for own in spellings.values() if len(own) > 1]:
+        warn(
+            f"These count as different regions: {'; '.join(alike)}. If they are one, "
+            f"spell it the same way in every column {column!r}."
+        )
 
 
 def _label(column: str) -> str:

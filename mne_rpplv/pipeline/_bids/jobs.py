@@ -73,10 +73,7 @@ class Job:
         """Tell whether the saved result is whole and up to date."""
         try:
             current = self.fingerprint()
-        except (
-            OSError,
-            ValueError,
-        ):  # The work itself will report the unreadable file.
+        except (OSError, ValueError):  # The work itself will say what is unreadable.
             return False
         return self.saved().get("Fingerprint") == current
 

@@ -1,6 +1,5 @@
 """A recording as ``run`` opens it, with what its sidecars say of it."""
 
-import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,15 +7,13 @@ import mne
 import numpy as np
 
 from ..._adapters.input.delimited import is_missing
-from ..._adapters.quality.gaps import marks_gap
+from ..._adapters.input.formats.edf import read_header
 from ..._logging import warn
 from .._steps.reading import open_recording
 from .channels import apply_channels
 from .dataset import Source
-from .events import apply_events
+from .events import apply_events, marks_join
 from .sidecars import check_fetched, closest_table, inherited, read_fields
-
-_JOIN = re.compile("^edge|boundary|skip|segment", re.I)
 
 
 def open_source(source: Source) -> mne.io.BaseRaw:
@@ -37,13 +34,32 @@ def apply_sidecars(raw: mne.io.BaseRaw, source: Source) -> None:
     fields = read_fields(inherited(source, f"{source.datatype}.json"))
     if mains := _positive_number(fields, "PowerLineFrequency"):
         raw.info["line_freq"] = mains
+    if stated := _positive_number(fields, "SamplingFrequency"):
+        _check_rate(raw, stated)
     _mark_joins(raw, fields)
+
+
+def _check_rate(raw: mne.io.BaseRaw, stated: float) -> None:
+    """Warn unless some channel has the stated rate, rounded to whole Hz or not."""
+    sfreq, header = raw.info["sfreq"], read_header(raw.filenames[0])
+    rates = [channel.sfreq for channel in header.channels.values()] if header else []
+    if all(abs(rate - stated) >= 1 for rate in [sfreq, *rates]):
+        warn(
+            f"The sidecar's SamplingFrequency is {stated:g} Hz, but the data file says "
+            f"{sfreq:g} Hz, which is used. If the file is the one that is wrong, so "
+            "are the bands and the times of events. Correct one of the two."
+        )
 
 
 def _mark_joins(raw: mne.io.BaseRaw, fields: Mapping[str, Any]) -> None:
     """Split a file of epochs at their ends, and refuse one whose joins are unknown."""
-    kind = str(fields.get("RecordingType")).casefold()
+    kind = str(fields.get("RecordingType") or "").strip().casefold()
     if kind not in ("epoched", "discontinuous"):
+        if kind != "continuous" and not is_missing(kind):
+            warn(
+                f"The sidecar's RecordingType is {kind!r}, and the recording is taken "
+                "to be continuous. Write continuous, epoched or discontinuous."
+            )
         return
     length = _positive_number(fields, "EpochLength") if kind == "epoched" else None
     n_samples = round((length or 0) * raw.info["sfreq"])
@@ -54,7 +70,7 @@ def _mark_joins(raw: mne.io.BaseRaw, fields: Mapping[str, Any]) -> None:
             raw.annotations.append(raw.first_time + joins, 0.0, "EDGE boundary")
             return
     later = raw.annotations.description[raw.annotations.onset > raw.first_time]
-    if not any(marks_gap(text) and _JOIN.search(text) for text in later):
+    if not any(map(marks_join, later)):
         raise ValueError(
             f"Its RecordingType is {kind}, but nothing says where its parts are "
             "joined. Give each join a row of events.tsv named EDGE, or correct "

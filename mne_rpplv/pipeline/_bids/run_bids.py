@@ -1,7 +1,7 @@
 """Every iEEG, EEG and MEG recording of a BIDS dataset."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, Literal
 
@@ -12,7 +12,7 @@ from ..._checks import list_names
 from ..._logging import logger, warn
 from ..._threads import count_threads
 from ..._types import FilePath, Verbose
-from .._notes import collected_warnings
+from .._notes import NOTHING_CAN_RUN, collected_warnings
 from .._saving.atomic import check_folder, remove_partial, to_json
 from .._settings import Settings
 from .._steps.period import check_start
@@ -22,7 +22,7 @@ from .dataset import find_recordings
 from .group import check_regions, write_groups
 from .head_models import locate_head_models
 from .jobs import Job, run_job
-from .planning import plan_jobs
+from .planning import find_obstacles, plan_jobs
 
 
 @mne.utils.verbose
@@ -48,7 +48,8 @@ def run_bids(
 
     This is ``mne-rpplv bids``. What is finished with the same settings is skipped,
     unless the version or the input files have changed. A recording that fails gives a
-    warning and does not stop the others.
+    warning and does not stop the others. If none has the head model or the annotation
+    that is asked for, there is one warning, and nothing is written.
 
     Parameters
     ----------
@@ -118,11 +119,11 @@ def run_bids(
     analyses = _check_analyses(settings)
     count_threads(n_jobs)
     if scheduler is not None and n_jobs is not None:
-        raise ValueError("Give n_jobs or scheduler: a cluster has its own workers.")
+        raise ValueError("Give n_jobs or `scheduler`: a cluster has its own workers.")
     check_folder(out)
     sources = find_recordings(root, subject=subjects, session=sessions, task=tasks)
     if out == root:
-        raise ValueError("out is the dataset itself. Use its derivatives/mne-rpplv.")
+        raise ValueError("`out` is the dataset itself. Use its derivatives/mne-rpplv.")
     derivatives.check_is_ours(out)
     models = locate_head_models(analyses, forward, noise_cov, subjects_dir)
     jobs = plan_jobs(sources, analyses, out, datatypes, models)
@@ -139,34 +140,25 @@ def run_bids(
         raise FileExistsError(
             f"{out} holds {len(clashes)} result(s) with other settings, such as "
             f"{clashes[0]} (other {list_names(clashes[0].changed_settings())}). Keep "
-            "both with label, or replace them with overwrite=True."
+            "both with `label`, or replace them with overwrite=True."
         )
     pending = [job for job in jobs if overwrite or not job.is_finished()]
+    if len(pending) == len(jobs) and (failed := find_obstacles(jobs)):
+        job, cause = failed[0]
+        name = job.source.path.stem
+        warn(f"{NOTHING_CAN_RUN}, so nothing is written. {name}: {cause}")
+        return pd.DataFrame(_as_rows(failed))
     logger.info(
         f"{len(sources)} recording(s): {len(pending)} result(s) to compute, "
         f"{len(jobs) - len(pending)} skipped as finished."
     )
     for folder in {out, *(job.folder for job in jobs)}:
         remove_partial(folder)
-    outcomes = _run_jobs(pending, overwrite, n_jobs, scheduler)
-    errors: dict[int, str] = {}
-    notes: defaultdict[str, list[int]] = defaultdict(list)
-    for count, (index, outcome) in enumerate(outcomes, start=1):
-        job = pending[index]
-        if isinstance(outcome, Exception):  # The task was lost with its worker.
-            outcome = job.describe(outcome), []
-        error, own_notes = outcome
-        status = "finished" if error is None else "FAILED"
-        logger.info(f"[{count}/{len(pending)}] {job}: {status}")
-        for note in own_notes:
-            notes[note].append(index)
-        if error is not None:
-            errors[index] = error
-    failed = [(pending[index], errors[index]) for index in sorted(errors)]
+    outcomes = _collect(pending, _run_jobs(pending, overwrite, n_jobs, scheduler))
+    failed = [(job, error) for job, error, _ in outcomes if error is not None]
     derivatives.write_description(out)
-    failures = [job.row("failed") | {"error": error} for job, error in failed]
     asked = [job.row("asked") for job in jobs]
-    summary = derivatives.write_summary(root, out, failures, asked)
+    summary = derivatives.write_summary(root, out, _as_rows(failed), asked)
     logger.info(f"Saved {out / derivatives.SUMMARY}")
     with collected_warnings(repeat=False) as group_notes:
         if average_by is not None:
@@ -176,11 +168,40 @@ def run_bids(
                 average_by,
             )
     # Last, in case warnings are set to be errors.
-    for note, indices in notes.items():
-        warn(f"{_name_jobs([pending[i] for i in sorted(indices)], analyses)}: {note}")
-    for message in [*(f"{job} failed: {why}" for job, why in failed), *group_notes]:
-        warn(message)
+    notes = ((job, note) for job, _, own in outcomes for note in own)
+    for note, sharing in _by_text(notes).items():
+        warn(f"{_name_jobs(sharing, analyses)}: {note}")
+    for cause, sharing in _by_text(failed).items():
+        warn(f"{list_names(sharing, 5)} failed: {cause}")
+    for note in group_notes:
+        warn(note)
     return summary
+
+
+def _collect(
+    jobs: Sequence[Job], outcomes: Iterable[tuple[int, Any]]
+) -> list[tuple[Job, str | None, list[str]]]:
+    """Show the progress, and give each job with its error and warnings, in order."""
+    collected: dict[int, tuple[Job, str | None, list[str]]] = {}
+    for count, (index, outcome) in enumerate(outcomes, start=1):
+        job = jobs[index]
+        is_lost = isinstance(outcome, Exception)  # With its worker
+        error, notes = (job.describe(outcome), []) if is_lost else outcome
+        status = "finished" if error is None else "FAILED"
+        logger.info(f"[{count}/{len(jobs)}] {job}: {status}")
+        collected[index] = job, error, notes
+    return [collected[index] for index in sorted(collected)]
+
+
+def _as_rows(failed: Iterable[tuple[Job, str]]) -> list[dict[str, Any]]:
+    return [job.row("failed") | {"error": error} for job, error in failed]
+
+
+def _by_text(messages: Iterable[tuple[Job, str]]) -> dict[str, list[Job]]:
+    sharing = defaultdict(list)
+    for job, text in messages:
+        sharing[text].append(job)
+    return sharing
 
 
 def _run_jobs(

@@ -12,6 +12,7 @@ from ..._catalog.records import MEASURES
 from ..._checks import list_names
 from ..._version import __version__
 from .._settings import CORRECTIONS, INVERSES, REFERENCES, Settings
+from .._wording import flag
 
 _OPTION_PREFIX = "option_"
 _WORDS = {"true": True, "false": False, "none": None}
@@ -115,10 +116,10 @@ def to_settings(arguments: argparse.Namespace) -> list[Settings]:
     if len(measures) > 1 and arguments.command != "bids":
         raise ValueError("Give one --measure, and run again for another.")
     known = {name for measure in measures for name in own_options(measure)}
-    if unknown := [_flag(name) for name in options if name not in known]:
+    if unknown := [flag(name) for name in options if name not in known]:
         raise ValueError(
             f"{list_names(unknown)} cannot be used with {list_names(measures)}, whose "
-            f"options are {list_names([_flag(name) for name in sorted(known)], 20)}."
+            f"options are {list_names([flag(name) for name in sorted(known)], 20)}."
         )
     common = {
         f.name: given[f.name] for f in fields(Settings) if given.get(f.name) is not None
@@ -294,16 +295,17 @@ def _add_anatomy(command: argparse.ArgumentParser) -> None:
         help="if no file states it; mri is FreeSurfer's surface RAS, ras the scanner's",
     )
     add("--onset-zone", metavar="LIST", help="contacts to mark among the ranked nodes")
-    add("--mri", metavar="FILE", help="a T1 or segmentation to draw behind the nodes")
+    add("--mri", metavar="FILE", help="a T1, a segmentation or MNI152, to draw")
     add("--trans", metavar="FILE", help="from head coordinates to that image")
+    add("--template", choices=("MNI305", "MNI152"), help="that the positions lie on")
 
 
 def _add_stimulation(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("pulses and responses").add_argument
     span: dict[str, Any] = {"nargs": 2, "type": float, "metavar": ("START", "STOP")}
     add("--events", metavar="TABLE", help="the pulses (default: the annotations)")
-    add("--baseline", **span, help="in s (default: -0.02 0; wider below 250 Hz)")
-    add("--window", **span, help="in s (default: 0.01 0.1; wider below 250 Hz)")
+    add("--baseline", **span, help="seconds (default: -0.02 0; wider below 250 Hz)")
+    add("--window", **span, help="seconds (default: 0.01 0.1; wider below 250 Hz)")
     add("--threshold", type=float, metavar="Z", help="of a response (default: 3)")
     add("--polarity", choices=("both", "positive", "negative"), help="default: both")
     add(
@@ -336,7 +338,7 @@ def _add_measure_options(command: argparse.ArgumentParser) -> None:
             for measure, option in options.items()
         )
         add(
-            _flag(name),
+            flag(name),
             dest=_OPTION_PREFIX + name,
             default=argparse.SUPPRESS,
             help=uses.replace("%", "%%"),
@@ -345,17 +347,13 @@ def _add_measure_options(command: argparse.ArgumentParser) -> None:
         kinds = {kind for each in options.values() for kind in each.kind.split(" | ")}
         for word in sorted(kinds - {"bool"}) if is_switch else ():
             add(
-                f"{_flag(name)}={word}",
+                f"{flag(name)}={word}",
                 dest=_OPTION_PREFIX + name,
                 action="store_const",
                 const=word,
                 default=argparse.SUPPRESS,
-                help=f"or {_flag(name)} {word}",
+                help=f"or {flag(name)} {word}",
             )
-
-
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
 
 
 def _parse_value(text: str) -> Any:

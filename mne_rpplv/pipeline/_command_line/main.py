@@ -1,58 +1,26 @@
 """The ``mne-rpplv`` command."""
 
 import argparse
+import inspect
 import re
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import mne
 
-from .._notes import describe_error
+from .._notes import NOTHING_CAN_RUN, describe_error
+from .._wording import with_flags
 from .arguments import make_parser, to_settings
 
 _DEMO_BAND = (4.0, 40.0)
 _INTERRUPTED = 130
 _CHANNEL_FLAGS = ("--picks", "--exclude")
 _FLAG = re.compile(r"-h|--[a-z][a-z-]+(=.*)?")
-_HEAD_MODEL = ("forward", "noise_cov", "subjects_dir")
-_ANATOMY: tuple[str, ...] = (
-    "electrodes",
-    "electrode_unit",
-    "electrode_frame",
-    "onset_zone",
-)
-_ANATOMY += ("mri", "trans")
-_PULSES: tuple[str, ...] = ("events", "baseline", "window", "threshold", "polarity")
-_PULSES += ("picks", "exclude", "reference", "reject_by_annotation")
 _SHIELD = "\0"  # No shell can pass it, so no name starts with it.
-# The library's remedies name Python's arguments; here they are flags.
-_REMEDIES = {
-    r'info\["bads"\] or leave \w+ out with picks': "--exclude",
-    r"raw\.notch_filter\(np\.arange\(([\d.]+),[^)]*\)\)": r"--notch \1",
-    r"with tmin and tmax": "with --tmin and --tmax",
-    r"`(subjects|noise|onset|electrode|n)_(\w+)`": r"--\1-\2",
-    r"`([a-z]+)`": r"--\1",
-    r"^epochs=": "--epochs ",
-    r"^n_permutations=": "--n-permutations ",
-    r"overwrite=True": "--overwrite",
-    r"use None for one static": "use --static for one static",
-    r"Lower n_states or min_duration": "Lower --n-states",
-    r", or reject_by_annotation=False": "",
-    r"pass reject_by_annotation=False": "use --keep-marked",
-    r"(map them to channels|Say which) with sites=\{.*?\}": "list them with --events",
-    r"\b(baseline|window)=\((\S+), (\S+)\)": r"--\1 \2 \3",
-    r'Add such a channel to info\["bads"\]': "Leave it out with --exclude",
-    r"State it, as in mne.*?\):": "State it with --electrode-frame:",
-    r"Pass trans,": "Give --trans,",
-    r"Give it \(mm, cm or m\)": "Give it with --electrode-unit",
-    r"(?<=with )(occurrence|around|label|epochs)\b": r"--\g<0>",
-    r"(?<=give )split(?= too)|(?<=without )split\b": "--split",
-    r"(?<=in )picks\b|^(picks|exclude)\b": r"--\g<0>",
-}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -97,41 +65,36 @@ def _parse(argv: Sequence[str]) -> argparse.Namespace:
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    # Imported here, so that --help and a mistyped option are answered sooner.
-    from ...simulation import simulate_seizure
-    from .._bids.run_bids import run_bids
-    from .._run_recording import run_recording
-    from .._stimulation.run_stimulation import run_stimulation
+    # Its names load on first use, so each command imports only what it runs.
+    from ... import pipeline, simulation
+
+    def call(function: Callable[..., Any], source: Any, *settings: Any) -> Any:
+        """Hand each flag that was given to the keyword of the same name."""
+        keywords = {
+            name: value
+            for name, each in inspect.signature(function).parameters.items()
+            if each.kind is each.KEYWORD_ONLY
+            if (value := getattr(arguments, name, None)) is not None
+        }
+        return function(source, arguments.out, *settings, **keywords)
 
     if arguments.command == "stimulation":
-        names = (*_PULSES, *_ANATOMY, "overwrite")
-        given = {
-            k: v for k, v in vars(arguments).items() if k in names and v is not None
-        }
-        run_stimulation(arguments.file, arguments.out, **given)
+        call(pipeline.run_stimulation, arguments.file)
         return 0
     analyses = to_settings(arguments)
-
-    def take(*names: str) -> dict[str, Any]:
-        return {
-            name: getattr(arguments, name) for name in ("overwrite", "n_jobs", *names)
-        }
-
     if arguments.command == "bids":
-        options = take("subjects", "sessions", "tasks", "average_by", "scheduler")
-        options |= take("datatypes", *_HEAD_MODEL)
-        summary = run_bids(arguments.root, arguments.out, analyses, **options)
+        warnings.filterwarnings("error", NOTHING_CAN_RUN)
+        summary = call(pipeline.run_bids, arguments.root, analyses)
         if n_failed := int((summary["status"] == "failed").sum()):
             _say("error", f"{n_failed} result(s) failed; summary.tsv gives the causes.")
         return int(n_failed > 0)
     (settings,) = analyses
     if arguments.command == "demo":
-        raw, _ = simulate_seizure(rng=0)
+        raw, _ = simulation.simulate_seizure(rng=0)
         settings = replace(settings, bands=settings.bands or [_DEMO_BAND])
-        run_recording(raw, arguments.out, settings, **take())
+        call(pipeline.run_recording, raw, settings)
     else:
-        options = take(*_ANATOMY, *_HEAD_MODEL, "scheduler")
-        run_recording(arguments.file, arguments.out, settings, **options)
+        call(pipeline.run_recording, arguments.file, settings)
     return 0
 
 
@@ -140,6 +103,4 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 
 
 def _say(kind: str, message: str) -> None:
-    for pattern, remedy in _REMEDIES.items():
-        message = re.sub(pattern, remedy, message)
-    print(f"mne-rpplv: {kind}: {message}", file=sys.stderr)
+    print(f"mne-rpplv: {kind}: {with_flags(message)}", file=sys.stderr)

@@ -58,7 +58,8 @@ def remove_partial(folder: Path) -> None:
 
 def write_table(table: pd.DataFrame, path: Path) -> None:
     """Write a TSV file in which no text can run as a spreadsheet's formula."""
-    table.map(_as_text).to_csv(
+    texts = table.select_dtypes(exclude=["number", "bool"])
+    table.assign(**{name: texts[name].map(_as_text) for name in texts}).to_csv(
         path,
         sep="\t",
         index=False,

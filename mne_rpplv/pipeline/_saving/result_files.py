@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -19,6 +19,7 @@ from .._settings import Settings
 from .._steps.channels import channel_positions
 from .._steps.estimation import EXTRAS, Result
 from .._steps.findings import Findings, leaders
+from .._wording import with_flags
 from .atomic import staged, to_json, write_table
 from .network_file import save_network
 
@@ -76,22 +77,34 @@ def write_outputs(
 ) -> None:
     """Write all files of a result, or none. ``extra`` goes into the sidecar."""
     versions = list_versions()
-    report, notes = make_report(result, versions)
+    worded = replace(result, warnings=list(map(with_flags, result.warnings)))
+    report, notes = make_report(worded, versions)
     networks = {names.network: result.con}
     networks |= {names.extra(kind): con for kind, con in result.extras.items()}
+    sidecar = describe_result(result, result.settings, notes, versions)
+    if result.settings.inverse is not None:  # A name such as peak01 does not say where.
+        sidecar["RegionCentres"] = channel_positions(result.recording.data.info)
+    tables = make_tables(result.findings, names)
+    write_set(folder, names, networks, tables, report, sidecar | (extra or {}))
+
+
+def describe_result(
+    result: Result, settings: Settings, notes: list[str], versions: dict[str, str]
+) -> dict[str, Any]:
+    """Give what the sidecar of every result of ``settings`` holds."""
     # The name of an event is the user's own text, and may hold that of the patient.
-    events = [redact(at, result.recording.identifiers) for at in result.settings.epochs]
-    sidecar: dict[str, Any] = {
-        "Settings": asdict(result.settings) | {"epochs": events},
+    private = result.recording.identifiers
+    events = {
+        "around": settings.around and redact(settings.around, private),
+        "epochs": [redact(name, private) for name in settings.epochs],
+    }
+    return {
+        "Settings": asdict(settings) | events,
         "Resolved": result.resolved,
         "LeftOut": result.recording.left_out,
         "Warnings": notes,
         "Versions": versions,
     }
-    if result.settings.inverse is not None:  # A name such as peak01 does not say where.
-        sidecar["RegionCentres"] = channel_positions(result.recording.data.info)
-    tables = _tables(result.findings, names)
-    write_set(folder, names, networks, tables, report, sidecar | (extra or {}))
 
 
 def write_set(
@@ -102,7 +115,10 @@ def write_set(
     report: mne.Report,
     sidecar: dict[str, Any],
 ) -> None:
-    """Write networks and tables under their file names, with the report and sidecar."""
+    """Write networks and tables under their file names, with the report and sidecar.
+
+    The sidecar's ``Files`` gains the size of each.
+    """
     with staged(folder, names.all) as stage:
         for name, con in networks.items():
             save_network(con, stage / name)
@@ -111,7 +127,7 @@ def write_set(
                 write_table(table, stage / name)
         report.save(stage / names.report, open_browser=False, verbose="warning")
         sizes = {path.name: path.stat().st_size for path in sorted(stage.iterdir())}
-        text = to_json(sidecar | {"Files": sizes})
+        text = to_json(sidecar | {"Files": sizes | sidecar.get("Files", {})})
         (stage / names.sidecar).write_text(text, encoding="utf-8")
 
 
@@ -120,13 +136,10 @@ def list_versions() -> dict[str, str]:
     return {"mne-rpplv": __version__} | {name: version(name) for name in _LIBRARIES}
 
 
-def write_findings(findings: list[Findings], folder: Path, names: OutputNames) -> None:
-    """Write the tables of nodes, edges and states, each with the rows of all bands."""
-    for name, table in _tables(findings, names).items():
-        write_table(table, folder / name)
-
-
-def _tables(findings: list[Findings], names: OutputNames) -> dict[str, pd.DataFrame]:
+def make_tables(
+    findings: list[Findings], names: OutputNames
+) -> dict[str, pd.DataFrame]:
+    """Make the tables of nodes, edges and states, each with the rows of all bands."""
     joined = {}
     kinds: dict[str, Callable[[Findings], pd.DataFrame | None]] = {
         names.nodes: lambda found: found.nodes,
@@ -164,8 +177,9 @@ def changed_settings(sidecar: dict[str, Any], settings: Settings) -> list[str]:
     if not (saved := sidecar.get("Settings")):
         return []
     now, defaults = json.loads(to_json([asdict(settings), asdict(type(settings)())]))
-    if REMOVED in "".join(saved.get("epochs", ())):  # Only the fingerprint can tell.
-        del now["epochs"]
+    for name in ("around", "epochs"):
+        if REMOVED in str(saved.get(name)):  # Only the fingerprint can tell.
+            del now[name]
     return [name for name in now if saved.get(name, defaults[name]) != now[name]]
 
 

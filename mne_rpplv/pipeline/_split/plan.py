@@ -10,12 +10,12 @@ from ..._adapters import prepare
 from ..._adapters.input.limits import in_parts
 from ..._adapters.parts import Choices, first_choices, layout_of, take_windows
 from ..._adapters.windowing.windows import window_starts
-from ..._catalog.records import find_record
 from ..._logging import warn
 from .._notes import collected_warnings
 from .._settings import Settings
 from .._steps.estimation import common_options, run_measure
 from .._steps.preprocessing import Recording, transformed
+from .._steps.significance import has_own_test
 
 _FEWEST_WINDOWS, _DECAY_LENGTHS = 4, 4
 _LOWEST_SPARSITY, _REFIT_SPARSITY = 0.05, 0.1
@@ -106,10 +106,9 @@ def _smoothing_margin(attrs: dict[str, Any]) -> int:
 def _warn_of_separate_tests(settings: Settings) -> None:
     if settings.significant is None:
         return
-    record = find_record(settings.measure)
-    is_own = record is not None and "pvalue" in record.outputs
+    rate = "false discovery rate" if has_own_test(settings) else "family-wise error"
     warn(
         f"Each part is tested on its own, so the level of {settings.significant:g} "
-        f"holds for the {'false discovery rate' if is_own else 'family-wise error'} of "
-        "each part, not of the whole period. One run would pass somewhat other edges."
+        f"holds for the {rate} of each part, not of the whole period. One run would "
+        "pass somewhat other edges."
     )

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from contextlib import closing
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,20 +15,22 @@ from ..._logging import logger
 from ..._threads import count_threads
 from .._notes import collected_warnings, describe_error
 from .._privacy import redact
-from .._saving.atomic import remove_partial, staged, to_json, write_table
-from .._saving.network_file import save_network
+from .._saving.atomic import remove_partial
 from .._saving.result_files import (
     OutputNames,
     changed_settings,
+    describe_result,
     list_versions,
+    make_tables,
     read_whole,
     summarise,
-    write_findings,
+    write_set,
 )
 from .._settings import Settings
 from .._steps.estimation import Networks, Result, conclude
 from .._steps.preprocessing import screen
 from .._steps.room import Need, check_disk, check_room
+from .._wording import with_flags
 from ..executors import run_locally, run_on_dask
 from .folder import fingerprint, list_parts, part_folder, read_part, remove_parts
 from .overview import make_overview
@@ -95,7 +97,10 @@ def run_in_parts(
                 "another folder, or replace them with overwrite=True."
             )
         plan = make_plan(screened, settings, n_jobs)
-    notes = [redact(n, screened.identifiers) for n in [*earlier_warnings, *warnings]]
+    notes = [
+        with_flags(redact(note, screened.identifiers))
+        for note in [*earlier_warnings, *warnings]
+    ]
     if to.overwrite or not is_same:
         remove_parts(to.parts)
         saved = {}
@@ -109,10 +114,9 @@ def run_in_parts(
         f"{len(tasks)} part(s) to compute, {len(sections) - len(tasks)} finished."
     )
     check_disk(to.folder, needs[0].disk * len(tasks) / len(sections), settings)
-    for name in (
-        reversed(to.names.all) if tasks else ()
-    ):  # It would link to other parts.
-        (to.folder / name).unlink(missing_ok=True)
+    if tasks:  # The old overview would link to other parts.
+        for name in reversed(to.names.all):
+            (to.folder / name).unlink(missing_ok=True)
     errors = _compute(tasks, needs[0], n_jobs, scheduler)
     if len(errors) < len(sections):
         con = _write_overview(plan, to, errors, onset_zone, title, notes)
@@ -185,31 +189,20 @@ def _write_overview(
         whole = add_up(plan, to.parts, errors, notes)
         networks = Networks(whole.con, None, {})
         result = conclude(networks, plan.screened, static, None, onset_zone, title)
-    notes = [*notes, *warnings]
+    notes = [*notes, *map(with_flags, warnings)]
     if errors:
         notes.insert(
             0, f"{len(errors)} part(s) failed, and are missing from this page."
         )
     with mne.use_log_level("warning"):
         report = make_overview(plan, whole, result.findings, title, notes)
+    sidecar = describe_result(result, settings, notes, list_versions())
+    sidecar["Files"] = whole.files
+    if not errors:
+        sidecar |= to.describe(_figures(result, plan))
+    tables = make_tables(result.findings, names) | {f"{names.parts}.tsv": whole.parts}
     remove_partial(to.folder)
-    with staged(to.folder, names.all) as stage:
-        save_network(whole.con, stage / names.network)
-        write_findings(result.findings, stage, names)
-        write_table(whole.parts, stage / f"{names.parts}.tsv")
-        report.save(stage / names.report, open_browser=False, verbose="warning")
-        sizes = {path.name: path.stat().st_size for path in sorted(stage.iterdir())}
-        sidecar = {
-            "Settings": asdict(settings),
-            "Resolved": result.resolved,
-            "LeftOut": plan.screened.left_out,
-            "Warnings": notes,
-            "Versions": list_versions(),
-            "Files": sizes | whole.files,
-        }
-        if not errors:
-            sidecar |= to.describe(_figures(result, plan))
-        (stage / names.sidecar).write_text(to_json(sidecar), encoding="utf-8")
+    write_set(to.folder, names, {names.network: whole.con}, tables, report, sidecar)
     return whole.con
 
 

@@ -33,20 +33,26 @@ def read_anatomy(
     onset_zone: FilePath | None,
     mri: FilePath | None,
     trans: FilePath | None,
+    template: str | None,
 ) -> Anatomy:
     """Read the tables for a recording with the channels ``names``."""
     if unit is not None and electrodes is None:
-        raise ValueError("electrode_unit is the unit of a table: give electrodes too.")
+        raise ValueError(
+            "electrode_unit is the unit of a table: give `electrodes` too."
+        )
     if frame is not None and electrodes is None:
         raise ValueError("`electrode_frame` is that of a table: give `electrodes` too.")
     if trans is not None and mri is None:
         raise ValueError("`trans` leads from the head to an image: give `mri` too.")
+    if template is not None and mri is None:
+        raise ValueError("`template` places the contacts in an image: give `mri` too.")
     montage, zone = None, []
     if electrodes is not None:
         montage = read_electrodes(electrodes, unit=unit, coord_frame=frame, names=names)
     if onset_zone is not None:
         zone = read_onset_zone(onset_zone, names=names)
-    options = {name: at for name, at in {"mri": mri, "trans": trans}.items() if at}
+    given = {"mri": mri, "trans": trans, "template": template}
+    options = {name: value for name, value in given.items() if value}
     paths = [Path(at) for at in (electrodes, mri, trans) if at and at != "MNI152"]
     private = [text for path in paths for text in (str(path), path.name)]
     return Anatomy(montage, zone, options, private)

@@ -9,6 +9,7 @@ import mne
 import numpy as np
 
 from ... import stats
+from ..._catalog.options import own_options
 from ..._catalog.records import get_measure
 from .._notes import collected_warnings
 from .._settings import Settings
@@ -18,7 +19,7 @@ from .findings import Findings, find, strength_output
 from .period import Period
 from .preprocessing import Recording, preprocess
 from .room import check_room
-from .significance import compare, significant_edges
+from .significance import compare, has_own_test, surrogate_pvalues
 from .sources.head_model import HeadModel
 from .sources.sensors import unused_sensors
 from .sources.signals import to_sources
@@ -105,7 +106,7 @@ def analyse(
             strict=strict,
             n_jobs=n_jobs,
             check_size=lambda *chosen: check_size(settings, *chosen),
-            unused=unused_sensors(raw.info, settings, model) if model else None,
+            unused=unused_sensors(raw, settings, model) if model else None,
         )
 
     with collected_warnings() as warnings:
@@ -163,13 +164,22 @@ def common_options(settings: Settings, n_jobs: int | None) -> dict[str, Any]:
 
 
 def run_measure(data: Any, settings: Settings, n_jobs: int | None) -> Networks:
-    """Estimate the network of a Raw or Epochs, or of an ``Analysis`` of it."""
+    """Estimate the network of a Raw or Epochs, or of an ``Analysis`` of it.
+
+    The same call gives the strengths and the measure's own p-values, if they are
+    needed, so that the data is screened and unmixed only once.
+    """
+    measure = get_measure(settings.measure)
     options = common_options(settings, n_jobs) | dict(settings.options)
-    if companion := strength_output(settings):
-        options["output"] = [options["output"], companion]
-    found = get_measure(settings.measure)(data, **options)
-    con, strength = found if companion else (found, None)
-    return Networks(con, strength, {})
+    further = {"strength": strength_output(settings)}
+    if settings.significant is not None and has_own_test(settings):
+        further["pvalues"] = "pvalue"
+    if not (further := {kind: name for kind, name in further.items() if name}):
+        return Networks(measure(data, **options), None, {})
+    own = options.get("output") or own_options(settings.measure)["output"].default
+    con, *others = measure(data, **options | {"output": [own, *further.values()]})
+    extras = dict(zip(further, others, strict=True))
+    return Networks(con, extras.pop("strength", None), extras)
 
 
 def with_test(
@@ -178,8 +188,10 @@ def with_test(
     """Keep only the significant edges, if the settings ask for that."""
     if settings.significant is None:
         return networks
-    options = common_options(settings, n_jobs) | dict(settings.options)
-    kept, pvalues = significant_edges(networks.con, data, settings, options)
+    if (pvalues := networks.extras.get("pvalues")) is None:
+        options = common_options(settings, n_jobs) | dict(settings.options)
+        pvalues = surrogate_pvalues(data, settings, options)
+    kept = stats.keep_significant(networks.con, pvalues, alpha=settings.significant)
     extras = {"untested": networks.con, "pvalues": pvalues}
     return Networks(kept, networks.strength, extras)
 

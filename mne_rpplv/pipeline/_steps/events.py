@@ -53,7 +53,7 @@ def _select(wanted: str, texts: list[str]) -> Condition:
         shown = {text for text in texts if not matches or plain_text(text) in matches}
         listed = list_names([repr(text) for text in sorted(shown)])
         raise ValueError(
-            f"epochs={wanted!r} must match the name of one kind of event, but it "
+            f"The name in epochs={wanted!r} must match one kind of event, but it "
             + (
                 f"matches {listed}."
                 if matches

@@ -12,9 +12,9 @@ from ..._adapters.input.containers import to_signals
 from ..._adapters.input.limits import memory_limit, result_bytes
 from ..._adapters.quality.gaps import clean_stretches
 from ..._catalog.options import own_options
-from ..._catalog.records import find_record
 from .._settings import Settings
 from .findings import strength_output
+from .significance import has_own_test
 
 _PROGRAM = 400e6  # Python, the libraries and the report
 _BLOCKS, _BLOCK_COPIES = 600e6, 6  # Samples on their way through the filters
@@ -109,8 +109,7 @@ def _memory(settings: Settings, n_nodes: int, seconds: float, sfreq: float) -> f
         work += min(block, _n_windows(settings, seconds) * window)
     if settings.significant is not None:
         n_results += _TEST_COPIES
-        record = find_record(settings.measure)
-        if record and "pvalue" not in record.outputs:
+        if not has_own_test(settings):
             work += _SURROGATE_COPIES * samples
     return _PROGRAM + work + n_results * _result(settings, n_nodes, seconds)
 

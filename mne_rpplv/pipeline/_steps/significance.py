@@ -14,33 +14,32 @@ from .._settings import Settings
 _SURROGATES_PER_ALPHA = 10
 
 
-def significant_edges(
-    con: AnyConnectivity, data: Any, settings: Settings, options: Any
-) -> tuple[AnyConnectivity, AnyConnectivity]:
-    """Give the edges of ``con`` that pass, and the p-values of all.
+def has_own_test(settings: Settings) -> bool:
+    """Tell whether the measure gives p-values itself, and so needs no surrogates."""
+    record = find_record(settings.measure)
+    return record is not None and "pvalue" in record.outputs
 
-    ``data`` and ``options`` are those that ``con`` was computed with. A measure's own
-    test is corrected for the false discovery rate. The others meet surrogates, of which
-    that would need very many, so they are corrected for the family-wise error.
+
+def surrogate_pvalues(
+    data: Any, settings: Settings, options: dict[str, Any]
+) -> AnyConnectivity:
+    """Test the network that ``data`` and ``options`` give.
+
+    The correction is for the family-wise error, since one for the false discovery rate
+    would need very many surrogates.
     """
-    measure, record = get_measure(settings.measure), find_record(settings.measure)
+    record = find_record(settings.measure)
     assert record is not None and settings.significant is not None
-    output = settings.options.get("output")
-    if "pvalue" in record.outputs:
-        pvalues = measure(data, **options | {"output": "pvalue"})
-    else:
-        if output is not None:  # A lag is tested by the strength that goes with it.
-            options = options | {"output": record.outputs[output].ranked_by or output}
-        pvalues = stats.surrogate_test(
-            measure,
-            data,
-            n_surrogates=math.ceil(_SURROGATES_PER_ALPHA / settings.significant),
-            correction="max",
-            rng=0,
-            **options,
-        )
-    kept = stats.keep_significant(con, pvalues, alpha=settings.significant)
-    return kept, pvalues
+    if output := options.get("output"):  # A lag is tested by its strength.
+        options = options | {"output": record.outputs[output].ranked_by or output}
+    return stats.surrogate_test(
+        get_measure(settings.measure),
+        data,
+        n_surrogates=math.ceil(_SURROGATES_PER_ALPHA / settings.significant),
+        correction="max",
+        rng=0,
+        **options,
+    )
 
 
 def compare(

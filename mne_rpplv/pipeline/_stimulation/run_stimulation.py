@@ -25,6 +25,7 @@ from .._split.folder import check_is_free, remove_parts
 from .._steps.anatomy import check_anatomy, read_anatomy
 from .._steps.findings import Findings, add_ranks
 from .._steps.reading import read_input
+from .._wording import with_flags
 from .pulses import choose_timing, with_channels, with_table
 from .responses import describe_responses
 
@@ -54,6 +55,7 @@ def run_stimulation(
     onset_zone: FilePath | None = None,
     mri: FilePath | None = None,
     trans: FilePath | None = None,
+    template: Literal["MNI305", "MNI152"] | None = None,
     overwrite: bool = False,
     verbose: Verbose = None,
 ) -> tuple[Connectivity, Connectivity]:
@@ -95,6 +97,8 @@ def run_stimulation(
         A list of contacts to mark in the report.
     mri, trans : path-like | None
         The anatomy to draw behind the contacts, as in `run_recording`.
+    template : "MNI305" | "MNI152" | None
+        The template that the positions lie on, as in `run_recording`.
     overwrite : bool
         Whether to replace results that are already in ``out``.
     verbose : bool | str | int | None
@@ -138,6 +142,7 @@ def run_stimulation(
             onset_zone=onset_zone,
             mri=mri,
             trans=trans,
+            template=template,
         )
         private = [*identifiers(inst), *anatomy.identifiers]
         if events is not None:
@@ -197,7 +202,7 @@ def run_stimulation(
         versions=versions,
         left_out=left_out,
         opening=describe_responses(table, traces, timing["window"]),
-        warnings=warnings,
+        warnings=list(map(with_flags, warnings)),
         identifiers=private,
         is_command=True,
     )

@@ -25,6 +25,7 @@ Outcomes: TypeAlias = Iterator[tuple[int, Result | Exception]]
 
 _CONNECT_SECONDS = 10
 _POLL_SECONDS = 1.0  # How soon a worker that joins or dies is noticed
+_NO_RESOURCE = "mne-rpplv-waiting"
 # Warning filters, MNE's log level and Matplotlib are global to a process.
 _one_task_at_a_time = threading.Lock()
 
@@ -184,14 +185,13 @@ def _feed(client: Any, work: Work, tasks: Sequence[Any]) -> Outcomes[Any]:
     and sends the guilty one on to kill other workers.
     """
     waiting = deque(range(len(tasks)))
+    # An adaptive cluster counts these, which no worker can take, as work that waits.
+    stand_ins = client.map(int, list(waiting), pure=False, resources={_NO_RESOURCE: 1})
     running: dict[str, tuple[int, Any]] = {}  # By the worker's address
     has_news = threading.Event()
-    demand = None
     while waiting or running:
         has_news.clear()
         workers = client.nthreads()
-        if not workers and (demand is None or demand.done()):
-            demand = client.submit(int, pure=False)  # It wakes an adaptive cluster.
         for address in workers:
             if waiting and address not in running:
                 index = waiting.popleft()
@@ -200,6 +200,7 @@ def _feed(client: Any, work: Work, tasks: Sequence[Any]) -> Outcomes[Any]:
                 future = client.submit(_on_worker, bound, pure=False, workers=[address])
                 future.add_done_callback(lambda _: has_news.set())
                 running[address] = index, future
+                stand_ins.pop().release()
         for address, (index, future) in list(running.items()):
             if address not in workers:
                 future.cancel()

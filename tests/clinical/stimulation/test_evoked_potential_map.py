@@ -163,7 +163,7 @@ def test_timing_that_does_not_fit():
         dense(raw.copy().resample(100))
     with pytest.raises(ValueError, match="Two pulses are 1 s apart"):
         dense(raw, baseline=(-0.95, 0))
-    with pytest.raises(ValueError, match="end of baseline must be at most 0"):
+    with pytest.raises(ValueError, match="end of `baseline` must be at most 0"):
         dense(raw, baseline=(-0.1, 0.1))
 
 

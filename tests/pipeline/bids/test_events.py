@@ -62,6 +62,8 @@ def test_the_files_own_gaps_and_patient_are_kept(tmp_path):
     ("text", "is_bad"),
     [
         *[(text, True) for text in ("artefact", "Artifacts", "EMG_artifact", "9")],
+        *[(text, True) for text in ("Artefakt", "Muskelartefakte", "artéfact")],
+        *[(text, False) for text in ("kein Artefakt", "artefaktfrei", "NoArtifact")],
         *[(text, False) for text in ("artefact-free", "no artifact", "seizure", "8")],
     ],
 )
@@ -83,9 +85,22 @@ def test_an_artefact_keeps_its_end_and_its_channels(tmp_path, table):
     notes = read(tmp_path).annotations
     assert notes.duration.tolist() == [1.5, 1, 1]
     assert list(map(sorted, notes.ch_names)) == [[], ["A1", "A2", "B1"], []]
-    write_tsv(table, HEADER, [1, "n/a", "artefact"])
+
+
+@pytest.mark.parametrize(
+    "row", [[1, "n/a", "artefact"], [1, "n/a", "BAD_x"], ["n/a", 0, "EDGE"]]
+)
+def test_a_gap_that_cannot_be_placed_is_told(tmp_path, table, row):
+    write_tsv(table, HEADER, row, [6, "n/a", "BAD boundary"], [7, "n/a", "go"])
     with pytest.warns(RuntimeWarning, match="1 artefact.* no onset or duration"):
         read(tmp_path)
+
+
+def test_a_shorter_row_does_not_replace_the_files_own_mark(tmp_path):
+    raw = make_raw().set_annotations(mne.Annotations([5], [3], ["BAD_x"]))
+    write_recording(tmp_path, raw=raw)
+    write_tsv(tmp_path / "events.tsv", HEADER, [5, 0, "BAD_x"])
+    assert (5, 3, "BAD_x") in marks(read(tmp_path))
 
 
 def test_events_past_the_end_are_named(tmp_path, table):

@@ -94,3 +94,10 @@ def test_a_wrong_column_is_refused_before_any_work(tmp_path):
     with pytest.raises(ValueError, match="No recording has regions.*'lobe'"):
         run_bids(tmp_path, tmp_path / "out", SETTINGS, average_by="lobe")
     assert not (tmp_path / "out").exists()
+
+
+def test_two_spellings_of_a_region_are_told(tmp_path):
+    write_recording(tmp_path)
+    write_regions(tmp_path, "1", ["Insula", "insula", "pole", "pole", "n/a"])
+    with pytest.warns(RuntimeWarning, match="different regions: 'Insula' and 'insula'"):
+        run_bids(tmp_path, tmp_path / "out", SETTINGS, average_by="atlas_label")

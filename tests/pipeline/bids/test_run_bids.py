@@ -7,6 +7,7 @@ import sys
 import time
 from dataclasses import replace
 
+import mne
 import mne_bids
 import numpy as np
 import pandas as pd
@@ -251,3 +252,35 @@ def test_mistakes_are_refused_before_any_work(root, tmp_path, monkeypatch):
     with pytest.raises(ImportError, match=r'pip install "dask\[distributed\]"'):
         run_bids(root, out, scheduler="never reached")
     assert not out.exists()
+
+
+@pytest.mark.parametrize("flag", ["--epochs", "--around"])
+def test_an_annotation_that_none_has_writes_nothing(tmp_path, capsys, flag):
+    root, out = tmp_path / "root", tmp_path / "out"
+    paths = [write_recording(root, f"sub-{subject}_task-a") for subject in "123"]
+    command = ["bids", str(root), "--out", str(out), *FLAGS, "--static", flag, "spike"]
+    command += ["--tmin", "-2", "--tmax", "2"]
+    assert main(command) == 1
+    (line,) = capsys.readouterr().err.splitlines()
+    assert "error: No recording can be analysed" in line and f"{flag} 'spike'" in line
+    assert not out.exists()
+
+    events = paths[-1].with_name("sub-3_events.tsv")
+    write_tsv(events, ["onset", "duration", "trial_type"], [6, 0, "spike"])
+    assert main(command) == 1
+    assert capsys.readouterr().err.count("'spike'") == 1
+    summary = pd.read_csv(out / "summary.tsv", sep="\t")
+    assert summary["status"].tolist() == ["failed", "failed", "finished"]
+    assert [path.name for path in out.glob("sub-*")] == ["sub-3"]
+
+
+def test_a_name_in_around_is_not_saved_and_reruns_are_skipped(tmp_path):
+    raw = make_raw().set_annotations(mne.Annotations([6], [0], ["Quixote falls"]))
+    raw.info["subject_info"] = {"first_name": "Alonso", "last_name": "Quixote"}
+    write_recording(tmp_path / "root", raw=raw)
+    out, settings = tmp_path / "out", replace(SETTINGS, around="Quixote falls")
+    run_bids(tmp_path / "root", out, settings)
+    assert all(b"Quixote" not in path.read_bytes() for path in out.rglob("*.*"))
+    before = dates(out)
+    run_bids(tmp_path / "root", out, settings)
+    assert dates(out) == before

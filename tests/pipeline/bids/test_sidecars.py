@@ -59,10 +59,26 @@ def test_a_table_that_is_not_fetched_is_not_passed_over(tmp_path):
 
 def test_a_recording_in_parts_is_split_or_refused(tmp_path):
     own = write_recording(tmp_path).with_suffix(".json")
-    write_json(own, RecordingType="epoched", EpochLength=4)
+    write_json(own, RecordingType="Epoched ", EpochLength=4)
     assert marks(read(tmp_path)) == [(4, 0, "EDGE boundary"), (8, 0, "EDGE boundary")]
     write_json(own, RecordingType="discontinuous")
     with pytest.raises(ValueError, match="where its parts are joined"):
         read(tmp_path)
     write_tsv(tmp_path / "events.tsv", HEADER, [5, 0, "EDGE"])
     assert marks(read(tmp_path)) == [(5, 0, "EDGE")]
+
+
+def test_a_sidecar_that_cannot_be_right_is_told(tmp_path):
+    own = write_recording(tmp_path).with_suffix(".json")
+    write_json(own, SamplingFrequency=127.6, RecordingType="continuous")
+    read(tmp_path)
+    write_json(own, SamplingFrequency=256)
+    with pytest.warns(RuntimeWarning, match="256 Hz, but the data file says 128"):
+        assert read(tmp_path).info["sfreq"] == 128
+    write_json(own, RecordingType="trials")
+    with pytest.warns(RuntimeWarning, match="'trials'.* taken to be continuous"):
+        read(tmp_path)
+    own.unlink()
+    (tmp_path / "channels.tsv").touch()
+    with pytest.warns(RuntimeWarning, match="channels.tsv is empty"):
+        read(tmp_path)

@@ -87,14 +87,18 @@ def test_a_period_keeps_the_times_of_the_file(path):
     ("flags", "cause"),
     [
         ("--band 4", "expected 2 arguments"),
-        ("--band 4 90", "Nyquist"),
+        ("--band 4 90", "edge of --band (90 Hz)"),
         ("--band nan 9", "finite"),
         ("--measure plv", "invalid choice"),
         ("--order 3", "--order cannot be used with partial_plv"),
-        ("--sparsity much", "sparsity"),
+        ("--sparsity much", "--sparsity"),
         ("--duration 99", "use --static"),
         ("--picks Z9", "--picks names Z9"),
-        ("--n-jobs 0", "n_jobs"),
+        ("--n-jobs 0", "--n-jobs must"),
+        ("--split 1", "--split 1 s is shorter"),
+        ("--significant 5", "--significant must"),
+        ("--epochs a b c", "--epochs takes"),
+        ("--tmin -1", "with --around or with --epochs"),
         ("--baseline 50 60", "holds no window"),
         ("--baseline 0 60", "leaves no window"),
         ("--electrodes absent.tsv", "absent.tsv"),
@@ -195,6 +199,7 @@ def test_a_dead_channel_and_mains_are_told_in_the_commands_terms(tmp_path, capsy
     said = capsys.readouterr().err
     assert "Left out A3: flat" in said
     assert "first with --notch 50, or" in said
+    assert "first with --notch 50, or" in (tmp_path / "out/report.html").read_text()
 
 
 @pytest.mark.parametrize("flags", [[], ["--full-rate"]])

@@ -62,3 +62,16 @@ def test_an_image_that_cannot_be_used_is_refused_first(files, tmp_path):
     with pytest.raises(ValueError, match="no positions"):
         run_recording(raw, out, Settings(**QUICK), mri=files["mri"])
     assert not out.exists()
+
+
+@pytest.mark.usefixtures("no_figures")
+def test_positions_on_a_template_are_drawn_once_it_is_named(files, tmp_path):
+    image = nibabel.load(files["mri"])
+    image.set_sform(image.affine, "mni")
+    image.to_filename(mri := tmp_path / "template.nii")
+    raw, given = make_raw(kind="seeg"), files | {"mri": mri}
+    settings = Settings(**QUICK)
+    with pytest.raises(ValueError, match="frame of the positions is not known"):
+        run_recording(raw, tmp_path / "out", settings, **given)
+    run_recording(raw, tmp_path / "out", settings, template="MNI152", **given)
+    assert "were moved" not in (tmp_path / "out/report.html").read_text()

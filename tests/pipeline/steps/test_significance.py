@@ -1,3 +1,4 @@
+import mne
 import numpy as np
 import pandas as pd
 import pytest
@@ -33,6 +34,17 @@ def test_only_the_links_are_listed_and_nothing_is_lost(run, tmp_path):
 
     assert run(flags) == 0
     assert not (tmp_path / "network-pvalues.nc").exists()
+
+
+def test_one_call_gives_the_network_and_its_test(run, tmp_path, caplog):
+    assert run("--measure granger_causality --order 3 --static --significant 0.05") == 0
+    assert caplog.text.count("Estimating") == 1
+    raw = mne.io.read_raw(tmp_path / "chain_raw.fif")
+    for name, output in {"untested": "gc", "pvalues": "pvalue"}.items():
+        np.testing.assert_allclose(
+            read_connectivity(tmp_path / f"network-{name}.nc").get_data(),
+            rp.granger_causality(raw, order=3, output=output).get_data(),
+        )
 
 
 def test_a_measure_with_no_test_of_its_own_meets_surrogates(run, tmp_path):

@@ -178,6 +178,31 @@ def test_a_wrong_model_is_refused(mismatched, tmp_path, capsys, flags, words):
     assert not (tmp_path / "out").exists()
 
 
+def test_a_diagonal_covariance_from_a_file(patient, tmp_path):
+    epochs, forward, _ = read(patient)
+    noise = mne.make_ad_hoc_cov(epochs.info)
+    noise.save(tmp_path / "own-cov.fif")
+    flags = f"--inverse MNE --n-regions 2 --noise-cov {tmp_path}/own-cov.fif"
+    assert run(patient, tmp_path / "out", flags) == 0
+    evoked = epochs.average().crop(0, 0.005)
+    from_file = rp.source.apply_mem(
+        evoked, forward, mne.read_cov(tmp_path / "own-cov.fif")
+    )
+    np.testing.assert_allclose(
+        from_file.data, rp.source.apply_mem(evoked, forward, noise).data
+    )
+
+
+def test_another_compensation_grade_is_refused(patient, tmp_path):
+    epochs, forward, noise = read(patient)
+    for channel in epochs.info["chs"]:
+        channel["coil_type"] = mne.io.constants.FIFF.FIFFV_COIL_CTF_GRAD + (3 << 16)
+    with pytest.raises(ValueError, match="grade 3, and the forward model the grade 0"):
+        run_recording(
+            epochs, tmp_path, Settings(inverse="MNE"), forward=forward, noise_cov=noise
+        )
+
+
 def test_a_model_of_other_sensors_is_refused(mismatched, tmp_path, capsys):
     assert run(mismatched, tmp_path / "out", "--inverse MNE", "other-epo.fif") == 1
     assert "Give the forward model of this recording" in capsys.readouterr().err
@@ -221,14 +246,22 @@ def test_bids_uses_a_derivative_and_notices_a_change(patient, study, capsys):
     assert main(again) == 0 and network.stat().st_mtime_ns > written
 
 
-def test_bids_refuses_before_it_writes(patient, study):
+def test_bids_refuses_before_it_writes(patient, mismatched, study):
     def attempt(**options):
-        run_bids(study / "bids", study / "out", Settings(inverse="MNE"), **options)
+        return run_bids(
+            study / "bids", study / "out", Settings(inverse="MNE"), **options
+        )
 
     with pytest.raises(ValueError, match="needs forward models"):
         attempt()
-    with pytest.raises(FileNotFoundError, match="holds no forward model"):
+    with pytest.warns(RuntimeWarning, match="nothing is written.* no forward model"):
         attempt(forward=study / "Quixote", subjects=["02"])
+    shutil.copy(
+        mismatched / "few-cov.fif", study / "Quixote/sub-01/meg/sub-01_task-a_cov.fif"
+    )
+    with pytest.warns(RuntimeWarning, match="nothing is written.* covariance lacks 2"):
+        summary = attempt(forward=study / "Quixote")
+    assert summary["status"].tolist() == ["failed", "failed"]
     with pytest.raises(ValueError, match="cannot serve sub-01 and sub-02"):
         attempt(forward=patient / "own-fwd.fif", noise_cov=patient / "own-cov.fif")
     assert not (study / "out").exists()

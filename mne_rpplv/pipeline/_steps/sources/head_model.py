@@ -46,6 +46,9 @@ def read_head_model(
         return None
     model = _read(forward, mne.Forward, mne.read_forward_solution, "forward model")
     noise = _read(noise_cov, mne.Covariance, mne.read_cov, "noise covariance")
+    # A diagonal one keeps its file's byte order, on which MNE's whitener fails.
+    noise = noise.copy()
+    noise["data"] = noise.data.astype(float)
     src = model["src"]
     if settings.inverse == "MEM" and src.kind != "surface":
         raise ValueError(

@@ -11,18 +11,19 @@ from ...._checks import list_names
 from ...._logging import silenced, warn
 from ..._settings import Settings
 from ..channels import choose_channels
+from .covariance import check_covariance, is_reduced
 from .head_model import HeadModel
 
 # How far the sensors may lie from those of the forward model, in metres. Runs of one
 # session usually differ by a few millimetres.
 _NEAR, _TOO_FAR = 0.003, 0.01
-_FAINT = 1e-6  # Of the largest variance: what a file's rounding leaves of none
 
 
 def unused_sensors(
-    info: mne.Info, settings: Settings, model: HeadModel
+    raw: mne.io.BaseRaw, settings: Settings, model: HeadModel
 ) -> dict[str, str]:
     """Give the reason for each picked channel that the model cannot use, or raise."""
+    info = raw.info
     with silenced():
         kept, _ = choose_channels(info, settings.picks, settings.exclude, strict=False)
     types = dict(zip(kept, info.get_channel_types(kept), strict=True))
@@ -50,12 +51,13 @@ def unused_sensors(
                 "recording, or leave them out with `exclude`."
             )
     _check_positions(info, model.forward["info"], used)
-    meg = [name for name in used if types[name] in ("mag", "grad")]
-    _check_rank(info, model.noise_cov, meg)
+    if not {"mag", "grad"}.isdisjoint(kinds):
+        _check_compensation(info, model.forward["info"])
+    check_covariance(raw, model.noise_cov, used)
     return unused
 
 
-def with_sensor_info(data: Any, recorded: mne.Info) -> Any:
+def with_sensor_info(data: Any, recorded: mne.Info, noise_cov: mne.Covariance) -> Any:
     """Give preprocessed sensors their coils and projectors again.
 
     EEG gets the average reference, as a projector, which every forward model assumes.
@@ -65,6 +67,8 @@ def with_sensor_info(data: Any, recorded: mne.Info) -> Any:
         rates = {key: data.info[key] for key in ("sfreq", "lowpass")}
         rates["lowpass"] = min(rates["lowpass"], recorded["lowpass"])
         kept = {"bads": [], "meas_date": data.info["meas_date"]}
+        if not is_reduced(noise_cov, recorded):
+            kept["proc_history"] = []  # Or MNE would take it for Maxwell-filtered.
         info = mne.Info({**mne.pick_info(recorded, rows), **rates, **kept})
         if "eeg" in info.get_channel_types():
             stand_in = mne.EvokedArray(np.zeros((len(rows), 1)), info)
@@ -107,17 +111,12 @@ def _places(info: Any, names: list[str]) -> NDArray[np.float64]:
     return points
 
 
-def _check_rank(info: mne.Info, noise_cov: mne.Covariance, meg: list[str]) -> None:
-    """Warn of a covariance of Maxwell-filtered data, for data that are not."""
-    if not meg or noise_cov["diag"] or info["proc_history"]:
-        return
-    rows = [noise_cov.ch_names.index(name) for name in meg]
-    matrix = noise_cov.data[np.ix_(rows, rows)]
-    scale = np.sqrt(np.diag(matrix)).clip(np.finfo(float).tiny ** 0.25)
-    variances = np.linalg.eigvalsh(matrix / np.outer(scale, scale))
-    if (rank := int((variances > _FAINT * variances[-1]).sum())) < len(meg) / 2:
-        warn(
-            f"The noise covariance has rank {rank} for {len(meg)} MEG sensors, as "
-            "after Maxwell filtering, but the recording is not Maxwell-filtered. The "
-            "sources are right only if both were cleaned in the same way."
+def _check_compensation(info: mne.Info, modelled: mne.Info) -> None:
+    """CTF's compensation is a part of the gain, so both must have the same grade."""
+    recorded, assumed = (each.compensation_grade or 0 for each in (info, modelled))
+    if recorded != assumed:
+        raise ValueError(
+            f"The recording has the compensation grade {recorded}, and the forward "
+            f"model the grade {assumed}. Give the recording that the model was made "
+            "from, or make a forward model from this one."
         )

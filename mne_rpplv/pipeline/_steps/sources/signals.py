@@ -39,7 +39,7 @@ def to_sources(
     n_jobs: int | None,
 ) -> Recording:
     """Put the signals of regions in the place of the sensors."""
-    data = with_sensor_info(recording.data, recorded)
+    data = with_sensor_info(recording.data, recorded, model.noise_cov)
     logger.info(f"Estimating sources from {len(data.ch_names)} sensors.")
     with mne.use_log_level("warning"):
         if settings.inverse == "MEM":
