@@ -99,3 +99,21 @@ def test_maps_that_cannot_be_compared():
         [empty.correlation, empty.correlation_pvalue, empty.precision]
     ).all()
     assert empty.f_measure == 0
+
+
+def test_the_order_of_the_channels_changes_nothing():
+    rng, names = np.random.default_rng(3), np.array(list("abcdefgh"))
+    maps = rng.random((2, 8, 8)) * (rng.random((2, 8, 8)) > 0.4)
+
+    def compare(orders):
+        pair = [
+            network(values[np.ix_(order, order)], names[order].tolist())
+            for values, order in zip(maps, orders, strict=True)
+        ]
+        return compare_maps(*pair, n_permutations=99, rng=0)
+
+    expected = compare([np.arange(8)] * 2)
+    found = compare([rng.permutation(8), rng.permutation(8)])
+    scores = "rmse correlation precision recall rmse_eta rmse_pvalue correlation_pvalue"
+    for score in scores.split():
+        assert getattr(found, score) == pytest.approx(getattr(expected, score)), score

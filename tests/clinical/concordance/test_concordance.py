@@ -1,5 +1,6 @@
 import mne
 import numpy as np
+import pandas as pd
 import pytest
 
 from mne_rpplv._adapters import make_connectivity
@@ -154,3 +155,42 @@ def test_label_signals_remember_their_frame_on_disk(tmp_path, frame):
     con = network(signals.ch_names, {(0, 1): 1, (1, 2): 1})
     truth = montage(dict(zip(con.names, 1e3 * patient().positions, strict=True)))
     assert concordance(con, con, signals, truth, trans=trans).summary["distance"] < 1e-6
+
+
+def test_the_order_of_the_channels_changes_nothing():
+    rng = np.random.default_rng(0)
+    links = {(0, 1): 0.8, (1, 2): 0.8, (1, 3): 0.6}
+    lags = {(0, 1): 0.02, (1, 2): -0.03, (1, 3): 0.01}
+    # Two regions lie midway between two contacts, so that ties must be broken.
+    contacts = {
+        "A1": [0, 0, 45],
+        "A2": [0, 0, 55],
+        "B1": [40, 9, 50],
+        "B2": [40, -9, 50],
+    }
+
+    def confront(*orders):
+        def reordered(places, edges, output="peak"):
+            order = orders[places is REGIONS]
+            moved = {tuple(order[list(pair)]): value for pair, value in edges.items()}
+            return network(
+                np.array(list(places))[order.argsort()].tolist(), moved, output
+            )
+
+        table, summary = concordance(
+            reordered(REGIONS, links),
+            reordered(contacts, links),
+            montage(REGIONS),
+            montage(contacts),
+            onset_zone=["A1"],
+            meg_lags=reordered(REGIONS, lags, "lag"),
+            ieeg_lags=reordered(contacts, lags, "lag"),
+        )
+        assert summary.pop("onset_zone_found") == ["A1"]
+        return table.sort_values("name", ignore_index=True), summary
+
+    table, summary = confront(np.arange(4), np.arange(4))
+    for _ in range(4):
+        other_table, other_summary = confront(rng.permutation(4), rng.permutation(4))
+        pd.testing.assert_frame_equal(other_table, table)
+        assert other_summary == pytest.approx(summary, nan_ok=True)
