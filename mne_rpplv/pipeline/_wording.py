@@ -32,9 +32,23 @@ _PHRASES = {
     r"(map them to channels|Say which) with sites=\{.*?\}": "list them with `events`",
     r"State it, as in mne.*?\):": "State it with electrode_frame:",
     r"name their template": "name their `template`",
+    r"state the positions' frame as '(\w+)'": r"give electrode_frame=\1",
+    r"Pass trans, (the head-to-MRI transform) \(.*?\)": r"Give \1 with `trans`",
+    r"Pass the subject's T1\.mgz as t1, or give positions in scanner RAS": (
+        "Give the subject's T1.mgz or aparc+aseg.mgz as `mri`, or positions in scanner "
+        "RAS with electrode_frame=ras"
+    ),
+    r"Check the frame of the positions, trans,": "Check electrode_frame, `trans`,",
+    r"(?<=the anatomy in )mri\b|^mri(?= is blank| shows no head)": "`mri`",
+    r"(?<=[Gg]ive the positions)(?= to be sure|, or use)": " with `electrodes`",
+    r"Check the unit and": "Check electrode_unit and",
     r"Give it \(mm, cm or m\)": "Give it with electrode_unit",
     r"with around or with epochs": "with `around` or with `epochs`",
     r'partial_plv\(output="pvalue"\)': "measure=partial_plv and `significant`",
+    r'(?<=correction="max" or )"nbs"': "nbs",
+    r"(n_states=\d+) states of": r"\1 is too many: so many states of",
+    r"^The baseline(?=, \S+ to \S+ s, (holds|leaves) no window)": "The `baseline`",
+    r"^Each band(?= must)": "Each --band",
     r"(?<=Give )fmin\b": "--band",
     r"\bfmin and fmax\b": "The edges of --band",
     r"\bfmin=([\d.]+ Hz)": r"The lower edge of --band (\1)",
