@@ -26,6 +26,7 @@ _FONT_SIZES = (6.0, 9.0)  # points: the smallest legible one, and the usual one
 _LINE_SPACING = 1.1
 _LABEL_WIDTH = 42  # Characters that fit along a short colour bar
 _VISIBLE = 0.25  # The opacity of an edge half as strong as the strongest
+_ROUNDING = 1e-5  # As a share of a colour scale
 
 
 def get_axes(
@@ -101,7 +102,9 @@ def color_scale(
     quantity = describe_values(con)
     values = np.asarray(values, dtype=float)
     if strengths is not None:
-        values = values[opacity(np.where(np.isnan(values), 0, strengths)) >= _VISIBLE]
+        strong = values[opacity(np.where(np.isnan(values), 0, strengths)) >= _VISIBLE]
+        if (strong != quantity.neutral).any():  # Lags of zero alone give no scale.
+            values = strong
     departures = values[np.isfinite(values)] - quantity.neutral
     reach = float(np.abs(departures).max(initial=0.0)) or 0.5
     if quantity.is_pvalue:
@@ -149,12 +152,26 @@ def add_caption(ax: Axes, text: str) -> None:
     ax.add_artist(caption).set_clip_on(False)
 
 
+def exceeded_ends(scale: ScalarMappable, values: ArrayLike) -> tuple[bool, bool]:
+    """Tell whether any of ``values`` lie below the scale, and whether any above."""
+    shares = np.ma.filled(scale.norm(np.asarray(values, dtype=float)), np.nan)
+    return bool((shares < -_ROUNDING).any()), bool((shares > 1 + _ROUNDING).any())
+
+
 def add_colorbar(
-    ax: Axes | list[Axes], scale: ScalarMappable, con: Any, **style: Any
+    ax: Axes | list[Axes],
+    scale: ScalarMappable,
+    con: Any,
+    values: ArrayLike,
+    **style: Any,
 ) -> Colorbar:
-    """Put a colour bar beside ``ax``, named for the values of ``con`` with units."""
-    style = {"fraction": 0.05, "pad": 0.02, "aspect": 30} | style
+    """Put a named colour bar beside ``ax``, pointed at an end that ``values`` pass."""
     quantity = describe_values(con)
+    is_below, is_above = exceeded_ends(
+        scale, np.abs(values) if quantity.has_arbitrary_sign else values
+    )
+    style = {"fraction": 0.05, "pad": 0.02, "aspect": 30} | style
+    style["extend"] = ("neither", "min", "max", "both")[is_below + 2 * is_above]
     label = quantity.label + (", absolute value" if quantity.has_arbitrary_sign else "")
     label = textwrap.fill(plain(label), _LABEL_WIDTH, break_on_hyphens=False)
     figure = (ax[0] if isinstance(ax, list) else ax).figure

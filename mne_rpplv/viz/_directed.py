@@ -132,7 +132,7 @@ def plot_directed(
     figure, ax = get_axes(ax, figsize=(side + 1.2, side))
     draw_circle(ax, network.names, drawn, scale, edges.describe_part(drawn.caption))
     if colorbar:
-        add_colorbar(ax, scale, con, shrink=0.7)
+        add_colorbar(ax, scale, con, drawn.values, shrink=0.7)
     return finish(figure, show)
 
 

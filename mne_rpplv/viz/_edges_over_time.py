@@ -148,7 +148,7 @@ def plot_edges_over_time(
         ax.set_facecolor(MISSING_COLOR)
         fading = "Weak windows fade into the grey"
     if colorbar:
-        add_colorbar(ax, scale if fading else mesh, con)
+        add_colorbar(ax, scale if fading else mesh, con, rows)
     label_nodes(ax, "y", labels or [""])
     xlabel = "Time (s)"
     if per_column > 1:

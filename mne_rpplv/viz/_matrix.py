@@ -97,7 +97,7 @@ def plot_matrix(
     else:
         add_caption(ax, edges.describe_part())
     if colorbar:
-        add_colorbar(ax, image, con)
+        add_colorbar(ax, image, con, matrix)
     label_nodes(ax, "x", network.names)
     label_nodes(ax, "y", network.names)
     ax.set_xlabel("To node" if network.directed else "Node")

@@ -37,7 +37,10 @@ from ._brain.views import (
     mark_sides,
 )
 
-_RING = 40  # The area that a ring adds to its node, in square points
+# Sizes in square points
+_SMALLEST = 6
+_LARGEST = (10, 63)  # The strongest node's, among short edges and among long ones
+_RING = 40  # What a ring adds to its node
 _OFF_MIDLINE = 5  # mm. A node that lies closer may be of either side.
 
 
@@ -179,7 +182,7 @@ def plot_network_on_brain(
     scale = edge_scale(con, drawn.values, cmap=cmap, vlim=vlim)
     degrees = np.bincount(drawn.pairs.ravel(), np.repeat(drawn.weights, 2), len(points))
     is_linked = degrees > 0
-    sizes = np.where(is_linked, 8 + 55 * degrees / (degrees.max() or 1), 6)
+    shares = degrees / (degrees.max() or 1)
 
     limits = limits_around(np.vstack([known, backdrop.extent]))
     figure, axes = make_panels(ax, chosen, limits)
@@ -195,12 +198,7 @@ def plot_network_on_brain(
         has_sides = view == "head" or frame in FRAME_NAMES
         marks.append(mark_sides(panel, view, has_both_sides) if has_sides else [])
         grey = "0.6" if mri is None else "0.4"
-        _dots(panel, flat[~is_linked], s=sizes[~is_linked], c=grey, lw=0, zorder=1.5)
-        _draw_edges(panel, flat, drawn, scale.to_rgba(drawn.values))
-        dot = {"c": "0.1", "edgecolors": "w", "lw": 0.4, "zorder": 3}
-        _dots(panel, flat[is_linked], s=sizes[is_linked], **dot)
-        ring = {"facecolors": "none", "edgecolors": "tab:red", "zorder": 3}
-        _dots(panel, flat[is_ringed], s=sizes[is_ringed] + _RING, **ring)
+        _dots(panel, flat[~is_linked], s=_SMALLEST, c=grey, lw=0, zorder=1.5)
     notes = [
         drawn.caption,
         _describe_unplaced(len(ranking) - len(placed), nodes, min_length),
@@ -209,14 +207,23 @@ def plot_network_on_brain(
     lower_left = min(axes, key=lambda panel: tuple(panel.get_position(True).p0[::-1]))
     add_caption(lower_left, edges.describe_part(*notes, backdrop.caption))
     if colorbar:
-        add_colorbar(axes, scale, con, shrink=0.8, aspect=25, fraction=0.15)
+        add_colorbar(
+            axes, scale, con, drawn.values, shrink=0.8, aspect=25, fraction=0.15
+        )
 
-    figure.draw_without_rendering()  # Names can be placed only once the layout is set.
+    figure.draw_without_rendering()  # The rest is fitted to the final layout.
     order = order_by_name(nodes.names)
     order = order[np.lexsort((places_of(degrees[order]), ~is_ringed[order]))]
     order = order[(is_linked | is_ringed)[order]]
-    radii = np.sqrt(sizes + _RING * is_ringed) / 2
-    for panel, flat, own in zip(axes, flats, marks, strict=True):
+    for panel, view, flat, own in zip(axes, chosen, flats, marks, strict=True):
+        largest = _largest_dot(panel, (flat if view == "head" else points)[drawn.pairs])
+        sizes = _SMALLEST + (largest - _SMALLEST) * shares
+        _draw_edges(panel, flat, np.sqrt(sizes) / 2, drawn, scale.to_rgba(drawn.values))
+        dot = {"c": "0.1", "edgecolors": "w", "lw": 0.4, "zorder": 3}
+        _dots(panel, flat[is_linked], s=sizes[is_linked], **dot)
+        ring = {"facecolors": "none", "edgecolors": "tab:red", "zorder": 3}
+        _dots(panel, flat[is_ringed], s=sizes[is_ringed] + _RING, **ring)
+        radii = np.sqrt(sizes + _RING * is_ringed) / 2
         reserved = [mark.get_window_extent() for mark in own]
         name_nodes(
             panel,
@@ -269,22 +276,32 @@ def _describe_unplaced(n_edges: int, nodes: Positions, min_length: float) -> str
     return f"Edges left out, {' or '.join(reasons)}: {n_edges}" if n_edges else ""
 
 
+def _largest_dot(ax: Axes, ends: NDArray[np.float64]) -> float:
+    """Give a size at which two dots leave half of the shortest edge uncovered."""
+    lengths = np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1)
+    shortest = lengths[lengths > 1e-3].min(initial=np.inf)
+    points_per_unit = ax.bbox.height * 72 / ax.figure.dpi / np.ptp(ax.get_ylim())
+    return float(np.clip((shortest * points_per_unit / 2) ** 2, *_LARGEST))
+
+
 def _dots(ax: Axes, points: NDArray, **style: Any) -> None:
     ax.scatter(points[:, 0], points[:, 1], **style)
 
 
-def _draw_edges(ax: Axes, points: NDArray, drawn: Ranking, colors: NDArray) -> None:
-    for ends, color, weight, has_arrow in zip(
-        points[drawn.pairs], colors, drawn.weights, drawn.has_arrow, strict=True
+def _draw_edges(
+    ax: Axes, points: NDArray, radii: NDArray, drawn: Ranking, colors: NDArray
+) -> None:
+    for pair, color, weight, has_arrow in zip(
+        drawn.pairs, colors, drawn.weights, drawn.has_arrow, strict=True
     ):
         draw_edge(
             ax,
-            ends,
+            points[pair],
             has_arrow=has_arrow,
             bend=0.15 * has_arrow,  # So that the two ways do not coincide
             width=0.6 + 1.8 * weight,
             color=color,
-            mutation_scale=10,
-            shrinkB=2 * has_arrow,
+            mutation_scale=7 + 2 * radii.max(),  # Small among short edges
+            shrinkB=radii[pair[1]] * has_arrow,  # Or the dot would cover its tip.
             zorder=2,
         )

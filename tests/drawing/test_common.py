@@ -51,3 +51,28 @@ def test_contacts_and_magnitudes_keep_their_sign(names, attrs):
 def test_a_direction_that_follows_polarity_gets_a_warning():
     with pytest.warns(RuntimeWarning, match="direction of imcoh"):
         rp.viz.plot_matrix(network(LABELS, method="imcoh"))
+
+
+def lags_and_peaks(lags):
+    """One strong edge and two weak ones, with these lags."""
+    upper, peaks = np.zeros((2, 3, 3))
+    upper[[0, 0, 1], [1, 2, 2]], peaks[[0, 0, 1], [1, 2, 2]] = lags, [0.9, 0.3, 0.3]
+    given = {"names": list("abc"), "method": "cross_correlation"}
+    return (
+        make_connectivity(upper - upper.T, directed=True, output="lag", **given),
+        make_connectivity(peaks + peaks.T, directed=False, output="peak", **given),
+    )
+
+
+def test_strong_edges_with_no_delay_leave_the_scale_to_the_others():
+    lag, peak = lags_and_peaks([0, 0.02, 0.01])
+    (image,) = rp.viz.plot_matrix(lag, strength=peak).axes[0].images
+    assert image.get_clim() == (-0.02, 0.02) and image.colorbar.extend == "neither"
+
+
+def test_the_colour_bar_is_pointed_where_values_pass_its_end():
+    lag, peak = lags_and_peaks([0.005, 0.02, 0.01])
+    (image,) = rp.viz.plot_matrix(lag, strength=peak).axes[0].images
+    assert image.get_clim() == (-0.005, 0.005) and image.colorbar.extend == "both"
+    (image,) = rp.viz.plot_matrix(network(LABELS), vlim=(0, 0.5)).axes[0].images
+    assert image.colorbar.extend == "max"

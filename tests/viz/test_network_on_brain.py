@@ -40,6 +40,7 @@ def test_strongest_arrow_points_from_the_leader(values, output):
     ((start, end),) = arrows(ax)  # The nodes spread widest when seen from the top.
     np.testing.assert_allclose([start, end], [[30, 60], [50, 20]], atol=2.5)
     assert {text.get_text() for text in ax.texts} == {"b", "c"}
+    assert ax.patches[0].shrinkB >= np.sqrt(ax.collections[-2].get_sizes().max()) / 2
 
 
 def test_names_stay_text_and_never_overlap():
@@ -124,3 +125,12 @@ def test_a_contact_rings_and_names_its_pairs_even_with_no_edge():
 def test_an_mri_is_no_source_space():
     with pytest.raises(TypeError, match="src must be a SourceSpaces"):
         plot_network_on_brain(network(np.eye(3)), POSITIONS, src="T1.mgz")
+
+
+def test_dots_do_not_hide_the_edge_between_two_neighbours():
+    positions = {"A1": [0, 0, 0], "A2": [0.0035, 0, 0], "B1": [0.1, 0.12, 0]}
+    con = network(np.diag([1, 0], k=1), positions)
+    ax = plot_network_on_brain(con, positions, views="top").axes[0]
+    dots = ax.collections[-2]
+    start, end = ax.transData.transform(dots.get_offsets()) * 72 / ax.figure.dpi
+    assert np.sqrt(dots.get_sizes()).mean() < 0.55 * np.linalg.norm(end - start)

@@ -8,11 +8,20 @@ from .contents import Contents
 
 def timeline(contents: Contents, con: Any) -> str:
     """Explain the rows of the edges over time."""
+    quantity, colors = describe_values(con), _difference(contents, con)
+    if quantity.is_mirrored and quantity.difference_of is None:
+        colors = "In red the row's first node leads, and in blue its second."
+    tested = (
+        "Only significant values are shown. An edge may be there before and after the "
+        "windows in which it passes the test."
+    )
     return _join(
         "Each row is an edge, and those that are active earliest are at the top. That "
         "order is no test of where a change begins: weak edges get a place in it too.",
-        _difference(contents, con),
-        "Grey times have no window of their own.",
+        tested * ("alpha" in con.attrs),
+        colors,
+        "Grey times have no window of their own"
+        + (", or weak coupling." if quantity.is_time else "."),
         "Red lines are annotations." * bool(contents.marks),
     )
 
@@ -21,6 +30,8 @@ def matrix(contents: Contents, con: Any, opening: str | None = None) -> str:
     """Explain the cells of a matrix, after ``opening`` if that says which they are."""
     quantity, is_tested = describe_values(con), "alpha" in con.attrs
     direction = "An edge runs from its row to its column." * bool(quantity.directed)
+    if con.method == "evoked_potential_map":
+        direction = "A row is a stimulated contact, and a column a recording one."
     if quantity.is_mirrored and quantity.difference_of is None:
         direction = "In a red cell, the row leads the column."
     grey = "Grey cells have no value."
@@ -39,12 +50,15 @@ def matrix(contents: Contents, con: Any, opening: str | None = None) -> str:
 
 def strongest(contents: Contents, con: Any) -> str:
     """Explain the lines of a circle or a brain."""
-    which = "The strongest significant edges"
+    which = passed(contents, con) or "edges, which were not tested against chance"
+    return _join(f"The strongest {which}.", diluted(con), lines(contents, con))
+
+
+def passed(contents: Contents, con: Any) -> str:
+    """Name the edges that passed a test; empty if there was none."""
     if describe_values(con).is_pvalue:
-        which = f"The strongest edges with p below {contents.alpha:g}"
-    elif "alpha" not in con.attrs:
-        which = "The strongest edges, which were not tested against chance"
-    return _join(f"{which}.", lines(contents, con))
+        return f"edges with p below {contents.alpha:g}"
+    return "significant edges" * ("alpha" in con.attrs)
 
 
 def lines(contents: Contents, con: Any) -> str:
@@ -57,6 +71,8 @@ def lines(contents: Contents, con: Any) -> str:
         meaning += f" more in {first} than in {second}." if is_difference else "."
     zone = "Red rings or names mark the given onset zone." * bool(contents.onset_zone)
     style = "Colour shows the delay, and width the strength." * quantity.is_time
+    if style and quantity.is_mirrored and quantity.difference_of is None:
+        style += " A white line with no arrow has no delay, which mixing can cause."
     return _join(meaning, style, zone)
 
 

@@ -95,6 +95,7 @@ def timeline(
     strip = ax.inset_axes((0, 1.015, 1, 0.045), xlim=ax.get_xlim(), xticks=[])
     strip.set(ylim=(0, 1), yticks=[0.5], yticklabels=["State" * bool(findings.states)])
     strip.tick_params(length=0)
+    strip.set_frame_on(bool(findings.states))
     for state in findings.states:
         color = colormaps["Set3"]((state.number - 1) % 12)
         strip.axvspan(state.start, state.stop, color=color, linewidth=0)
@@ -142,7 +143,7 @@ def circle(
     places[nodes] = np.arange(len(nodes))
     scale = edge_scale(con, drawn.values, vlim=_for_lines(con, vlim, contents.alpha))
     figure, ax = _fixed_axes((8.7, 8), 0.15, 0.55, right=0.9, top=0.1)
-    add_colorbar(ax, scale, con, shrink=0.6)
+    add_colorbar(ax, scale, con, drawn.values, shrink=0.6)
     draw_circle(
         ax,
         [names[node] for node in nodes],

@@ -50,8 +50,9 @@ def contents_of(result: Result, versions: Mapping[str, str]) -> Contents:
         ratio = f", for a signal-to-noise ratio of {LAMBDA2**-0.5:g}"
         remarks.append(
             f"Sources were estimated from {recording.n_sensors} sensors with "
-            f"{chosen.inverse}{ratio * (chosen.inverse in LINEAR_METHODS)}. Each node "
-            f"is the mean of the sources in one of the regions {regions}."
+            f"{chosen.inverse}{ratio * (chosen.inverse in LINEAR_METHODS)}. The nodes "
+            f"are the regions {regions}. A region's signal is the mean of its sources, "
+            "after their directions were aligned, so its polarity is a convention."
         )
     if recording.epochs is not None:
         facts["Period"] = f"{span_words(start, stop)} from each event"

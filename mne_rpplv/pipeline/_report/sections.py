@@ -15,6 +15,7 @@ from .._notes import collected_warnings, optional
 from .._privacy import redact
 from .._steps.estimation import Result
 from .._steps.findings import Findings, State
+from .._wording import with_flags
 from . import captions, figures, methods, text
 from .contents import Contents, Extra
 from .explorer.page import explorer
@@ -62,6 +63,8 @@ def build(contents: Contents) -> tuple[mne.Report, list[str]]:
                 page.add_figure(found.title, "Choice of penalties", None, draw)
         page.add_text("Settings", None, partial(text.settings, contents))
         page.add_text("Methods", None, partial(methods.describe, contents))
+    if contents.is_command:
+        warnings = list(map(with_flags, warnings))
     notes = [
         redact(note, contents.identifiers)
         for note in dict.fromkeys([*contents.warnings, *warnings])

@@ -122,7 +122,10 @@ def strongest_edges(contents: Contents, found: Findings) -> str:
             others[heading] = read_edges(con, band=band)
     for heading, other in others.items():
         values = other.summary(windows, warn_unweighted=False)
-        columns[heading or other.quantity.label] = values[*ranking.pairs.T]
+        label = heading or other.quantity.label
+        if other.quantity.has_arbitrary_sign and not heading:
+            label, values = f"{label}, absolute value", np.abs(values)
+        columns[label] = values[*ranking.pairs.T]
     if (is_shared := edges.is_shared[*ranking.pairs.T]).any():
         columns["Shares a contact"] = np.where(is_shared, "yes", "")
     kind = "significant edges" if "alpha" in found.con.attrs else "edges"
@@ -181,11 +184,13 @@ def left_out(contents: Contents) -> str:
         rows.append((f"{start:.2f} to {stop:.2f} s", why))
     if not rows and contents.left_out is None:
         return paragraph("The result does not say that anything was left out.")
+    note = ""
+    if "Epochs" in contents.facts:
+        note = paragraph("If any epochs were left out, the overview says how many.")
     if not rows:
-        return paragraph(
-            "No channel and no window of the analysed period was left out."
-        )
-    return table(pd.DataFrame(rows, columns=["Left out", "Why"]))
+        what = "channel" if note else "channel and no window of the analysed period"
+        return paragraph(f"No {what} was left out.") + note
+    return table(pd.DataFrame(rows, columns=["Left out", "Why"])) + note
 
 
 def settings(contents: Contents) -> str:

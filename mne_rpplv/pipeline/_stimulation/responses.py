@@ -32,7 +32,8 @@ def describe_responses(
         "those that respond most. Each trace has its own scale, and positive is up. A "
         "red dot is a response, with its amplitude and latency on the right. The "
         "window is shaded. Before it, an artefact that is larger than the response "
-        "is clipped."
+        "is clipped. A channel that could not be measured, because it was stimulated "
+        "or an artefact hid its response, is neither drawn nor counted."
     )
     if len(sites) < len(traces):
         caption += f" Of {len(traces)} sites, those with most responses are drawn."

@@ -113,7 +113,7 @@ def read_backdrop(
     if is_standard:
         caption = "The brain is the MNI152 template, not the patient's"
     elif anatomy.is_freesurfer:
-        caption += "; hippocampus and amygdala are outlined"
+        caption += "\nThe hippocampus and amygdala are outlined"
     draw = partial(_draw_surface, anatomy.grid, anatomy.solid, anatomy.is_freesurfer)
     return Backdrop(nodes, extent, draw, caption)
 

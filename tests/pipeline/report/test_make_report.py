@@ -85,6 +85,12 @@ class TestWithoutFigures:
         assert 'output="peak" as strength' in page_of(lag)
         assert "A1 → A2" in page_of([peak, lag])
 
+    def test_the_strength_of_a_lag_between_sources_has_no_sign(self):
+        raw = make_raw(["a-lh", "b-lh", "c-rh"])
+        raw[1] = -raw.get_data()[1]
+        peak, lag = rp.cross_correlation(raw, output=["peak", "lag"])
+        assert float(first_edge(page_of(lag, strength=peak))[3]) > 0.8
+
     def test_pvalues_make_edges_below_alpha(self):
         pvalues = rp.partial_correlation(make_raw(), output="pvalue")
         page = page_of(pvalues, alpha=1e-6)

@@ -335,7 +335,7 @@
     }
     const nodes = [...new Set([...zone, ...linked])].filter((node) => points[node]);
     for (const node of nodes) {
-      if (linked.has(node)) dot(pen, points[node], 2.6, INK);
+      if (linked.has(node)) dot(pen, points[node], view ? 1.7 : 2.6, INK); // Contacts lie close.
       if (zone.has(node)) dot(pen, points[node], 5.5, RED, true);
     }
     if (view) nameOnBackdrop(pen, nodes, points, side);
@@ -345,12 +345,12 @@
 
   function drawScale() {
     const [pen, width] = blank("scale");
-    const { colors, limits, label } = network();
+    const { colors, limits, label, isExceeded } = network();
     const each = width / colors.length;
     colors.forEach((color, at) => fill(pen, color, at * each, (at + 1) * each + 1, 2, 9));
     write(pen, rounded(limits[0]), 0, 20);
     write(pen, label, width / 2, 20, INK, "center");
-    write(pen, rounded(limits[1]), width, 20, INK, "right");
+    write(pen, `${isExceeded ? "≥ " : ""}${rounded(limits[1])}`, width, 20, INK, "right");
   }
 
   function describe(edges, nUnplaced) {

@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib.colors import to_hex
 from numpy.typing import ArrayLike
 
+from ...._drawing.common import exceeded_ends
 from ...._drawing.edges import edge_scale
 from ..._notes import optional
 from ..._steps.findings import Findings
@@ -68,8 +69,9 @@ def explorer(
 
 
 def _guide(contents: Contents, excerpt: Excerpt | None) -> str:
+    which = captions.passed(contents, contents.con) or "edges, however weak they are"
     text = (
-        f"Each moment shows its {N_EDGES} strongest edges, however weak they are. "
+        f"Each moment shows up to {N_EDGES} of its strongest {which}. "
         "Their colours and widths mean the same at every moment. Point at a node "
         "for its name."
     )
@@ -115,6 +117,7 @@ def _network(found: Findings, alpha: float, most: int) -> dict[str, Any]:
     return {
         "label": label,
         "limits": (low, high),
+        "isExceeded": exceeded_ends(scale, values)[1],
         "colors": [*map(to_hex, scale.to_rgba(np.linspace(low, high, 64)))],
         "states": [state[:3] for state in found.states],
         "step": step,
