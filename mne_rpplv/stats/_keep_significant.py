@@ -97,7 +97,9 @@ def keep_significant(
     passed[is_tested] = (
         adjust(found[is_tested], None if applied else correction) <= alpha
     )
-    logger.info(f"{passed.sum()} of {is_tested.sum()} edges are significant.")
+    n_networks = found.size // len(names) ** 2
+    among = f", counted in each of {n_networks} networks" if n_networks > 1 else ""
+    logger.info(f"{passed.sum()} of {is_tested.sum()} edges are significant{among}.")
     if not passed.any() and not applied:
         _warn_if_out_of_reach(pvalues, alpha, int(is_tested.sum()) if correction else 1)
     if is_paired or not both_ways:

@@ -17,7 +17,7 @@ from ..._nodes.positions import read_positions
 from ..._types import AnyConnectivity, NodePositions, Recording
 from ..._version import __version__
 from .._notes import collected_warnings
-from .._steps.findings import add_ranks, add_states
+from .._steps.findings import add_ranks, add_states, warn_if_stateless
 from . import from_script
 from .axes import describe_pooling, split_bands
 from .contents import Contents
@@ -162,6 +162,7 @@ def make_report(
             add_ranks(found, baseline, contents.onset_zone)
             if comparison is None or n_states:  # What passes a test comes and goes.
                 add_states(found, n_states)
+        warn_if_stateless([found.con for found in contents.findings], n_states)
     return build(replace(contents, warnings=warnings))[0]
 
 

@@ -111,9 +111,10 @@ def _timeline(plan: Plan, whole: WholePeriod, band: int) -> Figure:
     height = inches_for(len(names), at_least=3, at_most=9)
     figure = Figure((_WIDTH, height + 2.2), dpi=_DPI, layout="constrained")
     top, main = figure.subplots(2, sharex=True, height_ratios=[1.2, height])
-    top.stairs(strengths.mean(axis=1), times, baseline=None, color="black")
+    means = strengths.mean(axis=1)
+    top.stairs(means, times, baseline=None, color="black")
     top.set(ylabel="Mean of\nthe nodes", xlim=times[[0, -1]])
-    top.set_ylim(bottom=0)
+    top.set_ylim(0, 1.15 * np.nanmax(means, initial=0) or 1)
     mesh = main.pcolormesh(
         times,
         np.arange(len(names) + 1) - 0.5,

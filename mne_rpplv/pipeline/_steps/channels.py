@@ -13,6 +13,8 @@ from ..._logging import warn
 from ..._nodes.channel_roles import find_roles, repeated_label
 from ..._nodes.contact_names import bare_name, match_names
 
+_MOST_REASONS = 12  # Each original of a copy is a reason of its own.
+
 
 def channel_positions(info: mne.Info) -> dict[str, NDArray[np.float64]]:
     """Return the positions in metres of the channels that have one."""
@@ -73,11 +75,15 @@ def group_by_reason(left_out: dict[str, str]) -> dict[str, list[str]]:
 
 
 def describe_left_out(left_out: dict[str, str]) -> list[str]:
-    """Say in one sentence a reason which channels were left out."""
-    return [
+    """Say which channels were left out, in one sentence for each reason."""
+    groups = list(group_by_reason(left_out).items())
+    sentences = [
         f"Left out {list_names(names, 24)}: {reason}."
-        for reason, names in group_by_reason(left_out).items()
+        for reason, names in groups[:_MOST_REASONS]
     ]
+    if n_more := sum(len(names) for _, names in groups[_MOST_REASONS:]):
+        sentences.append(f"The saved settings list {n_more} more, under LeftOut.")
+    return sentences
 
 
 def _resolve(

@@ -11,6 +11,7 @@ from ... import clinical, stats
 from ..._catalog.edges import Edges, SharedContacts, read_edges
 from ..._catalog.ranking import count_leading, places_of
 from ..._catalog.records import describe_values, find_record
+from ..._logging import warn
 from .._notes import optional
 from .._settings import Settings
 
@@ -100,6 +101,7 @@ def find(
     add_ranks(found, baseline, onset_zone)
     if len(settings.epochs) < 2 or settings.n_states:  # Differences come and go.
         add_states(found, settings.n_states)
+    warn_if_stateless([con], settings.n_states)
     return found
 
 
@@ -128,6 +130,15 @@ def add_states(found: Findings, n_states: int | None) -> None:
     if "times" in found.con.dims and describe_values(found.con).is_strength:
         with optional("The division into states"):
             found.states = _states(found, n_states)
+
+
+def warn_if_stateless(networks: Sequence[Any], n_states: int | None) -> None:
+    """Say that states were asked of networks whose values cannot have any."""
+    if n_states and not any(describe_values(con).is_strength for con in networks):
+        warn(
+            f"n_states={n_states} is not used: states are found in strengths, and not "
+            "in lags or p-values. Take the states from a run with the default `output`."
+        )
 
 
 def _states(found: Findings, n_states: int | None) -> list[State]:

@@ -146,7 +146,7 @@ def screen(
     for sentence in describe_left_out(left_out):
         logger.info(sentence)
     if any(reason.startswith("named like") for reason in left_out.values()):
-        logger.info("To keep a channel whatever its name, give it in picks (--picks).")
+        logger.info("To keep a channel whatever its name, give it with --picks.")
     if faulty:
         warn(" ".join(describe_left_out(faulty)))
     period = period._replace(start=chosen.first_time - raw.first_time)

@@ -91,6 +91,11 @@ class TestWithoutFigures:
         peak, lag = rp.cross_correlation(raw, output=["peak", "lag"])
         assert float(first_edge(page_of(lag, strength=peak))[3]) > 0.8
 
+    def test_states_of_lags_are_not_dropped_in_silence(self):
+        lags = rp.cross_correlation(make_raw(), duration=2, output="lag")
+        with pytest.warns(RuntimeWarning, match="n_states=2 is not used"):
+            make_report(lags, n_states=2)
+
     def test_pvalues_make_edges_below_alpha(self):
         pvalues = rp.partial_correlation(make_raw(), output="pvalue")
         page = page_of(pvalues, alpha=1e-6)

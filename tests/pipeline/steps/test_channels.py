@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from mne_rpplv._nodes.channel_roles import find_roles
-from mne_rpplv.pipeline._steps.channels import choose_channels
+from mne_rpplv.pipeline._steps.channels import choose_channels, describe_left_out
 
 AUXILIARY = ["EKG", "EKG1", "EKGL", "ECG+", "POL EKG2", "ECG1-ECG2", "EEG EKG-Ref"]
 AUXILIARY += ["LEOG", "EOG ROC", "vEOG", "Chin EMG", "EMG1", "DC1", "POL DC01", "TRIG"]
@@ -119,3 +119,9 @@ def test_the_real_implant_keeps_its_dc_shaft(shared):
     info = mne.io.read_info(shared / "data/implant/implant_ieeg.fif")
     assert "DC1" in info.ch_names
     assert choose_channels(info, (), (), strict=True)[1] == {}
+
+
+def test_many_reasons_make_a_short_message():
+    sentences = describe_left_out({f"B{n}": f"a copy of A{n}" for n in range(200)})
+    assert sentences[0] == "Left out B0: a copy of A0."
+    assert len(sentences) == 13 and "188 more" in sentences[-1]
