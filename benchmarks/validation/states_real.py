@@ -14,7 +14,7 @@ from .auto_penalties import AUTO
 WINDOWS = {"fmin": 4, "fmax": 40, "duration": 2, "overlap": 1}
 PENALTIES = {"default": {}, "auto": AUTO}
 ENDS = (16, 17, 19, 20.4, None)
-# The starts in runs 3 and 4, in seconds. Other pairs were used in the design.
+# The starts in runs 3 and 4, in seconds
 JOINS = ((10, 95), (20, 40), (45, 10), (70, 60), (85, 30), (100, 70))
 
 
@@ -46,10 +46,10 @@ def cut(name, start, seconds):
     return signals[:, round(start * sfreq) : round((start + seconds) * sfreq)]
 
 
-def stationary(signals):
+def stationary(signals, seed=100):
     """Give all channels the same random phases, which keeps every cross-spectrum."""
     spectra = np.fft.rfft(signals)
-    turns = np.random.default_rng(100).random(spectra.shape[1])
+    turns = np.random.default_rng(seed).random(spectra.shape[1])
     return np.fft.irfft(spectra * np.exp(2j * np.pi * turns))
 
 
@@ -85,7 +85,7 @@ def joined():
         )
         for a, b in JOINS
     }
-    for start in (7, 10, 13):  # The last was used in the design.
+    for start in (8, 9, 11, 12):  # 7, 10 and 13 were used in the design.
         label = f"Seizure, {start}-{start + 7} s and 0-6 s"
         pairs[label] = ("seizure", start, 7), ("seizure", 0, 6)
     for name in ("iEEG 2", "iEEG 3"):
@@ -109,6 +109,21 @@ def joined():
     )
 
 
+def steady():
+    rows = []
+    for name, seconds in [("iEEG 2", 19), ("iEEG 3", 19), ("EEG run 4", 40)]:
+        signals, sfreq = cut(name, 0, seconds), background(name)[1]
+        is_whole = [
+            [
+                changes(stationary(signals, seed), measure, sfreq=sfreq) == "none"
+                for measure in (partial_plv, phase_locking_value)
+            ]
+            for seed in range(200, 240)
+        ]
+        rows.append([name, *(f"{share:.0%}" for share in np.mean(is_whole, axis=0))])
+    print_table(["Made stationary", "Partial PLV", "PLV"], rows)
+
+
 def planted():
     rows = []
     for seed in range(100, 103):
@@ -120,5 +135,6 @@ def planted():
 
 def main():
     joined()
+    steady()
     planted()
     seizure()

@@ -26,6 +26,9 @@ _FEWEST_WINDOWS = 3
 # "frobenius" and "l1" flatten the noise by which a change would be judged. It is
 # taken as this share of the network's norm, or of the least norm worth a state.
 _FLATTENED_NOISE, _LEAST_NORM = 0.4, 0.1
+# Edges are smoothed unequally, so some slow noise lingers when the smoothing is undone.
+# It reaches over this many blurs, and its energy goes with this power of its pace.
+_LINGERING_BLURS, _LINGERING_SLOPE = 4, -0.2
 
 
 def find_states(
@@ -124,14 +127,15 @@ def find_states(
     if n_states is not None:
         bounds = split_into(series, n_states, min_size)
     elif series.size:
-        bounds = split_at_changes(series, min_size, reach + 1, hidden_noise)
+        memory = reach + 1 + _LINGERING_BLURS * blur
+        bounds = split_at_changes(series, min_size, memory, hidden_noise)
     else:
         bounds = np.array([0, len(times)])
     if series.size:
         bounds = place_changes(series, bounds, least)
     if has_noise and n_states is None:
         size = max(least, reach + 1) if min_duration is None else least
-        bounds = add_changes(series, bounds, size, reach)
+        bounds = add_changes(series, bounds, size, reach, _LINGERING_SLOPE * bool(blur))
     networks = [
         make_connectivity(
             replace(network, values=network.values[start:stop]).mean(),

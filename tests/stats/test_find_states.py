@@ -155,9 +155,10 @@ def test_the_onset_needs_neither_the_artefact_nor_light_smoothing(seizure, optio
     assert ((onsets > 5.5) & (onsets < 9)).any()
 
 
-def test_a_seizure_joined_to_its_baseline_shows_in_twelve_windows(seizure):
+@pytest.mark.parametrize("start", [10000, 13000])
+def test_a_seizure_joined_to_its_baseline_shows_in_twelve_windows(seizure, start):
     signals = seizure.copy().filter(1, None).get_data()
-    joined = np.c_[signals[:, 13000:20000], signals[:, :6000]]
+    joined = np.c_[signals[:, start : start + 7000], signals[:, :6000]]
     con = partial_plv(joined, sfreq=seizure.info["sfreq"], **WINDOWS)
     assert_allclose(find_states(con)[0].onset, [0, 7], atol=1)
 

@@ -33,9 +33,9 @@ def sampled_steps(series: Floats) -> Floats:
     return series[1::stride] - series[:-1:stride]
 
 
-def effective_dimension(series: Floats, scales: Floats | float = 1.0) -> float:
-    """Count the independent features of the scaled noise, as (tr Σ)² / tr Σ²."""
-    steps = sampled_steps(series) / scales
+def effective_dimension(series: Floats) -> float:
+    """Count the independent features of the noise, as (tr Σ)² / tr Σ²."""
+    steps = sampled_steps(series)
     products = steps @ steps.T
     rows, columns = np.triu_indices(len(steps), 3)  # Nearer steps share their noise.
     alignment = np.sum(products[rows, columns] ** 2)

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.fft import idct
 from scipy.ndimage import uniform_filter1d
 
 from mne_rpplv.kernels._change_points.search import split_at_changes
@@ -33,6 +34,21 @@ def test_noise_is_rarely_split(kind, overlap):
         noise = np.maximum(noise - 2, 0) if kind == "blips" else noise
         n_split += changes(noise, overlap).size > 0
     assert n_split <= 1
+
+
+def test_slow_noise_is_allowed_for_where_it_is_expected():
+    sizes = np.r_[0, np.arange(1, 12) ** -0.5][:, None]
+    noises = idct(
+        sizes * np.random.default_rng(0).standard_normal((20, 12, 2000)), axis=1
+    )
+    unaware, aware = (
+        sum(
+            len(add_changes(each, np.array([0, 12]), 3, 1, slope)) > 2
+            for each in noises
+        )
+        for slope in (0.0, -1.0)
+    )
+    assert aware <= 1 and unaware > 5
 
 
 @pytest.mark.parametrize("row", [0, 1, 20, 39])
