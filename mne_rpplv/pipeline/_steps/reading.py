@@ -54,6 +54,11 @@ def _open(path: Path) -> mne.io.BaseRaw | mne.BaseEpochs:
             warnings.filterwarnings("ignore", message=".*MNE naming conventions")
             inst = _read(path)
         return as_recorded(inst) if isinstance(inst, mne.io.BaseRaw) else inst
+    except MemoryError as error:
+        raise ValueError(
+            f"MNE's reader needs more memory to open {path} than there is. Update MNE, "
+            "whose older versions need that for EDF+, or export shorter files."
+        ) from error
     except Exception as error:  # Readers meet a damaged file with any error at all.
         raise ValueError(
             f"{path} could not be read as a continuous recording. "

@@ -179,3 +179,13 @@ def test_a_period_of_a_long_file_never_needs_all_its_times(
     step = round(recording.raw.info["sfreq"] / 100)
     expected = mne.io.read_raw(path, exclude=["B1"]).get_data(None, 200, 801)
     assert_allclose(recording.raw.get_data([0, 1])[:, ::step], expected, atol=1e-12)
+
+
+def test_a_file_too_long_for_mnes_reader_gets_a_remedy(tmp_path, monkeypatch):
+    def exhaust(path):
+        raise MemoryError
+
+    monkeypatch.setattr("mne_rpplv.pipeline._steps.reading._read", exhaust)
+    (path := tmp_path / "week.edf").touch()
+    with pytest.raises(ValueError, match="needs more memory to open.*Update MNE"):
+        open_recording(path)
