@@ -11,13 +11,16 @@ import numpy as np
 import mne_rpplv as rp
 
 from ..harness import N_CORES, print_table, read_eeg, read_seizure, timed
+from ..implant import implant_edf
 
 WINDOWS = {"duration": 2, "overlap": 1}
 
 
-def times():
+def times(folder):
     rows = []
-    for name, raw in {"Seizure": read_seizure(), "EEG": read_eeg(4)}.items():
+    implant = mne.io.read_raw(implant_edf(folder, minutes=5, n_contacts=200))
+    recordings = {"Seizure": read_seizure(), "EEG": read_eeg(4), "Implant": implant}
+    for name, raw in recordings.items():
         for layout, windows in {"2 s windows": WINDOWS, "static": {}}.items():
             call = partial(
                 rp.partial_plv, raw, fmin=4, fmax=40, n_jobs=N_CORES, **windows
@@ -44,5 +47,6 @@ def memory():
 
 
 def main():
-    times()
+    with tempfile.TemporaryDirectory() as folder:
+        times(folder)
     memory()
