@@ -4,6 +4,7 @@ It is too brief to count as flat, but the step into it links the channels that s
 Filler that ends the data at the signals' own level makes no such step, and is kept.
 """
 
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -25,10 +26,7 @@ _RARE_REPEATS = 0.1
 
 def padded_runs(samples: NDArray[Any]) -> list[list[int]]:
     """List (start, stop) of the filler in a block of shape (n_nodes, n_samples)."""
-    n_samples = samples.shape[1]
-    stride = max(n_samples // _PROBE_SAMPLES, 1) | 1
-    steps = np.abs(samples[:, 1::stride] - samples[:, :-1:stride])
-    usual = steps.sum(axis=1) / np.maximum(np.count_nonzero(steps, axis=1), 1)
+    n_samples, (usual, stride) = samples.shape[1], _usual_steps(samples)
     rows = np.flatnonzero(usual)
     if len(rows) < 2:
         return []
@@ -57,32 +55,37 @@ def padded_runs(samples: NDArray[Any]) -> list[list[int]]:
 
 def lost_runs(samples: NDArray[Any], least: int) -> dict[int, list[list[int]]]:
     """List (start, stop) of each row's own filler, of ``least`` samples or more."""
-    found, n_samples = {}, samples.shape[1]
+    rows_of = defaultdict(list)  # Many rows may share a run, which is then judged once.
     for row in _rows_that_stand_still(samples, least):
-        steps = np.abs(np.diff(samples[row]))
-        runs = [[start, stop + 1] for start, stop in true_runs(steps == 0, least - 1)]
-        if not (n_moving := np.count_nonzero(steps)):
-            continue
-        n_held = sum(stop - start - 1 for start, stop in runs)
-        n_repeats = len(steps) - n_moving - n_held
-        is_lively = n_repeats < _RARE_REPEATS * n_moving and n_held < n_moving
-        rows, usual = np.array([row]), np.array([steps.sum() / n_moving])
-        stride = max(n_samples // _PROBE_SAMPLES, 1)
-        if lost := [
-            [start, stop]
-            for start, stop in (runs if is_lively else ())
-            if (stop - start >= _LONG_SAMPLES and start > 0 and stop < n_samples)
-            or _are_abrupt(samples, rows, usual, stride, start, stop).all()
-        ]:
-            found[row] = lost
+        is_still = samples[row, 1:] == samples[row, :-1]
+        runs, n_still = true_runs(is_still, least - 1), np.count_nonzero(is_still)
+        n_held, n_moving = sum(b - a for a, b in runs), len(is_still) - n_still
+        if n_still - n_held < _RARE_REPEATS * n_moving and n_held < n_moving:
+            for start, stop in runs:
+                rows_of[start, stop + 1].append(row)
+    found, (usual, stride) = defaultdict(list), _usual_steps(samples)
+    for (start, stop), sharing in sorted(rows_of.items()):
+        rows = np.compress(usual[sharing] > 0, sharing)
+        if stop - start < _LONG_SAMPLES or start == 0 or stop == samples.shape[1]:
+            rows = rows[_are_abrupt(samples, rows, usual[rows], stride, start, stop)]
+        for row in rows.tolist():
+            found[row].append([start, stop])
     return found
+
+
+def _usual_steps(samples: NDArray[Any]) -> tuple[NDArray[np.float64], int]:
+    """Give each row's mean step where it moves, from probes, and their distance."""
+    stride = max(samples.shape[1] // _PROBE_SAMPLES, 1) | 1
+    steps = np.abs(samples[:, 1::stride] - samples[:, :-1:stride])
+    return steps.sum(axis=1) / np.maximum(np.count_nonzero(steps, axis=1), 1), stride
 
 
 def _rows_that_stand_still(samples: NDArray[Any], least: int) -> list[int]:
     """Find the rows that may hold one value for ``least`` samples, from few of them."""
     half = least // 2
     probes = samples[:, ::half]
-    rows, places = np.nonzero(probes[:, 1:] == probes[:, :-1])
+    repeats = np.flatnonzero(probes[:, 1:] == probes[:, :-1])  # Faster than in 2D
+    rows, places = np.divmod(repeats, max(probes.shape[1] - 1, 1))
     for offset in range(1, half):
         is_same = samples[rows, places * half + offset] == probes[rows, places]
         rows, places = rows[is_same], places[is_same]
