@@ -106,7 +106,8 @@ def measure(record: Record) -> Callable[[Function], Function]:
 def _with_common_options(function: Callable[..., Any], record: Record) -> Any:
     own = inspect.signature(function)
     *own_parameters, _ = own.parameters.values()
-    _, *common = inspect.signature(prepare).parameters.values()
+    parameters = inspect.signature(prepare).parameters.values()
+    common = [each for each in parameters if each.kind is each.KEYWORD_ONLY]
     signature = own.replace(parameters=[*own_parameters, *common])
 
     @functools.wraps(function)

@@ -21,6 +21,7 @@ from .windowing.filter_bank import FilterBank
 
 def prepare(
     data: Any,
+    may_decimate: bool = True,
     *,
     fmin: float | Sequence[float] | None = None,
     fmax: float | Sequence[float] | None = None,
@@ -41,7 +42,8 @@ def prepare(
     """Check the data and the common options, and lay out the bands and windows.
 
     An ``Analysis`` passes through, taking on ``n_jobs`` alone. ``verbose`` has already
-    been applied by the ``measure`` decorator.
+    been applied by the ``measure`` decorator. A measure that needs every sample says
+    so with ``may_decimate``, and no spectra are kept for a lower rate.
     """
     count_threads(n_jobs)
     if isinstance(data, Analysis):
@@ -55,7 +57,7 @@ def prepare(
     bands = make_bands(fmin, fmax, signals.sfreq)
     check_band_was_recorded(data, picks, fmax)
     bank = FilterBank(signals, bands, is_shared=len(bands) > 1 or zero_lag == "remove")
-    listener = None if full_rate else bank.listener(n_jobs)
+    listener = bank.listener(n_jobs) if may_decimate and not full_rate else None
     windows = screen(signals, bands, duration, overlap, average, n_jobs, listener)
     n_networks = len(windows.groups) * len(bands) * len(windows.starts)
     check_result_size(n_networks, len(signals.names))

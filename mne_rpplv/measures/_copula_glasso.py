@@ -191,7 +191,7 @@ def copula_glasso(
         else:
             check_number("sparsity", value, at_least=0)
     copula, prune = check_flag("copula", copula), check_flag("prune", prune)
-    analysis = prepare(data, **options)
+    analysis = prepare(data, may_decimate=False, **options)
     length = segment_length(analysis, segment_duration)
     model = _Model(analysis, method, copula, length, prune, InPhaseShare(analysis))
     sparsities = by_band("sparsity", sparsity, len(analysis.bands))

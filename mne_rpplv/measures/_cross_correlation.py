@@ -130,7 +130,7 @@ def cross_correlation(
     """
     outputs = list_outputs(output, _RECORD.outputs)
     max_lag = check_number("max_lag", max_lag, at_least=0)
-    analysis = prepare(data, **options)
+    analysis = prepare(data, may_decimate=False, **options)
     n_lags = round(max_lag * analysis.sfreq)
     if (max_lag or analysis.removes_zero_lag) and not n_lags:
         raise ValueError(

@@ -142,7 +142,7 @@ def directed_transfer_function(
     """
     outputs = list_outputs(output, _RECORD.outputs)
     check_orders(order, max_order=max_order, decim=decim)
-    analysis = prepare(data, **options)
+    analysis = prepare(data, may_decimate=False, **options)
     flows: list[tuple[str, Flow]] = [
         (name, _total if name == "dtf" else partial(_direct, analysis.rank.clear))
         for name in outputs

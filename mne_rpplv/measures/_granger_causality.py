@@ -179,7 +179,7 @@ def granger_causality(
     outputs = list_outputs(output, _RECORD.outputs)
     check_orders(order, max_order=max_order)
     conditional = check_flag("conditional", conditional)
-    analysis = prepare(data, **options)
+    analysis = prepare(data, may_decimate=False, **options)
     if conditional:
         analysis.check_full_rank(
             "conditional Granger causality",

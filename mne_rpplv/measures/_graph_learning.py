@@ -178,7 +178,7 @@ def graph_learning(
     check_number("alpha", alpha, above=0)
     if reject_percentile is not None:
         check_number("reject_percentile", reject_percentile, at_least=50, at_most=100)
-    analysis = prepare(data, **options)
+    analysis = prepare(data, may_decimate=False, **options)
     length = segment_length(analysis, segment_duration)
 
     def calibrate(entire: Analysis) -> list[_Learner]:

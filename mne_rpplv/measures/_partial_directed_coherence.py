@@ -141,7 +141,7 @@ def partial_directed_coherence(
     outputs = list_outputs(output, _RECORD.outputs)
     check_orders(order, max_order=max_order, decim=decim)
     results = flow_networks(
-        prepare(data, **options),
+        prepare(data, may_decimate=False, **options),
         ModelSettings(order, max_order, decim),
         [(name, _generalized if name == "gpdc" else _original) for name in outputs],
         method="partial_directed_coherence",

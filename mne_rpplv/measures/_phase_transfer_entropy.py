@@ -160,7 +160,7 @@ def phase_transfer_entropy(
         raise ValueError(
             f'bias_correction must be "shift", True or False, got {bias_correction!r}.'
         )
-    analysis = prepare(data, **options)
+    analysis = prepare(data, may_decimate=False, **options)
     bands = range(len(analysis.bands))
 
     def choose(entire: Analysis) -> tuple[list[int], list[int]]:

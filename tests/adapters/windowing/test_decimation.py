@@ -8,6 +8,7 @@ from scipy.signal import hilbert
 
 import mne_rpplv as rp
 from mne_rpplv._adapters import prepare
+from mne_rpplv._adapters.windowing.filter_bank import FilterBank
 
 BAND = {"fmin": 4, "fmax": 40}
 WINDOWS = BAND | {"duration": 2, "overlap": 1}
@@ -130,6 +131,12 @@ def test_a_part_agrees_with_the_whole(measure):
         measure(raw.copy().crop(31, 90), **WINDOWS),
     ):
         assert_allclose(part.get_data()[..., 10:48], whole, atol=0.002)
+
+
+def test_no_spectra_are_kept_for_a_measure_that_needs_every_sample(monkeypatch):
+    monkeypatch.setattr(FilterBank, "_spectra", pytest.fail)
+    con = rp.phase_transfer_entropy(recording(seconds=4), **BAND)
+    assert con.attrs["sfreq_used"] == 2048
 
 
 def test_nothing_crosses_a_gap():
