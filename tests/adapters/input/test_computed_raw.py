@@ -40,6 +40,8 @@ def test_picking_under_a_pending_projector_loads_nothing(tmp_path):
 
 def test_a_block_is_read_without_listing_the_times_of_all(tmp_path, monkeypatch):
     raw = saved(tmp_path / "x_raw.fif")
-    expected = raw.get_data()[:, 400:410]
-    monkeypatch.setattr(mne.io.BaseRaw, "times", property(pytest.fail))
-    assert_allclose(read_samples(view(raw, 300, 901), None, 100, 110), expected)
+    seen, expected = view(raw, 300, 901), raw.get_data()[:, 400:410]
+    monkeypatch.setattr(
+        mne.io.BaseRaw, "times", property(lambda _: pytest.fail("Listed"))
+    )
+    assert_allclose(read_samples(seen, None, 100, 110), expected)
