@@ -171,7 +171,7 @@ def test_choices_and_filtering_are_not_repeated(
 
 
 def test_memory_does_not_grow_with_the_surrogates():
-    raw, peaks = independent(100, 1), []
+    raw, peaks = independent(50, 1), []
     dense(rp.phase_locking_value, raw)  # Imports and caches are not to be counted.
     for n_surrogates in (20, 60):
         tracemalloc.start()

@@ -1,4 +1,5 @@
 import struct
+from importlib import import_module
 from inspect import signature
 from itertools import pairwise
 
@@ -191,6 +192,7 @@ def test_curry_trials(tmp_path, n_trials, expected):
 
 
 def test_egi_pauses_and_segments(tmp_path):
+    import_module("defusedxml.ElementTree")  # MNE 1.10 uses it, but does not import it.
     raw = read(files.write_egi(tmp_path / "x.mff", [None, 2, 0]))
     assert stretches(raw) == [(0, 2000), (2500, 3500), (3500, 4500)]
 
