@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -12,6 +13,10 @@ settings.register_profile(
     "seeded", derandomize=True, max_examples=15, deadline=None, database=None
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # The collector would walk all imported libraries again and again.
 
 
 @pytest.fixture(autouse=True)
