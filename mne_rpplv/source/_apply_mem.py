@@ -317,8 +317,7 @@ class _Solver:
         sensors.check_channels(inst.info, names, forward["info"])
         fixed = mne.convert_forward_solution(forward, force_fixed=True, verbose=False)
         rows = mne.pick_channels(fixed["sol"]["row_names"], names, ordered=True)
-        noise_cov = noise_cov.copy()  # MNE fails on a diagonal file's byte order.
-        noise_cov["data"] = noise_cov.data.astype(float)
+        noise_cov = sensors.in_native_order(noise_cov)
         # The whitener includes the projectors, so the gain is projected as the data.
         whitener, _ = mne.cov.compute_whitener(
             noise_cov, inst.info, picks=names, rank=rank, pca=True, verbose=False

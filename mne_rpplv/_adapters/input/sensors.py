@@ -99,6 +99,13 @@ def check_projectors(info: Any, names: Sequence[str], known: Sequence[Any]) -> N
         )
 
 
+def in_native_order(noise_cov: mne.Covariance) -> mne.Covariance:
+    """Copy it: a diagonal one keeps its file's byte order, on which MNE fails."""
+    native = noise_cov.copy()
+    native["data"] = native.data.astype(float)
+    return native
+
+
 def read_epochs(inst: Any, names: Sequence[str]) -> Iterator[NDArray]:
     """Yield each epoch, shape (n_channels, n_times). An Evoked or a Raw is one.
 

@@ -33,13 +33,18 @@ def sampled_steps(series: Floats) -> Floats:
     return series[1::stride] - series[:-1:stride]
 
 
+def noise_traces(draws: Floats, apart: int) -> tuple[float, float]:
+    """Estimate (tr Σ)² and tr Σ², up to one factor, from rows at least so far apart."""
+    products = draws @ draws.T
+    rows, columns = np.triu_indices(len(draws), apart)
+    size = products.diagonal()[rows] @ products.diagonal()[columns]
+    return float(size), float(np.sum(products[rows, columns] ** 2))
+
+
 def effective_dimension(series: Floats) -> float:
     """Count the independent features of the noise, as (tr Σ)² / tr Σ²."""
-    steps = sampled_steps(series)
-    products = steps @ steps.T
-    rows, columns = np.triu_indices(len(steps), 3)  # Nearer steps share their noise.
-    alignment = np.sum(products[rows, columns] ** 2)
-    size = products.diagonal()[rows] @ products.diagonal()[columns]
+    # Nearer steps share their noise.
+    size, alignment = noise_traces(sampled_steps(series), apart=3)
     return float(min(size / alignment, series.shape[1])) if alignment > 0 else 1.0
 
 

@@ -12,7 +12,7 @@ from itertools import pairwise
 import numpy as np
 from scipy import linalg, special
 
-from .noise import Floats, sampled_steps
+from .noise import Floats, noise_traces, sampled_steps
 from .search import FALSE_ALARM_RATE, MARGIN, Bounds
 
 _N_STRONGEST = 60
@@ -130,10 +130,8 @@ def _pvalue(slow: Floats, steps: Floats, slope: float) -> float:
 
 def _dimension(contrasts: Floats) -> float:
     """Count the independent features whose energy varies like the strongest's."""
-    products, squares = contrasts @ contrasts.T, contrasts**2
-    rows, columns = np.triu_indices(len(contrasts), 1)
-    size = products.diagonal()[rows] @ products.diagonal()[columns]
-    n_independent = size / (np.sum(products[rows, columns] ** 2) or 1.0)
+    size, alignment = noise_traces(contrasts, apart=1)
+    n_independent, squares = size / (alignment or 1.0), contrasts**2
     # A few blips may hold most of the noise, which then varies as they do.
     n_sharing = np.sum(squares.sum(axis=1) ** 2) / (np.sum(squares**2) or 1.0)
     return float(np.clip(min(n_independent**_STEADIER, n_sharing), 1, _MOST_DIMENSIONS))

@@ -8,6 +8,7 @@ from typing import Any
 
 import mne
 
+from ...._adapters.input.sensors import in_native_order
 from ...._checks import list_names
 from ...._types import FilePath
 from ..._notes import describe_error
@@ -46,9 +47,7 @@ def read_head_model(
         return None
     model = _read(forward, mne.Forward, mne.read_forward_solution, "forward model")
     noise = _read(noise_cov, mne.Covariance, mne.read_cov, "noise covariance")
-    # A diagonal one keeps its file's byte order, on which MNE's whitener fails.
-    noise = noise.copy()
-    noise["data"] = noise.data.astype(float)
+    noise = in_native_order(noise)
     src = model["src"]
     if settings.inverse == "MEM" and src.kind != "surface":
         raise ValueError(
